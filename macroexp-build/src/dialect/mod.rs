@@ -1,0 +1,1 @@
+//! The macro languages, a folder each.

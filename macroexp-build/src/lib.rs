@@ -1,0 +1,4 @@
+//! Expands templates while a crate compiles.
+
+mod dialect;
+mod text;
