@@ -1,1 +1,55 @@
 //! The macro languages, a folder each.
+
+use std::rc::Rc;
+
+use crate::runtime::{Context, Document, Result, Source};
+
+/// One macro language, with its definitions so far.
+///
+/// The engine makes one from a [`Context`], applies the user's definitions in order, and expands
+/// one template with it or with a fork of it.
+pub(crate) trait Expander {
+    fn context(&mut self) -> &mut Context;
+
+    /// The option `define`: `body` is in the dialect's language.
+    fn define(&mut self, name: &str, body: &[u8]) -> Result<()>;
+
+    fn undefine(&mut self, name: &str) -> Result<()>;
+
+    /// The option `load`: `source` is in the dialect's own format for definitions.
+    fn load(&mut self, source: &Rc<Source>) -> Result<()>;
+
+    fn expand(&mut self, template: &Rc<Source>) -> Result<Vec<Document>>;
+
+    /// An independent copy, so that definitions are parsed once for many templates. `None` if
+    /// the state cannot be copied, in which case the engine sets up anew.
+    fn fork(&self) -> Option<Box<dyn Expander>>;
+}
+
+/// Checks that the first column of the tables under `heading` in `docs/{page}` holds exactly `names`.
+#[cfg(test)]
+#[expect(clippy::disallowed_methods, reason = "no template runs here")]
+fn assert_documented(page: &str, heading: &str, names: &[&str]) {
+    use std::collections::BTreeSet;
+
+    let path = std::path::Path::new(env!("CARGO_MANIFEST_DIR"))
+        .join("../docs")
+        .join(page);
+    let page = std::fs::read_to_string(path).unwrap();
+    let (_, section) = page
+        .split_once(&format!("\n## {heading}\n"))
+        .expect("the heading");
+    let documented: BTreeSet<&str> = section
+        .split("\n## ")
+        .take(1)
+        .flat_map(str::lines)
+        .filter_map(|row| row.strip_prefix("| ")?.split(" | ").next())
+        .flat_map(|cell| cell.split('`').skip(1).step_by(2))
+        .collect();
+    let names: BTreeSet<&str> = names.iter().copied().collect();
+    let differing: Vec<_> = names.symmetric_difference(&documented).collect();
+    assert!(
+        differing.is_empty(),
+        "in only one of the docs and the engine: {differing:?}"
+    );
+}

@@ -1,0 +1,215 @@
+//! Everything that a dialect shares with the others during one expansion.
+
+use std::io;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use super::error::{Error, ErrorKind, Result};
+use super::form::Form;
+use super::host::{Console, Host};
+use super::limits::{Limits, Meter};
+use super::source::Source;
+use super::value::{Value, Values};
+use crate::text::decode::{self, Undecodable};
+use crate::text::nearest::Nearest;
+use crate::text::sealed::Seal;
+
+/// The options that dialects obey, each with its default filled in.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Settings {
+    pub(crate) compat: bool,
+    /// Also true under `compat`.
+    pub(crate) lenient: bool,
+    pub(crate) allow_shell: bool,
+    pub(crate) env_overrides: bool,
+    pub(crate) prefix_builtins: bool,
+    pub(crate) trace: bool,
+    /// Where relative paths start. Empty for the working directory.
+    pub(crate) root: PathBuf,
+    pub(crate) include_dirs: Vec<PathBuf>,
+    pub(crate) limits: Limits,
+    pub(crate) console: Console,
+}
+
+impl Settings {
+    /// For a command that stands in for an original tool, which trusts its input.
+    pub(crate) fn stand_in() -> Self {
+        Self {
+            compat: true,
+            lenient: true,
+            allow_shell: true,
+            console: Console::Direct,
+            ..Self::default()
+        }
+    }
+}
+
+#[derive(Clone)]
+pub(crate) struct Context {
+    pub(crate) settings: Settings,
+    pub(crate) host: Host,
+    pub(crate) meter: Meter,
+    pub(crate) values: Rc<Values>,
+    /// Whether the output may be checked, and so needs its [`Marks`](super::Marks).
+    pub(crate) wants_marks: bool,
+}
+
+impl Context {
+    /// A context with no values.
+    pub(crate) fn new(settings: Settings) -> Self {
+        Self {
+            host: Host::new(&settings),
+            meter: Meter::new(&settings.limits, settings.compat),
+            values: Rc::default(),
+            wants_marks: false,
+            settings,
+        }
+    }
+
+    /// The value called `name`. A dialect asks after its own definitions, which hide values.
+    pub(crate) fn value(&mut self, name: &[u8]) -> Result<Option<Rc<Value>>> {
+        if let Some(Some(value)) = self.values.given.get(name) {
+            return Ok(Some(Rc::clone(value)));
+        }
+        if Values::may_be_computed(name)
+            && let Some(source) = &self.values.computed
+            && let Ok(name) = str::from_utf8(name)
+        {
+            return Ok(source.get(name, &mut self.host)?.map(Rc::new));
+        }
+        Ok(None)
+    }
+
+    /// The names of the values, as far as they are known without computing any.
+    pub(crate) fn value_names(&self) -> Vec<Vec<u8>> {
+        let mut names: Vec<Vec<u8>> = self
+            .values
+            .given
+            .entries()
+            .iter()
+            .map(|(name, _)| name.to_vec())
+            .collect();
+        if let Some(source) = &self.values.computed {
+            for name in source.names(&self.host) {
+                names.push(name.into());
+            }
+        }
+        names
+    }
+
+    /// A search for the name nearest to `name`, which has seen the values' names already.
+    pub(crate) fn nearest(&self, name: &[u8]) -> Nearest {
+        let mut nearest = Nearest::to(name);
+        for candidate in self.value_names() {
+            if candidate != name {
+                nearest.consider(&candidate);
+            }
+        }
+        nearest
+    }
+
+    /// Appends the sealed literal for `value`. `separator` is the dialect's, for lists.
+    pub(crate) fn write_form(
+        &mut self,
+        form: Form,
+        value: &Value,
+        separator: &[u8],
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        if let Some(text) = value.scalar() {
+            self.meter.step(text.len() as u64 / 4)?;
+        }
+        let mut literal = Vec::new();
+        form.write(value, separator, &mut literal)?;
+        self.meter.check_size(out.len() + 2 * literal.len())?;
+        Seal::Verbatim.write(&literal, out);
+        Ok(())
+    }
+
+    /// Where an included file is sought: beside `includer`, from the root, then in each `include_dir`.
+    pub(crate) fn search_path(&self, name: &Path, includer: Option<&Source>) -> Vec<PathBuf> {
+        let mut paths: Vec<PathBuf> = includer
+            .map(|includer| includer.folder().join(name))
+            .into_iter()
+            .collect();
+        paths.push(name.to_owned());
+        for folder in &self.settings.include_dirs {
+            paths.push(folder.join(name));
+        }
+        paths.dedup();
+        paths
+    }
+
+    /// The first of `paths` where there is something other than a folder, or failing that a
+    /// folder. What is there may yet be unreadable, which reading it will report.
+    pub(crate) fn first_present(&mut self, paths: &[PathBuf]) -> Option<PathBuf> {
+        let mut folder = None;
+        for path in paths {
+            match self.host.metadata(path) {
+                Ok(metadata) if metadata.is_dir() => folder = folder.or(Some(path)),
+                Err(cause)
+                    if matches!(
+                        cause.kind(),
+                        io::ErrorKind::NotFound | io::ErrorKind::NotADirectory
+                    ) => {}
+                _ => return Some(path.clone()),
+            }
+        }
+        folder.cloned()
+    }
+
+    /// Finds and reads an included file.
+    pub(crate) fn include(&mut self, name: &Path, includer: Option<&Source>) -> Result<Rc<Source>> {
+        let paths = self.search_path(name, includer);
+        match self.first_present(&paths) {
+            Some(path) => self.read_source(&path),
+            None => Err(Self::not_found(name, &paths)),
+        }
+    }
+
+    pub(crate) fn not_found(name: &Path, searched: &[PathBuf]) -> Error {
+        let searched: Vec<String> = searched
+            .iter()
+            .map(|path| format!("`{}`", path.display()))
+            .collect();
+        Error::new(ErrorKind::Io, format!("cannot find `{}`", name.display()))
+            .note(format!("searched {}", searched.join(", ")))
+            .help("the option `include_dir` adds a folder to search")
+    }
+
+    pub(crate) fn read_source(&mut self, path: &Path) -> Result<Rc<Source>> {
+        const STEPS_TO_OPEN: u64 = 100;
+        self.meter.step(STEPS_TO_OPEN)?;
+        let bytes = self.host.read(path)?;
+        self.source(path, bytes)
+    }
+
+    /// Makes a source of a file's bytes. Outside `compat`, this is the one place that undoes
+    /// byte-order marks, UTF-16 and CRLF.
+    pub(crate) fn source(&self, path: &Path, bytes: Vec<u8>) -> Result<Rc<Source>> {
+        if self.settings.compat {
+            return Ok(Source::new(path, bytes));
+        }
+        let text = decode::decode(bytes).map_err(|fault| undecodable(path, fault))?;
+        if !decode::is_crlf(&text) {
+            return Ok(Source::new(path, text));
+        }
+        let mut with_lf = Vec::with_capacity(text.len());
+        decode::to_lf(&text, &mut with_lf);
+        Ok(Source::with_endings(path.to_owned(), with_lf, true))
+    }
+}
+
+fn undecodable(path: &Path, fault: Undecodable) -> Error {
+    let is = |what| Error::syntax(format!("`{}` {what}", path.display()));
+    let error = match fault {
+        Undecodable::UnmarkedUtf16 => is("looks like UTF-16 without a byte-order mark"),
+        Undecodable::Utf32 => is("is UTF-32"),
+        Undecodable::BrokenUtf16(before) => {
+            let end = before.len();
+            is("is marked as UTF-16, but is not valid UTF-16")
+                .at(&Source::new(path, before).span(end..end))
+        }
+    };
+    error.help("save it as UTF-8")
+}

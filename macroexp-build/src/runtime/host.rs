@@ -1,0 +1,369 @@
+//! The one door to files, variables, the clock, child processes and the console.
+#![expect(clippy::disallowed_methods, reason = "this is the door")]
+
+use std::ffi::{OsStr, OsString};
+use std::fs::{self, File, Metadata, OpenOptions};
+use std::io::{self, Read, Write};
+use std::path::{Path, PathBuf};
+use std::process::{Command, ExitStatus, Stdio};
+use std::time::{SystemTime, UNIX_EPOCH};
+
+use super::context::Settings;
+use super::error::{Error, ErrorKind, Result, Warning};
+use super::limits::{self, Limits, Meter};
+use super::reads::Reads;
+use crate::text::bytes::lossy;
+use crate::text::{path, sealed};
+
+/// Beyond this, a run's further messages are dropped, so that a loop cannot fill the memory.
+const MOST_MESSAGES: usize = 100_000;
+
+/// What a template said beside its output.
+#[derive(Clone, Debug)]
+pub enum Message {
+    /// Text that the original tool prints on standard output.
+    Echo(Vec<u8>),
+    /// Text that the original tool prints on standard error.
+    Log(Vec<u8>),
+    /// A warning.
+    Warning(Warning),
+}
+
+/// Where messages go.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) enum Console {
+    /// Into [`Host::messages`], for the front end to pass on.
+    #[default]
+    Captured,
+    /// To the process's own streams at once, as a stand-in needs.
+    Direct,
+}
+
+/// Reaches the outside for a template, and records what it read. Relative paths start at the root.
+#[derive(Clone)]
+pub(crate) struct Host {
+    root: PathBuf,
+    allow_shell: bool,
+    limits: Limits,
+    console: Console,
+    /// Variables that the template set or removed, which children see too.
+    changed_variables: Vec<(OsString, Option<OsString>)>,
+    /// Where a template may write without `allow_shell`.
+    pub(crate) output_folder: Option<PathBuf>,
+    pub(crate) reads: Reads,
+    pub(crate) messages: Vec<Message>,
+    kept_bytes: usize,
+}
+
+impl Host {
+    pub(crate) fn new(settings: &Settings) -> Self {
+        Self {
+            root: settings.root.clone(),
+            allow_shell: settings.allow_shell,
+            limits: settings.limits,
+            console: settings.console,
+            changed_variables: Vec::new(),
+            output_folder: None,
+            reads: Reads::default(),
+            messages: Vec::new(),
+            kept_bytes: 0,
+        }
+    }
+
+    /// `path` as this process must name it.
+    pub(crate) fn resolve(&self, path: &Path) -> PathBuf {
+        self.root.join(path)
+    }
+
+    /// `path` made absolute, without resolving symlinks.
+    pub(crate) fn absolute(&self, path: &Path) -> PathBuf {
+        let path = self.resolve(path);
+        let absolute = if path.is_absolute() {
+            path
+        } else {
+            std::env::current_dir().unwrap_or_default().join(path)
+        };
+        absolute.components().collect()
+    }
+
+    pub(crate) fn read(&mut self, path: &Path) -> Result<Vec<u8>> {
+        let limit = self.limits.input();
+        let (file, length) = self
+            .open(path)
+            .map_err(|cause| Error::io("read", path, &cause))?;
+        let too_large = || {
+            limits::passed(
+                format!("`{}` is larger than {limit} bytes", path.display()),
+                "max_input",
+            )
+        };
+        if length > limit as u64 {
+            return Err(too_large());
+        }
+        let bytes = read_up_to(&mut &file, length as usize, limit)
+            .map_err(|cause| Error::io("read", path, &cause))?;
+        bytes.ok_or_else(too_large)
+    }
+
+    /// Opens a file for reading, and gives its length.
+    pub(crate) fn open(&mut self, path: &Path) -> io::Result<(File, u64)> {
+        let path = self.resolve(path);
+        let opened = File::open(&path).and_then(|file| Ok((file.metadata()?, file)));
+        self.record(path, opened.as_ref().ok().map(|(metadata, _)| metadata));
+        match opened? {
+            (metadata, _) if metadata.is_dir() => Err(io::ErrorKind::IsADirectory.into()),
+            (metadata, file) => Ok((file, metadata.len())),
+        }
+    }
+
+    pub(crate) fn read_stdin(&self) -> Result<Vec<u8>> {
+        let limit = self.limits.input();
+        read_up_to(&mut io::stdin(), 0, limit)
+            .map_err(|cause| Error::io("read", Path::new("<stdin>"), &cause))?
+            .ok_or_else(|| {
+                limits::passed(
+                    format!("standard input is larger than {limit} bytes"),
+                    "max_input",
+                )
+            })
+    }
+
+    /// What is at `path`, following symlinks.
+    pub(crate) fn metadata(&mut self, path: &Path) -> io::Result<Metadata> {
+        if path.as_os_str().is_empty() {
+            return Err(io::ErrorKind::NotFound.into());
+        }
+        let path = self.resolve(path);
+        let metadata = fs::metadata(&path);
+        self.record(path, metadata.as_ref().ok());
+        metadata
+    }
+
+    fn record(&mut self, path: PathBuf, found: Option<&Metadata>) {
+        match found {
+            None => self.reads.missing.insert(path),
+            Some(metadata) if metadata.is_dir() => self.reads.folders.insert(path),
+            Some(metadata) => metadata.is_file() && self.reads.files.insert(path),
+        };
+    }
+
+    /// The names in a folder, sorted. The empty path is the root.
+    pub(crate) fn list(&mut self, folder: &Path) -> Result<Vec<OsString>> {
+        let folder = if folder.as_os_str().is_empty() {
+            Path::new(".")
+        } else {
+            folder
+        };
+        let failed = |cause| Error::io("list", folder, &cause);
+        self.metadata(folder).map_err(failed)?;
+        let mut names = Vec::new();
+        for entry in fs::read_dir(self.resolve(folder)).map_err(failed)? {
+            names.push(entry.map_err(failed)?.file_name());
+        }
+        names.sort_unstable();
+        Ok(names)
+    }
+
+    pub(crate) fn variable(&mut self, name: &[u8]) -> Option<Vec<u8>> {
+        let name = sealed::unseal(name);
+        if name.is_empty() || name.contains(&b'=') || name.contains(&0) {
+            return None;
+        }
+        let key = path::os_string(&name);
+        let value = match self
+            .changed_variables
+            .iter()
+            .find(|(changed, _)| *changed == key)
+        {
+            Some((_, value)) => value.clone(),
+            None => {
+                self.reads.variables.insert(lossy(&name).into_owned());
+                std::env::var_os(key)
+            }
+        };
+        value.map(OsString::into_encoded_bytes)
+    }
+
+    /// The names of the process's variables. Only reading one makes it a dependency.
+    pub(crate) fn variable_names(&self) -> Vec<Vec<u8>> {
+        std::env::vars_os()
+            .map(|(name, _)| name.into_encoded_bytes())
+            .collect()
+    }
+
+    /// Sets or removes a variable for this expansion and its children, not for the process.
+    pub(crate) fn set_variable(&mut self, name: &[u8], value: Option<&[u8]>) {
+        let name = path::os_string(name);
+        self.changed_variables
+            .retain(|(changed, _)| *changed != name);
+        self.changed_variables
+            .push((name, value.map(path::os_string)));
+    }
+
+    /// Milliseconds since the Unix epoch: `SOURCE_DATE_EPOCH`, or else the clock.
+    pub(crate) fn now_millis(&mut self) -> Result<i64> {
+        match self.variable(b"SOURCE_DATE_EPOCH") {
+            Some(text) if !text.is_empty() => {
+                let text = lossy(&text);
+                let millis = text
+                    .trim()
+                    .parse()
+                    .ok()
+                    .and_then(|seconds: i64| seconds.checked_mul(1000));
+                millis.ok_or_else(|| {
+                    Error::options(format!(
+                        "SOURCE_DATE_EPOCH is `{text}`, not a number of seconds"
+                    ))
+                })
+            }
+            _ => Ok(SystemTime::now()
+                .duration_since(UNIX_EPOCH)
+                .map_or(0, |since| since.as_millis() as i64)),
+        }
+    }
+
+    /// Fails unless the shell is allowed. `what` names the construct, such as "`%(...)`".
+    pub(crate) fn require_shell(&self, what: &str) -> Result<()> {
+        if self.allow_shell {
+            return Ok(());
+        }
+        Err(
+            Error::new(ErrorKind::Denied, format!("{what} needs `allow_shell`")).help(
+                "if you trust this template, use `.allow_shell(true)` in build.rs, \
+             `allow_shell = true` in the macro or `--allow-shell` on the command",
+            ),
+        )
+    }
+
+    /// A command that a template asked for by way of `what`. It starts in the root.
+    pub(crate) fn command(&self, what: &str, program: &OsStr) -> Result<Command> {
+        self.require_shell(what)?;
+        Ok(self.trusted_command(program))
+    }
+
+    /// A command that runs `script` in the POSIX shell, which is `sh` on the `PATH` off Unix.
+    pub(crate) fn shell(&self, what: &str, script: &[u8]) -> Result<Command> {
+        let mut command =
+            self.command(what, OsStr::new(if cfg!(unix) { "/bin/sh" } else { "sh" }))?;
+        command
+            .arg("-c")
+            .arg(path::os_string(&sealed::unseal(script)));
+        Ok(command)
+    }
+
+    /// A command whose program and arguments no template chooses.
+    pub(crate) fn trusted_command(&self, program: &OsStr) -> Command {
+        let mut command = Command::new(program);
+        if !self.root.as_os_str().is_empty() {
+            command.current_dir(&self.root);
+        }
+        if self.console == Console::Captured {
+            command.stdin(Stdio::null());
+        }
+        for (name, value) in &self.changed_variables {
+            match value {
+                Some(value) => command.env(name, value),
+                None => command.env_remove(name),
+            };
+        }
+        command
+    }
+
+    /// Runs `command` to its end and gives its standard output, up to the size limit.
+    pub(crate) fn output_of(&self, command: &mut Command) -> Result<(ExitStatus, Vec<u8>)> {
+        let program = PathBuf::from(command.get_program());
+        let failed = |cause| Error::io("run", &program, &cause);
+        let mut child = command.stdout(Stdio::piped()).spawn().map_err(failed)?;
+        let limit = self.limits.size();
+        let output = match child.stdout.take() {
+            Some(mut pipe) => read_up_to(&mut pipe, 0, limit),
+            None => Ok(Some(Vec::new())),
+        };
+        if !matches!(output, Ok(Some(_))) {
+            let _ = child.kill();
+        }
+        let status = child.wait().map_err(failed)?;
+        Ok((
+            status,
+            output
+                .map_err(failed)?
+                .ok_or_else(|| Meter::too_large(limit))?,
+        ))
+    }
+
+    /// The path to write for `path`, if the template may write there by way of `what`.
+    pub(crate) fn writable(&self, what: &str, path: &Path) -> Result<PathBuf> {
+        let target = path::fold(&self.absolute(path));
+        let folder = self
+            .output_folder
+            .as_ref()
+            .map(|folder| path::fold(&self.absolute(folder)));
+        if folder.is_some_and(|folder| target.starts_with(folder)) {
+            return Ok(target);
+        }
+        self.require_shell(&format!(
+            "writing `{}` outside the output folder with {what}",
+            path.display()
+        ))?;
+        Ok(self.resolve(path))
+    }
+
+    /// Opens a file that the template writes by way of `what`.
+    pub(crate) fn open_to_write(
+        &self,
+        what: &str,
+        path: &Path,
+        options: &OpenOptions,
+    ) -> Result<File> {
+        options
+            .open(self.writable(what, path)?)
+            .map_err(|cause| Error::io("write", path, &cause))
+    }
+
+    pub(crate) fn echo(&mut self, text: &[u8]) {
+        self.say(text.len(), Message::Echo(sealed::unseal(text).into_owned()));
+    }
+
+    pub(crate) fn log(&mut self, text: &[u8]) {
+        self.say(text.len(), Message::Log(sealed::unseal(text).into_owned()));
+    }
+
+    pub(crate) fn warn(&mut self, warning: Error) {
+        self.say(warning.message().len(), Message::Warning(Warning(warning)));
+    }
+
+    fn say(&mut self, size: usize, message: Message) {
+        if self.console == Console::Direct {
+            // A closed stream shows when the output itself is written.
+            let _ = match message {
+                Message::Echo(text) => io::stdout().write_all(&text),
+                Message::Log(text) => io::stderr().write_all(&text),
+                Message::Warning(warning) => writeln!(io::stderr(), "{warning}"),
+            };
+        } else if self.messages.len() <= MOST_MESSAGES && self.kept_bytes <= self.limits.size() {
+            self.kept_bytes += size;
+            let is_last =
+                self.messages.len() == MOST_MESSAGES || self.kept_bytes > self.limits.size();
+            let dropped = || {
+                Warning(Error::new(
+                    ErrorKind::Limit,
+                    "too many messages: the rest are dropped",
+                ))
+            };
+            self.messages.push(if is_last {
+                Message::Warning(dropped())
+            } else {
+                message
+            });
+        }
+    }
+}
+
+/// All of `reader`, or `None` if it holds more than `limit` bytes.
+fn read_up_to(reader: &mut dyn Read, expected: usize, limit: usize) -> io::Result<Option<Vec<u8>>> {
+    let mut bytes = Vec::with_capacity(expected + 1);
+    reader
+        .take((limit as u64).saturating_add(1))
+        .read_to_end(&mut bytes)?;
+    Ok((bytes.len() <= limit).then_some(bytes))
+}

@@ -1,0 +1,152 @@
+//! Limits on depth, steps and size, and the meter that enforces them.
+
+use super::error::{Error, ErrorKind, Result};
+
+/// Levels of native recursion. Each may take 6 KiB of a 2 MiB stack, unoptimised.
+const NESTING: usize = 256;
+/// The most native levels that `max_depth` can ask for, since each one reserves stack.
+const MOST_NESTING: usize = 20_000;
+const STACK_PER_LEVEL: usize = 24 << 10;
+/// Levels of a stack that lives on the heap.
+const STACK_DEPTH: usize = 100_000;
+/// A step is about half a microsecond of unoptimised work.
+const STEPS: u64 = 10_000_000;
+/// By default, a long input earns the steps to expand it.
+const STEPS_PER_INPUT_BYTE: u64 = 4;
+const BYTES_PER_STEP: usize = 32;
+const SIZE: usize = 256 << 20;
+
+/// The limits that the user set. The others have their defaults.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(crate) struct Limits {
+    pub(crate) depth: Option<usize>,
+    pub(crate) steps: Option<u64>,
+    pub(crate) size: Option<usize>,
+    pub(crate) input: Option<usize>,
+}
+
+impl Limits {
+    pub(crate) fn input(&self) -> usize {
+        self.input.unwrap_or(SIZE)
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        self.size.unwrap_or(SIZE)
+    }
+
+    fn nesting(&self) -> usize {
+        self.depth.unwrap_or(NESTING).min(MOST_NESTING)
+    }
+
+    /// The stack that a raised `max_depth` needs, if the caller's cannot be trusted to have it.
+    pub(crate) fn stack_size(&self) -> Option<usize> {
+        (self.nesting() > NESTING).then(|| (2 << 20) + self.nesting() * STACK_PER_LEVEL)
+    }
+}
+
+/// Counts the work of one expansion.
+#[derive(Clone)]
+pub(crate) struct Meter {
+    /// The steps that remain. Code that burns it directly reports [`Meter::out_of_steps`].
+    pub(crate) fuel: u64,
+    granted: u64,
+    nesting: usize,
+    max_nesting: usize,
+    max_stack: usize,
+    pub(crate) max_size: usize,
+    earns_steps: bool,
+}
+
+impl Meter {
+    pub(crate) fn new(limits: &Limits, compat: bool) -> Self {
+        let fuel = limits
+            .steps
+            .unwrap_or(if compat { u64::MAX } else { STEPS });
+        Self {
+            fuel,
+            granted: fuel,
+            nesting: 0,
+            max_nesting: limits.nesting(),
+            max_stack: limits.depth.unwrap_or(STACK_DEPTH),
+            max_size: limits.size(),
+            earns_steps: limits.steps.is_none() && !compat,
+        }
+    }
+
+    /// Adds the steps that a template or a loaded file of this size earns.
+    pub(crate) fn allow_for_input(&mut self, bytes: usize) {
+        if self.earns_steps {
+            self.fuel += bytes as u64 * STEPS_PER_INPUT_BYTE;
+            self.granted += bytes as u64 * STEPS_PER_INPUT_BYTE;
+        }
+    }
+
+    pub(crate) fn step(&mut self, steps: u64) -> Result<()> {
+        if steps > self.fuel {
+            self.fuel = 0;
+            return Err(self.out_of_steps());
+        }
+        self.fuel -= steps;
+        Ok(())
+    }
+
+    /// Counts one step, and the work of scanning or copying `bytes`.
+    pub(crate) fn step_over(&mut self, bytes: usize) -> Result<()> {
+        self.step(1 + (bytes / BYTES_PER_STEP) as u64)
+    }
+
+    pub(crate) fn out_of_steps(&self) -> Error {
+        passed(
+            format!("the expansion took more than {} steps", self.granted),
+            "max_steps",
+        )
+    }
+
+    /// Goes one level deeper into native recursion. [`Meter::leave`] comes back.
+    pub(crate) fn enter(&mut self) -> Result<()> {
+        if self.nesting >= self.max_nesting {
+            return Err(Self::too_deep(self.max_nesting));
+        }
+        self.nesting += 1;
+        Ok(())
+    }
+
+    pub(crate) fn leave(&mut self) {
+        self.nesting -= 1;
+    }
+
+    /// Checks the depth of a stack that lives on the heap.
+    pub(crate) fn check_stack(&self, depth: usize) -> Result<()> {
+        if depth > self.max_stack {
+            Err(Self::too_deep(self.max_stack))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(crate) fn too_deep(limit: usize) -> Error {
+        passed(
+            format!("nesting is more than {limit} levels deep"),
+            "max_depth",
+        )
+    }
+
+    /// Checks the size of a text, before it is made if that is known.
+    pub(crate) fn check_size(&self, bytes: usize) -> Result<()> {
+        if bytes > self.max_size {
+            Err(Self::too_large(self.max_size))
+        } else {
+            Ok(())
+        }
+    }
+
+    pub(crate) fn too_large(limit: usize) -> Error {
+        passed(format!("a text is larger than {limit} bytes"), "max_size")
+    }
+}
+
+#[cold]
+pub(super) fn passed(message: String, option: &str) -> Error {
+    Error::new(ErrorKind::Limit, message)
+        .help(format!("if this is intended, raise the limit `{option}`"))
+}

@@ -1,0 +1,169 @@
+//! A table of names that stays quick without optimisation, where `HashMap` does not.
+
+use std::ops::{Index, IndexMut};
+use std::rc::Rc;
+
+/// A name's lasting place in its [`NameMap`].
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct NameId(u32);
+
+/// Names, in the order first seen, each with a `T`. A name is never removed: its `T` says
+/// whether it is defined.
+#[derive(Clone)]
+pub(crate) struct NameMap<T> {
+    /// Open addressing, at most half full.
+    slots: Box<[Slot]>,
+    entries: Vec<(Rc<[u8]>, T)>,
+}
+
+#[derive(Clone, Copy)]
+struct Slot {
+    hash: u32,
+    entry: u32,
+}
+
+const VACANT: u32 = u32::MAX;
+
+fn vacant_slots(count: usize) -> Box<[Slot]> {
+    vec![
+        Slot {
+            hash: 0,
+            entry: VACANT
+        };
+        count
+    ]
+    .into()
+}
+
+/// FNV-1a, in a width that needs no wrapping calls.
+fn hash(name: &[u8]) -> u32 {
+    let mut hash: u64 = 0x811C_9DC5;
+    let (mut at, end) = (0, name.len());
+    while at < end {
+        hash = ((hash ^ name[at] as u64) * 0x0100_0193) & 0xFFFF_FFFF;
+        at += 1;
+    }
+    (hash ^ hash >> 15) as u32
+}
+
+impl<T> Default for NameMap<T> {
+    fn default() -> Self {
+        Self {
+            slots: vacant_slots(16),
+            entries: Vec::new(),
+        }
+    }
+}
+
+impl<T> NameMap<T> {
+    /// The slot that holds `name`, or the vacant one where it belongs.
+    fn probe(&self, name: &[u8], hash: u32) -> usize {
+        let mask = self.slots.len() - 1;
+        let mut at = hash as usize & mask;
+        loop {
+            let slot = self.slots[at];
+            if slot.entry == VACANT
+                || slot.hash == hash && *self.entries[slot.entry as usize].0 == *name
+            {
+                return at;
+            }
+            at = (at + 1) & mask;
+        }
+    }
+
+    pub(crate) fn find(&self, name: &[u8]) -> Option<NameId> {
+        match self.slots[self.probe(name, hash(name))].entry {
+            VACANT => None,
+            entry => Some(NameId(entry)),
+        }
+    }
+
+    pub(crate) fn get(&self, name: &[u8]) -> Option<&T> {
+        match self.find(name) {
+            Some(id) => Some(&self.entries[id.0 as usize].1),
+            None => None,
+        }
+    }
+
+    /// The id of `name`, which is added with a default `T` if it is new.
+    pub(crate) fn intern(&mut self, name: &[u8]) -> NameId
+    where
+        T: Default,
+    {
+        let hash = hash(name);
+        let at = self.probe(name, hash);
+        if self.slots[at].entry != VACANT {
+            return NameId(self.slots[at].entry);
+        }
+        let entry = self.entries.len() as u32;
+        self.slots[at] = Slot { hash, entry };
+        self.entries.push((name.into(), T::default()));
+        if 2 * self.entries.len() > self.slots.len() {
+            self.slots = doubled(&self.slots);
+        }
+        NameId(entry)
+    }
+
+    /// The `T` of `name`, which is added if it is new.
+    pub(crate) fn entry(&mut self, name: &[u8]) -> &mut T
+    where
+        T: Default,
+    {
+        let id = self.intern(name);
+        &mut self[id]
+    }
+
+    pub(crate) fn name(&self, id: NameId) -> &Rc<[u8]> {
+        &self.entries[id.0 as usize].0
+    }
+
+    pub(crate) fn entries(&self) -> &[(Rc<[u8]>, T)] {
+        &self.entries
+    }
+}
+
+fn doubled(old: &[Slot]) -> Box<[Slot]> {
+    let mut slots = vacant_slots(2 * old.len());
+    let mask = slots.len() - 1;
+    for slot in old {
+        if slot.entry != VACANT {
+            let mut at = slot.hash as usize & mask;
+            while slots[at].entry != VACANT {
+                at = (at + 1) & mask;
+            }
+            slots[at] = *slot;
+        }
+    }
+    slots
+}
+
+impl<T> Index<NameId> for NameMap<T> {
+    type Output = T;
+
+    fn index(&self, id: NameId) -> &T {
+        &self.entries[id.0 as usize].1
+    }
+}
+
+impl<T> IndexMut<NameId> for NameMap<T> {
+    fn index_mut(&mut self, id: NameId) -> &mut T {
+        &mut self.entries[id.0 as usize].1
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::NameMap;
+
+    #[test]
+    fn names_keep_their_entries_as_the_table_grows() {
+        let mut map = NameMap::<usize>::default();
+        for number in 0..1000 {
+            *map.entry(number.to_string().as_bytes()) = number;
+        }
+        for number in 0..1000 {
+            assert_eq!(map.get(number.to_string().as_bytes()), Some(&number));
+        }
+        assert_eq!(map.get(b"1000"), None);
+    }
+}

@@ -1,0 +1,118 @@
+//! Values: data from Cargo, from data files and from the user, which is never run as a macro.
+
+use std::rc::Rc;
+
+use super::error::Result;
+use super::host::Host;
+use super::names::NameMap;
+use crate::text::sealed::Seal;
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) enum Value {
+    Text(Vec<u8>),
+    /// In decimal, or `inf`, `-inf` or `nan`.
+    Number(String),
+    Bool(bool),
+    /// JSON's `null`, which is empty as text.
+    Null,
+    List(Vec<Value>),
+    Table(Vec<(String, Value)>),
+}
+
+impl Value {
+    pub(crate) fn text(text: impl Into<Vec<u8>>) -> Self {
+        Self::Text(text.into())
+    }
+
+    /// The text of a value that is neither a list nor a table.
+    pub(crate) fn scalar(&self) -> Option<&[u8]> {
+        match self {
+            Self::Text(text) => Some(text),
+            Self::Number(number) => Some(number.as_bytes()),
+            Self::Bool(true) => Some(b"true"),
+            Self::Bool(false) => Some(b"false"),
+            Self::Null => Some(b""),
+            Self::List(_) | Self::Table(_) => None,
+        }
+    }
+
+    /// The value called `name` as a list of texts. A scalar is one item and a table is its keys.
+    /// A table within a list is the name that its members start with, such as `site_0`.
+    pub(crate) fn items(&self, name: &[u8]) -> Vec<Vec<u8>> {
+        match self {
+            Self::Table(members) => members.iter().map(|(key, _)| key.clone().into()).collect(),
+            Self::List(elements) => {
+                let mut items = Vec::new();
+                for (index, element) in elements.iter().enumerate() {
+                    let name = Self::member_name(name, &index.to_string());
+                    match element {
+                        Self::Table(_) => items.push(name),
+                        _ => items.append(&mut element.items(&name)),
+                    }
+                }
+                items
+            }
+            _ => vec![self.scalar().unwrap_or_default().to_vec()],
+        }
+    }
+
+    /// Appends the value called `name` to `out`: each item sealed, with `separator` between.
+    pub(crate) fn write_sealed(&self, name: &[u8], separator: &[u8], out: &mut Vec<u8>) {
+        if let Some(text) = self.scalar() {
+            return Seal::Value.write(text, out);
+        }
+        for (index, item) in self.items(name).iter().enumerate() {
+            if index > 0 {
+                out.extend_from_slice(separator);
+            }
+            Seal::Value.write(item, out);
+        }
+    }
+
+    /// The name by which templates know `key` of the table `parent`: `web_max_age` for `max-age`.
+    pub(crate) fn member_name(parent: &[u8], key: &str) -> Vec<u8> {
+        let mut name = parent.to_vec();
+        if !name.is_empty() {
+            name.push(b'_');
+        }
+        for byte in key.bytes() {
+            name.push(if byte.is_ascii() && !byte.is_ascii_alphanumeric() {
+                b'_'
+            } else {
+                byte
+            });
+        }
+        name
+    }
+}
+
+/// Values that are computed when a template asks for them.
+pub(crate) trait ValueSource {
+    fn get(&self, name: &str, host: &mut Host) -> Result<Option<Value>>;
+
+    /// The names that are known without running anything, for suggestions.
+    fn names(&self, host: &Host) -> Vec<String>;
+}
+
+/// Every value that a template can ask for.
+#[derive(Clone, Default)]
+pub(crate) struct Values {
+    pub(crate) given: NameMap<Option<Rc<Value>>>,
+    pub(crate) computed: Option<Rc<dyn ValueSource>>,
+}
+
+impl Values {
+    /// Whether `name` has the form of a computed value's.
+    pub(crate) fn may_be_computed(name: &[u8]) -> bool {
+        matches!(
+            name,
+            [b'C', b'A', b'R', b'G', b'O', b'_', ..]
+                | [b'B', b'U', b'I', b'L', b'D', b'_', ..]
+                | [b'G', b'I', b'T', b'_', ..]
+        )
+    }
+
+    pub(crate) fn is_empty(&self) -> bool {
+        self.computed.is_none() && self.given.entries().is_empty()
+    }
+}

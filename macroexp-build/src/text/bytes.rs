@@ -1,0 +1,121 @@
+//! Searching and trimming bytes, written to be quick without optimisation.
+
+use std::borrow::Cow;
+use std::io::BufRead;
+
+/// The offset of the first `byte` at or after `from`, or the length of `text`.
+pub(crate) fn find_byte(text: &[u8], from: usize, byte: u8) -> usize {
+    let end = text.len();
+    let near = if from + 16 < end { from + 16 } else { end };
+    let mut at = from;
+    while at < near {
+        if text[at] == byte {
+            return at;
+        }
+        at += 1;
+    }
+    if at >= end {
+        return end;
+    }
+    // `skip_until` reaches the standard library's precompiled `memchr`.
+    let past = at + (&text[at..]).skip_until(byte).unwrap_or(end - at);
+    if text[past - 1] == byte {
+        past - 1
+    } else {
+        end
+    }
+}
+
+/// The offset of the first `needle` at or after `from`.
+pub(crate) fn find(text: &[u8], from: usize, needle: &[u8]) -> Option<usize> {
+    let Some(&first) = needle.first() else {
+        return (from <= text.len()).then_some(from);
+    };
+    let mut at = find_byte(text, from, first);
+    while at + needle.len() <= text.len() {
+        if text[at..].starts_with(needle) {
+            return Some(at);
+        }
+        at = find_byte(text, at + 1, first);
+    }
+    None
+}
+
+/// The first offset at or after `from` whose byte fails `test`, or the length of `text`.
+pub(crate) fn skip(text: &[u8], from: usize, test: fn(u8) -> bool) -> usize {
+    let mut at = from;
+    while at < text.len() && test(text[at]) {
+        at += 1;
+    }
+    at
+}
+
+pub(crate) fn is_blank(byte: u8) -> bool {
+    byte == b' ' || byte == b'\t'
+}
+
+/// C's `isspace`.
+pub(crate) fn is_space(byte: u8) -> bool {
+    matches!(byte, b' ' | b'\t'..=b'\r')
+}
+
+pub(crate) fn is_digit(byte: u8) -> bool {
+    byte.is_ascii_digit()
+}
+
+/// An ASCII letter, a digit or `_`.
+pub(crate) fn is_word(byte: u8) -> bool {
+    matches!(byte, b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_')
+}
+
+/// The runs of `text` between white space.
+pub(crate) fn words(text: &[u8]) -> Vec<&[u8]> {
+    let mut words = Vec::new();
+    let mut at = skip(text, 0, is_space);
+    while at < text.len() {
+        let end = skip(text, at, |byte| !is_space(byte));
+        words.push(&text[at..end]);
+        at = skip(text, end, is_space);
+    }
+    words
+}
+
+/// Whether `byte` starts a character in UTF-8.
+pub(crate) fn starts_char(byte: u8) -> bool {
+    byte & 0xC0 != 0x80
+}
+
+pub(crate) fn lossy(text: &[u8]) -> Cow<'_, str> {
+    String::from_utf8_lossy(text)
+}
+
+/// `text` as a message can quote it: unsealed, on one line and cut short.
+pub(crate) fn shown(text: &[u8]) -> String {
+    const LONGEST: usize = 80;
+    let text = super::sealed::unseal(text);
+    let mut end = find_byte(&text, 0, b'\n').min(LONGEST);
+    while end > 0 && end < text.len() && !starts_char(text[end]) {
+        end -= 1;
+    }
+    let ellipsis = if end < text.len() { "..." } else { "" };
+    format!("{}{ellipsis}", lossy(&text[..end]))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn find_byte_agrees_with_a_plain_search() {
+        for length in 0..70 {
+            for place in 0..=length {
+                let mut text = vec![b'.'; length];
+                if place < length {
+                    text[place] = b'%';
+                }
+                assert_eq!(find_byte(&text, 0, b'%'), place);
+                assert_eq!(find_byte(&text, place + 1, b'%'), length);
+            }
+        }
+    }
+}
