@@ -5,5 +5,9 @@ pub(crate) mod date;
 pub(crate) mod decode;
 pub(crate) mod nearest;
 pub(crate) mod path;
+#[cfg(any(feature = "m4", feature = "bnd", feature = "autogen"))]
+pub(crate) mod printf;
 pub(crate) mod quote;
+#[cfg(any(feature = "m4", feature = "autogen"))]
+pub(crate) mod regex;
 pub(crate) mod sealed;
