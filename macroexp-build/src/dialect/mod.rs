@@ -1,5 +1,8 @@
 //! The macro languages, a folder each.
 
+#[cfg(feature = "m4")]
+pub(crate) mod m4;
+
 use std::rc::Rc;
 
 use crate::runtime::{Context, Document, Result, Source};

@@ -128,6 +128,18 @@ impl Host {
             })
     }
 
+    /// The next bytes of standard input, as soon as there are any. None at its end.
+    #[cfg(feature = "m4")]
+    pub(crate) fn read_stdin_part(&self) -> Result<Vec<u8>> {
+        use std::io::BufRead;
+
+        let mut stdin = io::stdin().lock();
+        let part = stdin.fill_buf().map(<[u8]>::to_vec);
+        let part = part.map_err(|cause| Error::io("read", Path::new("<stdin>"), &cause))?;
+        stdin.consume(part.len());
+        Ok(part)
+    }
+
     /// What is at `path`, following symlinks.
     pub(crate) fn metadata(&mut self, path: &Path) -> io::Result<Metadata> {
         if path.as_os_str().is_empty() {

@@ -1,0 +1,150 @@
+//! Builtins that make, remove and use definitions.
+
+use super::super::M4;
+use super::super::arguments::Arguments;
+use super::super::macros::Definition;
+use crate::runtime::{Error, ErrorKind, NameId, Result};
+use crate::text::bytes::lossy;
+
+/// Whether the first argument is text, as a name must be.
+fn has_name(m4: &mut M4, arguments: &Arguments) -> Result<bool> {
+    if arguments.builtin(1).is_none() {
+        return Ok(true);
+    }
+    let message = format!(
+        "{}: invalid macro name ignored",
+        lossy(m4.macros.names.name(m4.site.name))
+    );
+    m4.warn(Error::failed(message).help("the name is the token of a builtin, which `defn` gave"))?;
+    Ok(false)
+}
+
+fn definition(m4: &mut M4, arguments: &Arguments) -> Result<Option<Definition>> {
+    if arguments.has_extras() {
+        if !has_name(m4, arguments)? {
+            return Ok(None);
+        }
+        if let Some(builtin) = arguments.builtin(2) {
+            return Ok(Some(Definition::Builtin(builtin)));
+        }
+    }
+    if m4.options.doubtful_sequence.is_some() {
+        m4.check_sequences(arguments.raw(1), arguments.raw(2))?;
+    }
+    Ok(Some(Definition::text(
+        arguments.raw(2),
+        Some(m4.site.place),
+    )))
+}
+
+pub(super) fn define(m4: &mut M4, arguments: &Arguments) -> Result<()> {
+    if let Some(definition) = definition(m4, arguments)? {
+        m4.macros.define(&arguments.text(1), definition);
+    }
+    Ok(())
+}
+
+pub(super) fn pushdef(m4: &mut M4, arguments: &Arguments) -> Result<()> {
+    if let Some(definition) = definition(m4, arguments)? {
+        m4.macros.push(&arguments.text(1), definition);
+    }
+    Ok(())
+}
+
+pub(super) fn undefine(m4: &mut M4, arguments: &Arguments) -> Result<()> {
+    for number in 1..=arguments.count {
+        m4.macros.undefine(&arguments.text(number));
+    }
+    Ok(())
+}
+
+pub(super) fn popdef(m4: &mut M4, arguments: &Arguments) -> Result<()> {
+    let mut number = 0;
+    while number < arguments.count {
+        number += 1;
+        m4.macros.pop(&arguments.text(number));
+    }
+    Ok(())
+}
+
+pub(super) fn defn(m4: &mut M4, arguments: &Arguments) -> Result<()> {
+    let mut result = Vec::new();
+    for number in 1..=arguments.count {
+        let name = arguments.text(number);
+        match m4
+            .macros
+            .get(&name)
+            .map(|(_, definition)| definition.clone())
+        {
+            Some(Definition::Text(body)) if arguments.count == 1 => {
+                return m4.give_quoted(&body.text);
+            }
+            Some(Definition::Text(body)) => m4.delimiters.quotes.enclose(&body.text, &mut result),
+            Some(Definition::Builtin(builtin)) if arguments.count == 1 => {
+                m4.given_builtin = Some(builtin)
+            }
+            Some(Definition::Builtin(_)) => {
+                let message = format!("cannot concatenate builtin {}", m4.cite(&name));
+                m4.warn(
+                    Error::failed(message).help("give `defn` the name of a builtin on its own"),
+                )?;
+            }
+            None => {
+                if let Some(value) = m4.value(&name)? {
+                    let text = m4.sealed(&name, &value)?;
+                    m4.delimiters.quotes.enclose(&text, &mut result);
+                }
+            }
+        }
+        m4.context.meter.check_size(result.len())?;
+    }
+    m4.give(&result)
+}
+
+/// Calls `definition` under `name`, with all but the first of `arguments`.
+fn forward(
+    m4: &mut M4,
+    name: NameId,
+    definition: &Definition,
+    arguments: &Arguments,
+) -> Result<()> {
+    m4.context.meter.enter()?;
+    m4.site.name = name;
+    let outcome = m4.apply(definition, &arguments.without_first());
+    m4.context.meter.leave();
+    outcome
+}
+
+pub(super) fn indir(m4: &mut M4, arguments: &Arguments) -> Result<()> {
+    if !has_name(m4, arguments)? {
+        return Ok(());
+    }
+    let name = arguments.text(1);
+    if let Some((id, definition)) = m4.macros.get(&name) {
+        return forward(m4, id, &definition.clone(), arguments);
+    }
+    match m4.value(&name)? {
+        Some(value) => {
+            let text = m4.sealed(&name, &value)?;
+            m4.give(&text)
+        }
+        None => m4.complain(m4.undefined_macro(&name)),
+    }
+}
+
+pub(super) fn builtin(m4: &mut M4, arguments: &Arguments) -> Result<()> {
+    if !has_name(m4, arguments)? {
+        return Ok(());
+    }
+    let name = arguments.text(1);
+    let Some(builtin) = m4.builtin_named(&name) else {
+        let error = Error::new(
+            ErrorKind::Undefined,
+            format!("undefined builtin {}", m4.cite(&name)),
+        );
+        return m4
+            .complain(error.help("`builtin` takes a builtin's original name, with no prefix"));
+    };
+    let id = m4.macros.names.intern(&name);
+    forward(m4, id, &Definition::Builtin(builtin), arguments)
+}

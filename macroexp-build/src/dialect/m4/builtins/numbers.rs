@@ -1,0 +1,215 @@
+//! Arithmetic, and the numbers among other builtins' arguments.
+
+use super::super::M4;
+use super::super::arguments::Arguments;
+use super::super::expr::Fault;
+use crate::runtime::{Error, Result};
+use crate::text::bytes::{lossy, shown};
+
+/// The digits of `number`, which are written to the end of `buffer`.
+pub(in super::super) fn decimal(number: i64, buffer: &mut [u8; 20]) -> &[u8] {
+    let (mut rest, mut at) = (number.unsigned_abs(), buffer.len());
+    loop {
+        at -= 1;
+        buffer[at] = b'0' + (rest % 10) as u8;
+        rest /= 10;
+        if rest == 0 {
+            break;
+        }
+    }
+    if number < 0 {
+        at -= 1;
+        buffer[at] = b'-';
+    }
+    &buffer[at..]
+}
+
+/// The start of a text as C's `strtol` reads it, in decimal.
+pub(super) struct Integer {
+    pub(super) value: i64,
+    /// How many bytes make up the number. 0 if there is none.
+    pub(super) length: usize,
+    pub(super) overflows: bool,
+}
+
+impl Integer {
+    pub(super) fn read(text: &[u8]) -> Self {
+        let mut at = 0;
+        while at < text.len() && matches!(text[at], b' ' | b'\t'..=b'\r') {
+            at += 1;
+        }
+        let is_negative = at < text.len() && text[at] == b'-';
+        if at < text.len() && matches!(text[at], b'+' | b'-') {
+            at += 1;
+        }
+        let most = i64::MAX as u64 + is_negative as u64;
+        let (mut size, mut length, mut overflows) = (0, 0, false);
+        while at < text.len() && matches!(text[at], b'0'..=b'9') {
+            let digit = (text[at] - b'0') as u64;
+            overflows |= size > (most - digit) / 10;
+            size = if overflows { most } else { size * 10 + digit };
+            at += 1;
+            length = at;
+        }
+        let value = if is_negative {
+            (size as i64).wrapping_neg()
+        } else {
+            size as i64
+        };
+        Self {
+            value,
+            length,
+            overflows,
+        }
+    }
+}
+
+/// An argument that must be a number. `None` if it is not one, which has been reported.
+pub(super) fn number(m4: &mut M4, text: &[u8]) -> Result<Option<i32>> {
+    let integer = Integer::read(text);
+    let is_number = integer.length == text.len();
+    let fault = match text {
+        _ if !is_number => "non-numeric argument to",
+        [] => "empty string treated as 0 in",
+        [b' ' | b'\t'..=b'\r', ..] => "leading whitespace ignored in",
+        _ if integer.overflows => "numeric overflow detected in",
+        _ => return Ok(Some(integer.value as i32)),
+    };
+    let error = Error::failed(format!("{fault} builtin {}", m4.cite_call()));
+    m4.complain(error.help(format!(
+        "it needs a decimal integer here, not `{}`",
+        shown(text)
+    )))?;
+    Ok(is_number.then_some(integer.value as i32))
+}
+
+pub(super) fn add(m4: &mut M4, arguments: &Arguments, addend: i32) -> Result<()> {
+    match number(m4, &arguments.text(1))? {
+        Some(number) => m4.give_number(number.wrapping_add(addend) as i64),
+        None => Ok(()),
+    }
+}
+
+pub(super) fn eval(m4: &mut M4, arguments: &Arguments) -> Result<()> {
+    let style = if arguments.count > 1 {
+        radix_and_width(m4, arguments)?
+    } else {
+        Some((10, 1))
+    };
+    let Some((radix, width)) = style else {
+        return Ok(());
+    };
+    let expression = &*arguments.text(1);
+    if let [] = expression {
+        number(m4, expression)?;
+        return give_in_radix(m4, 0, radix, width);
+    }
+    m4.input.added += expression.len();
+    let outcome = m4.evaluator.evaluate(expression);
+    while m4.evaluator.single_equals > 0 {
+        m4.evaluator.single_equals -= 1;
+        m4.warn(Error::syntax("recommend ==, not =, for equality operator"))?;
+    }
+    match outcome {
+        Ok(value) if radix == 10 && width <= 1 => m4.give_number(value as i64),
+        Ok(value) => give_in_radix(m4, value, radix, width),
+        Err(fault) => report(m4, fault, expression),
+    }
+}
+
+fn radix_and_width(m4: &mut M4, arguments: &Arguments) -> Result<Option<(u32, usize)>> {
+    let radix = match &*arguments.text(2) {
+        [] => Some(10),
+        text => number(m4, text)?,
+    };
+    let Some(radix @ 1..=36) = radix else {
+        if let Some(radix) = radix {
+            let message = format!("radix {radix} in builtin {} out of range", m4.cite_call());
+            m4.complain(Error::failed(message).help("a radix is from 1 to 36"))?;
+        }
+        return Ok(None);
+    };
+    match if arguments.count > 2 {
+        number(m4, &arguments.text(3))?
+    } else {
+        Some(1)
+    } {
+        Some(width @ 0..) => Ok(Some((radix as u32, width as usize))),
+        Some(_) => m4
+            .complain(Error::failed(format!(
+                "negative width to builtin {}",
+                m4.cite_call()
+            )))
+            .map(|()| None),
+        None => Ok(None),
+    }
+}
+
+fn give_in_radix(m4: &mut M4, value: i32, radix: u32, width: usize) -> Result<()> {
+    const DIGITS: &[u8; 36] = b"0123456789abcdefghijklmnopqrstuvwxyz";
+    let (mut rest, mut buffer, mut start) = (value.unsigned_abs(), [b'0'; 32], 32);
+    if radix == 1 || width > buffer.len() {
+        m4.context
+            .meter
+            .check_size(width.max(if radix == 1 { rest as usize } else { 0 }))?;
+    }
+    m4.open_result();
+    let mut length = rest as usize;
+    if radix == 1 {
+        m4.input.prepend(&vec![b'1'; length]);
+    } else {
+        while rest > 0 || start == 32 || start > 0 && 32 - start < width {
+            start -= 1;
+            buffer[start] = DIGITS[(rest % radix) as usize];
+            rest /= radix;
+        }
+        m4.input.prepend_part(&buffer, start, 32);
+        length = 32 - start;
+    }
+    if width > length {
+        m4.input.prepend(&vec![b'0'; width - length]);
+    }
+    if value < 0 {
+        m4.input.prepend(b"-");
+    }
+    Ok(())
+}
+
+#[cold]
+fn report(m4: &mut M4, fault: Fault, expression: &[u8]) -> Result<()> {
+    const SYNTAX: &str =
+        "`eval` takes integers and C's operators; a name in it must be a macro that is not quoted";
+    let (cause, help) = match fault {
+        Fault::Syntax => ("bad expression in eval", SYNTAX),
+        Fault::BadInput => ("bad expression in eval (bad input)", SYNTAX),
+        Fault::ExcessInput => ("bad expression in eval (excess input)", SYNTAX),
+        Fault::MissingParenthesis => (
+            "bad expression in eval (missing right parenthesis)",
+            "close each `(`",
+        ),
+        Fault::InvalidOperator => (
+            "invalid operator in eval",
+            "nothing can be assigned; put a space between two signs",
+        ),
+        Fault::DivideByZero => (
+            "divide by zero in eval",
+            "test the divisor first, with `ifelse`",
+        ),
+        Fault::ModuloByZero => (
+            "modulo by zero in eval",
+            "test the divisor first, with `ifelse`",
+        ),
+        Fault::NegativeExponent => ("negative exponent in eval", "`eval` has only integers"),
+    };
+    let expression = if m4.is_stand_in() {
+        lossy(expression).into_owned()
+    } else {
+        m4.cite(expression)
+    };
+    let error = Error::failed(format!("{cause}: {expression}")).help(help);
+    if fault == Fault::InvalidOperator {
+        m4.fail_later(error)
+    } else {
+        m4.complain(error)
+    }
+}

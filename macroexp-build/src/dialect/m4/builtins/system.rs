@@ -1,0 +1,154 @@
+//! Builtins that reach files and the shell.
+
+use std::fs::OpenOptions;
+use std::hash::{BuildHasher, RandomState};
+use std::process::{Command, ExitStatus};
+
+use super::super::M4;
+use super::super::arguments::Arguments;
+use crate::runtime::{Error, ErrorKind, Result};
+use crate::text::bytes::lossy;
+use crate::text::path;
+
+/// Starting a process or making a file costs as much as so many steps.
+const STEPS_OUTSIDE: u64 = 2000;
+
+pub(super) fn include(m4: &mut M4, arguments: &Arguments) -> Result<()> {
+    let name = arguments.text(1);
+    match m4.read_file(&path::from_bytes(&name)) {
+        Ok(source) => m4.open_file(&source, Some(m4.site.place)),
+        Err(error) => m4.fail_later(m4.file_error("cannot open", &name, error)),
+    }
+}
+
+pub(super) fn sinclude(m4: &mut M4, arguments: &Arguments) -> Result<()> {
+    match m4.read_file(&path::from_bytes(&arguments.text(1))) {
+        Ok(source) => m4.open_file(&source, Some(m4.site.place)),
+        Err(error) if error.kind() == ErrorKind::Io => m4.context.meter.step(50),
+        Err(error) => Err(error),
+    }
+}
+
+/// The exit code, or 256 times the number of the signal that ended the command.
+fn sysval(status: ExitStatus) -> i32 {
+    #[cfg(unix)]
+    if let Some(signal) = std::os::unix::process::ExitStatusExt::signal(&status) {
+        return signal << 8;
+    }
+    status.code().unwrap_or(127)
+}
+
+/// Runs the first argument in the shell, by way of `run`, and gives what `run` captured.
+fn shell(
+    m4: &mut M4,
+    arguments: &Arguments,
+    what: &str,
+    run: fn(&M4, &mut Command) -> Result<(ExitStatus, Vec<u8>)>,
+) -> Result<Vec<u8>> {
+    let script = arguments.text(1);
+    let mut command = m4.context.host.shell(what, &script)?;
+    m4.context.meter.step(STEPS_OUTSIDE)?;
+    m4.flush_output()?;
+    m4.flush_debug_file()?;
+    match run(m4, &mut command) {
+        Ok((status, output)) => {
+            m4.sysval = sysval(status);
+            Ok(output)
+        }
+        Err(error) if error.kind() == ErrorKind::Io => {
+            m4.sysval = 127;
+            m4.complain(m4.file_error("cannot run command", &script, error))
+                .map(|()| Vec::new())
+        }
+        Err(error) => Err(error),
+    }
+}
+
+pub(super) fn syscmd(m4: &mut M4, arguments: &Arguments) -> Result<()> {
+    let output = shell(m4, arguments, "`syscmd`", |m4, command| {
+        if !m4.is_stand_in() {
+            return m4.context.host.output_of(command);
+        }
+        let status = command
+            .status()
+            .map_err(|cause| Error::io("run", command.get_program().as_ref(), &cause))?;
+        Ok((status, Vec::new()))
+    })?;
+    m4.output.write_undiverted(&output);
+    Ok(())
+}
+
+pub(super) fn esyscmd(m4: &mut M4, arguments: &Arguments) -> Result<()> {
+    let output = shell(m4, arguments, "`esyscmd`", |m4, command| {
+        m4.context.host.output_of(command)
+    })?;
+    m4.give(&output)
+}
+
+pub(super) fn mkstemp(m4: &mut M4, arguments: &Arguments) -> Result<()> {
+    const LETTERS: &[u8; 62] = b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789";
+    const RANDOM_LETTERS: usize = 6;
+    m4.context.meter.step(STEPS_OUTSIDE)?;
+    let template = arguments.text(1);
+    let replaced = template
+        .iter()
+        .rev()
+        .take(RANDOM_LETTERS)
+        .take_while(|byte| **byte == b'X')
+        .count();
+    let mut options = OpenOptions::new();
+    options.write(true).create_new(true);
+    #[cfg(unix)]
+    std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
+    let mut attempts = 0;
+    loop {
+        let mut name = template[..template.len() - replaced].to_vec();
+        let random = RandomState::new().hash_one(attempts).to_le_bytes();
+        name.extend(
+            random[..RANDOM_LETTERS]
+                .iter()
+                .map(|byte| LETTERS[*byte as usize % LETTERS.len()]),
+        );
+        attempts += 1;
+        match m4
+            .context
+            .host
+            .open_to_write("`mkstemp`", &path::from_bytes(&name), &options)
+        {
+            Ok(_) if arguments.seal(1).is_some() => {
+                return m4.give_sealed(arguments.seal(1), &name);
+            }
+            Ok(_) => return m4.give_quoted(&name),
+            Err(error) if error.kind() != ErrorKind::Io => return Err(error),
+            // The name may have been taken.
+            Err(_) if attempts < 10 => {}
+            Err(error) => {
+                let failure = format!(
+                    "{}: cannot create tempfile",
+                    lossy(m4.macros.names.name(m4.site.name))
+                );
+                return m4.complain(m4.file_error(&failure, &template, error));
+            }
+        }
+    }
+}
+
+/// Without GNU's extensions, this puts the process's id for the last `X`s and makes no file.
+pub(super) fn maketemp(m4: &mut M4, arguments: &Arguments) -> Result<()> {
+    if !m4.options.is_traditional {
+        return mkstemp(m4, arguments);
+    }
+    m4.complain(Error::failed("recommend using mkstemp instead"))?;
+    let mut name = arguments.raw(1).to_vec();
+    let mut id = std::process::id();
+    for byte in name
+        .iter_mut()
+        .skip(1)
+        .rev()
+        .take_while(|byte| **byte == b'X')
+    {
+        *byte = b'0' + (id % 10) as u8;
+        id /= 10;
+    }
+    m4.give(&name)
+}

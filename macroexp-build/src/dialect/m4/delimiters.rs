@@ -1,0 +1,137 @@
+//! The delimiters of strings and comments, and the classes of bytes that follow from them.
+
+use std::rc::Rc;
+
+use crate::text::bytes::{is_space, is_word};
+
+/// Bits of a byte's class.
+pub(super) mod class {
+    pub(in super::super) const STARTS_NAME: u8 = 1;
+    pub(in super::super) const IN_NAME: u8 = 2;
+    pub(in super::super) const SPACE: u8 = 4;
+    /// A parenthesis or a comma.
+    pub(in super::super) const PUNCTUATION: u8 = 8;
+    pub(in super::super) const STARTS_COMMENT: u8 = 16;
+    pub(in super::super) const STARTS_QUOTE: u8 = 32;
+    pub(in super::super) const STARTS_UNQUOTE: u8 = 64;
+    /// The byte is a whole opening quote and nothing else, and the closing quote is one byte too.
+    pub(in super::super) const SHORT_QUOTE: u8 = 128;
+    pub(in super::super) const STARTS_DELIMITER: u8 = STARTS_COMMENT | STARTS_QUOTE;
+}
+
+/// An empty `open` turns the pair off.
+#[derive(PartialEq, Eq)]
+pub(super) struct Pair {
+    pub(super) open: Box<[u8]>,
+    pub(super) close: Box<[u8]>,
+}
+
+impl Pair {
+    pub(super) fn new(open: &[u8], close: &[u8]) -> Rc<Self> {
+        Rc::new(Self {
+            open: open.into(),
+            close: close.into(),
+        })
+    }
+
+    pub(super) fn default_quotes() -> Rc<Self> {
+        Self::new(b"`", b"'")
+    }
+
+    pub(super) fn default_comments() -> Rc<Self> {
+        Self::new(b"#", b"\n")
+    }
+
+    /// A missing or empty `close` is `usual`, unless both are given and empty.
+    pub(super) fn completed(open: &[u8], close: Option<&[u8]>, usual: &[u8]) -> Rc<Self> {
+        Self::new(
+            open,
+            close
+                .filter(|close| open.is_empty() || !close.is_empty())
+                .unwrap_or(usual),
+        )
+    }
+
+    pub(super) fn enclose(&self, text: &[u8], out: &mut Vec<u8>) {
+        out.extend_from_slice(&self.open);
+        out.extend_from_slice(text);
+        out.extend_from_slice(&self.close);
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Delimiters {
+    pub(super) quotes: Rc<Pair>,
+    pub(super) comments: Rc<Pair>,
+    pub(super) classes: [u8; 256],
+    /// Whether balanced texts, quoted and joined by commas, are sure to be read back as they were.
+    pub(super) allow_lists: bool,
+}
+
+impl Delimiters {
+    pub(super) fn new() -> Self {
+        let mut classes = [0; 256];
+        for byte in 0..128_u8 {
+            classes[byte as usize] = match byte {
+                b'0'..=b'9' => class::IN_NAME,
+                b'(' | b',' | b')' => class::PUNCTUATION,
+                _ if is_word(byte) => class::STARTS_NAME | class::IN_NAME,
+                _ if is_space(byte) => class::SPACE,
+                _ => 0,
+            };
+        }
+        let (quotes, comments) = (Pair::default_quotes(), Pair::default_comments());
+        let mut delimiters = Self {
+            quotes,
+            comments,
+            classes,
+            allow_lists: true,
+        };
+        delimiters.classify();
+        delimiters
+    }
+
+    pub(super) fn set_quotes(&mut self, quotes: Rc<Pair>) {
+        self.declassify();
+        self.quotes = quotes;
+        self.classify();
+    }
+
+    pub(super) fn set_comments(&mut self, comments: Rc<Pair>) {
+        self.declassify();
+        self.comments = comments;
+        self.classify();
+    }
+
+    fn declassify(&mut self) {
+        for delimiter in [&self.quotes.open, &self.quotes.close, &self.comments.open] {
+            if let Some(&first) = delimiter.first() {
+                self.classes[first as usize] &= class::STARTS_COMMENT - 1;
+            }
+        }
+    }
+
+    fn classify(&mut self) {
+        let Pair { open, close } = &*self.quotes;
+        if let Some(&first) = self.comments.open.first() {
+            self.classes[first as usize] |= class::STARTS_COMMENT;
+        }
+        self.allow_lists = false;
+        let (Some(&opener), Some(&closer)) = (open.first(), close.first()) else {
+            return;
+        };
+        let is_only_a_quote = self.classes[opener as usize] == 0;
+        self.classes[opener as usize] |= class::STARTS_QUOTE;
+        self.classes[closer as usize] |= class::STARTS_UNQUOTE;
+        if is_only_a_quote && open.len() == 1 && close.len() == 1 {
+            self.classes[opener as usize] |= class::SHORT_QUOTE;
+        }
+        self.allow_lists = is_only_a_quote
+            && open.len() + close.len() <= 32
+            && self.classes[b',' as usize] == class::PUNCTUATION
+            && !close.contains(&b',')
+            && !open
+                .iter()
+                .any(|byte| *byte == b',' || close.contains(byte));
+    }
+}

@@ -1,0 +1,267 @@
+//! The input: one stream of bytes, to whose front expansions are added.
+//!
+//! The unread bytes lie together at the end of one buffer, so a token that starts in an expansion
+//! and ends in what follows needs no special care. What is not text yet (the rest of a file, a
+//! [`List`]) is a *gap* in the stream. The scanner sees the *window* up to the first gap.
+
+use super::files::Place;
+use super::list::List;
+use super::stack::Stack;
+use crate::runtime::NameId;
+
+/// So many finished expansions are remembered for messages. Beyond them, tail calls take no space.
+const REMEMBERED_FRAMES: usize = 12;
+
+/// Where a stretch of the input came from.
+#[derive(Clone, Copy)]
+pub(super) struct Frame {
+    end: usize,
+    /// For an expansion, the place of its call. For a file, the place that `end` stands for.
+    pub(super) place: Place,
+    pub(super) origin: Origin,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Origin {
+    /// A file, with the place of the call that included it.
+    File(Option<Place>),
+    Macro(NameId),
+}
+
+#[derive(Clone)]
+pub(super) enum Gap {
+    List(List),
+    RestOfFile,
+}
+
+#[derive(Clone)]
+struct PlacedGap {
+    gap: Gap,
+    at: usize,
+    /// How many frames there are, up to the one that it is in.
+    frames: usize,
+}
+
+#[derive(Clone)]
+pub(super) struct Input {
+    pub(super) bytes: Box<[u8]>,
+    /// The window is `bytes[at..limit]`.
+    pub(super) at: usize,
+    pub(super) limit: usize,
+    /// Innermost last. Finished ones are dropped late.
+    pub(super) frames: Stack<Frame>,
+    /// Nearest last.
+    gaps: Vec<PlacedGap>,
+    /// The bytes added since the meter last took account of them.
+    pub(super) added: usize,
+    max_size: usize,
+    /// Whether text was refused because the input would pass `max_size`.
+    pub(super) is_overfull: bool,
+    /// Set on entering or leaving a file.
+    pub(super) has_changed_file: bool,
+}
+
+impl Input {
+    pub(super) fn new(max_size: usize) -> Self {
+        Self {
+            bytes: Box::new([]),
+            at: 0,
+            limit: 0,
+            frames: Stack::new(),
+            gaps: Vec::new(),
+            added: 0,
+            max_size,
+            is_overfull: false,
+            has_changed_file: false,
+        }
+    }
+
+    pub(super) fn window(&self) -> &[u8] {
+        &self.bytes[self.at..self.limit]
+    }
+
+    /// Drops everything that is unread.
+    pub(super) fn clear(&mut self) {
+        self.gaps.clear();
+        self.frames.len = 0;
+        self.has_changed_file = true;
+        (self.at, self.limit) = (self.bytes.len(), self.bytes.len());
+    }
+
+    /// Drops the frames that end before `end`.
+    #[inline(always)]
+    fn drop_frames_before(&mut self, end: usize) {
+        let frames = &mut self.frames;
+        while frames.len > 0 && frames.items[frames.len - 1].end < end {
+            frames.len -= 1;
+            self.has_changed_file |= matches!(frames.items[frames.len].origin, Origin::File(_));
+        }
+    }
+
+    /// The place of the byte at `index` in the window. No earlier byte can be asked for after it.
+    #[inline(always)]
+    pub(super) fn place_of(&mut self, index: usize) -> Place {
+        self.drop_frames_before(index + 1);
+        let Frame {
+            end,
+            mut place,
+            origin,
+        } = self.frames.top();
+        if let Origin::File(_) = origin {
+            place.offset = place.offset.saturating_sub(end - index);
+        }
+        place
+    }
+
+    /// Where the frame of the byte last asked for ends, and whether it is a file's.
+    pub(super) fn current_stretch(&self) -> (usize, bool) {
+        let frame = self.frames.top();
+        (frame.end, matches!(frame.origin, Origin::File(_)))
+    }
+
+    /// Starts a frame, to which the text and gaps that are added next belong.
+    #[inline(always)]
+    pub(super) fn open_frame(&mut self, place: Place, origin: Origin) {
+        self.drop_frames_before(self.at);
+        if self.frames.len > REMEMBERED_FRAMES
+            && self.frames.items[self.frames.len - 1].end == self.at
+        {
+            self.drop_finished_frames();
+        }
+        self.frames.push(Frame {
+            end: self.at,
+            place,
+            origin,
+        });
+    }
+
+    fn drop_finished_frames(&mut self) {
+        let mut kept = REMEMBERED_FRAMES;
+        if self.at == self.limit
+            && let Some(gap) = self.gaps.last()
+        {
+            kept = kept.max(gap.frames);
+        }
+        while self.frames.len > kept
+            && let Frame {
+                end,
+                origin: Origin::Macro(_),
+                ..
+            } = self.frames.top()
+            && end == self.at
+        {
+            self.frames.len -= 1;
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn prepend(&mut self, text: &[u8]) {
+        self.prepend_part(text, 0, text.len());
+    }
+
+    /// Prepends `text[start..end]`.
+    #[inline]
+    pub(super) fn prepend_part(&mut self, text: &[u8], start: usize, mut end: usize) {
+        let length = end - start;
+        if length > self.at && !self.make_room(length) {
+            return;
+        }
+        self.added += length;
+        let (bytes, mut at) = (&mut *self.bytes, self.at);
+        self.at = at - length;
+        if length > 8 {
+            return bytes[at - length..at].copy_from_slice(&text[start..end]);
+        }
+        while end > start {
+            at -= 1;
+            end -= 1;
+            bytes[at] = text[end];
+        }
+    }
+
+    pub(super) fn prepend_gap(&mut self, gap: Gap) {
+        self.gaps.push(PlacedGap {
+            gap,
+            at: self.at,
+            frames: self.frames.len,
+        });
+        self.limit = self.at;
+        self.added += size_of::<PlacedGap>();
+    }
+
+    #[cold]
+    fn make_room(&mut self, wanted: usize) -> bool {
+        let unread = self.bytes.len() - self.at;
+        if unread + wanted > self.max_size {
+            self.is_overfull = true;
+            return false;
+        }
+        let mut bytes = vec![0; self.bytes.len() + 2 * wanted + unread + 512].into_boxed_slice();
+        let shift = bytes.len() - self.bytes.len();
+        bytes[self.at + shift..].copy_from_slice(&self.bytes[self.at..]);
+        self.bytes = bytes;
+        self.at += shift;
+        self.limit += shift;
+        for frame in &mut self.frames.items[..self.frames.len] {
+            frame.end += shift;
+        }
+        for gap in &mut self.gaps {
+            gap.at += shift;
+        }
+        true
+    }
+
+    /// The gap that ends the window.
+    pub(super) fn gap(&self) -> Option<&Gap> {
+        Some(&self.gaps.last()?.gap)
+    }
+
+    /// The frame that holds the gap that ends the window.
+    pub(super) fn frame_of_gap(&mut self) -> &mut Frame {
+        let frames = self.gaps.last().map_or(1, |gap| gap.frames);
+        &mut self.frames.items[frames - 1]
+    }
+
+    pub(super) fn remove_gap(&mut self) {
+        self.gaps.pop();
+        self.limit = self.gaps.last().map_or(self.bytes.len(), |gap| gap.at);
+    }
+
+    /// Adds `text` to the end of the window, before the gap.
+    pub(super) fn extend_window(&mut self, text: &[u8]) {
+        self.drop_frames_before(self.at);
+        if text.len() > self.at && !self.make_room(text.len()) {
+            return;
+        }
+        self.bytes
+            .copy_within(self.at..self.limit, self.at - text.len());
+        self.bytes[self.limit - text.len()..self.limit].copy_from_slice(text);
+        self.at -= text.len();
+        self.added += text.len();
+        let outer = self.gaps.last().map_or(self.frames.len, |gap| gap.frames);
+        for frame in &mut self.frames.items[outer..self.frames.len] {
+            frame.end -= text.len();
+        }
+    }
+
+    /// The unread text of the innermost frame.
+    pub(super) fn newest_text(&self) -> Vec<u8> {
+        let (mut text, mut at) = (Vec::new(), self.at);
+        for placed in self
+            .gaps
+            .iter()
+            .rev()
+            .take_while(|gap| gap.frames == self.frames.len)
+        {
+            text.extend_from_slice(&self.bytes[at..placed.at]);
+            at = placed.at;
+            if let Gap::List(list) = &placed.gap
+                && text.len() <= self.max_size
+            {
+                text.extend_from_slice(list.text());
+            }
+        }
+        text.extend_from_slice(&self.bytes[at..self.frames.top().end]);
+        text
+    }
+}

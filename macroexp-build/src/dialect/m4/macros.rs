@@ -1,0 +1,189 @@
+//! The table of definitions.
+
+use std::cell::OnceCell;
+use std::rc::Rc;
+
+use super::builtins::Builtin;
+use super::files::Place;
+use crate::runtime::{NameId, NameMap};
+use crate::text::bytes::find_byte;
+use crate::text::printf::read_count;
+
+#[derive(Clone)]
+pub(super) enum Definition {
+    Text(Rc<Body>),
+    Builtin(&'static Builtin),
+}
+
+pub(super) struct Body {
+    pub(super) text: Box<[u8]>,
+    /// Where it was defined, if that is in a file.
+    pub(super) place: Option<Place>,
+    /// Found at the first call, since most definitions of a large library are never called.
+    references: OnceCell<Box<[Reference]>>,
+}
+
+/// A `$` in a body, and what follows it.
+#[derive(Clone, Copy)]
+pub(super) struct Reference {
+    pub(super) start: usize,
+    pub(super) end: usize,
+    pub(super) target: Target,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Target {
+    Name,
+    Argument(usize),
+    Count,
+    All,
+    AllQuoted,
+}
+
+impl Definition {
+    pub(super) fn text(text: &[u8], place: Option<Place>) -> Self {
+        Self::Text(Rc::new(Body {
+            text: text.into(),
+            place,
+            references: OnceCell::new(),
+        }))
+    }
+}
+
+impl Body {
+    /// Without GNU's extensions, the number of an argument has one digit.
+    #[inline]
+    pub(super) fn references(&self, is_traditional: bool) -> &[Reference] {
+        self.references
+            .get_or_init(|| find_references(&self.text, is_traditional))
+    }
+}
+
+fn find_references(text: &[u8], is_traditional: bool) -> Box<[Reference]> {
+    let mut references = Vec::new();
+    let mut start = find_byte(text, 0, b'$');
+    while start + 1 < text.len() {
+        let mut end = start + 2;
+        let target = match text[start + 1] {
+            b'#' => Target::Count,
+            b'*' => Target::All,
+            b'@' => Target::AllQuoted,
+            b'0'..=b'9' => {
+                let digits = if is_traditional { &text[..end] } else { text };
+                end = start + 1;
+                match read_count(digits, &mut end) {
+                    0 => Target::Name,
+                    number => Target::Argument(number),
+                }
+            }
+            _ => {
+                start = find_byte(text, start + 1, b'$');
+                continue;
+            }
+        };
+        references.push(Reference { start, end, target });
+        start = find_byte(text, end, b'$');
+    }
+    references.into()
+}
+
+/// What is known of one name.
+#[derive(Clone, Default)]
+pub(super) struct Entry {
+    pub(super) current: Option<Definition>,
+    /// What `pushdef` has hidden, oldest first.
+    pub(super) hidden: Vec<Definition>,
+    pub(super) is_traced: bool,
+    /// Whether a value of this name is out of sight, as after `undefine`.
+    pub(super) hides_value: bool,
+}
+
+/// Tells most words from names without hashing them. For each first and each last byte, it has a
+/// bit for each length, modulo 32, that a name with that byte has had.
+#[derive(Clone)]
+pub(super) struct Sieve {
+    by_first: [u32; 256],
+    by_last: [u32; 256],
+}
+
+impl Sieve {
+    pub(super) fn admit(&mut self, name: &[u8]) {
+        if let ([first, ..], [.., last]) = (name, name) {
+            self.by_first[*first as usize] |= 1 << (name.len() & 31);
+            self.by_last[*last as usize] |= 1 << (name.len() & 31);
+        }
+    }
+
+    /// Admits every word that starts with a capital and ends with no small letter.
+    pub(super) fn admit_capitals(&mut self) {
+        self.by_first[b'A' as usize..=b'Z' as usize].fill(u32::MAX);
+        self.by_last[b'0' as usize..=b'_' as usize].fill(u32::MAX);
+    }
+
+    #[inline(always)]
+    pub(super) fn passes(&self, first: u8, last: u8, length: usize) -> bool {
+        (self.by_first[first as usize] & self.by_last[last as usize]) >> (length & 31) & 1 != 0
+    }
+}
+
+#[derive(Clone)]
+pub(super) struct Macros {
+    pub(super) names: NameMap<Entry>,
+    pub(super) sieve: Box<Sieve>,
+}
+
+impl Macros {
+    pub(super) fn new() -> Self {
+        Self {
+            names: NameMap::default(),
+            sieve: Box::new(Sieve {
+                by_first: [0; 256],
+                by_last: [0; 256],
+            }),
+        }
+    }
+
+    pub(super) fn get(&self, name: &[u8]) -> Option<(NameId, &Definition)> {
+        let id = self.names.find(name)?;
+        Some((id, self.names[id].current.as_ref()?))
+    }
+
+    /// Replaces the current definition of `name`.
+    pub(super) fn define(&mut self, name: &[u8], definition: Definition) {
+        self.sieve.admit(name);
+        self.names.entry(name).current = Some(definition);
+    }
+
+    pub(super) fn push(&mut self, name: &[u8], definition: Definition) {
+        self.sieve.admit(name);
+        let entry = self.names.entry(name);
+        if let Some(earlier) = entry.current.replace(definition) {
+            entry.hidden.push(earlier);
+        }
+    }
+
+    pub(super) fn pop(&mut self, name: &[u8]) {
+        if let Some(id) = self.names.find(name) {
+            let entry = &mut self.names[id];
+            entry.current = entry.hidden.pop();
+        }
+    }
+
+    pub(super) fn undefine(&mut self, name: &[u8]) {
+        let entry = self.names.entry(name);
+        entry.current = None;
+        entry.hidden.clear();
+        entry.hides_value = true;
+    }
+
+    /// The names that have a definition.
+    pub(super) fn defined(&self) -> Vec<Rc<[u8]>> {
+        let mut names = Vec::new();
+        for (name, entry) in self.names.entries() {
+            if entry.current.is_some() {
+                names.push(Rc::clone(name));
+            }
+        }
+        names
+    }
+}

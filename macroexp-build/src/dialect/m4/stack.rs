@@ -1,0 +1,55 @@
+//! A stack of plain values that stays quick without optimisation, where each use of a `Vec` is
+//! a chain of calls.
+
+#[derive(Clone)]
+pub(super) struct Stack<T> {
+    /// Only the first `len` are in use.
+    pub(super) items: Box<[T]>,
+    pub(super) len: usize,
+}
+
+impl<T: Copy> Stack<T> {
+    pub(super) fn new() -> Self {
+        Self {
+            items: Box::new([]),
+            len: 0,
+        }
+    }
+
+    #[inline(always)]
+    pub(super) fn push(&mut self, item: T) {
+        if self.len == self.items.len() {
+            self.grow(self.len + 16, item);
+        }
+        self.items[self.len] = item;
+        self.len += 1;
+    }
+
+    #[inline(always)]
+    pub(super) fn top(&self) -> T {
+        self.items[self.len - 1]
+    }
+
+    /// Makes room for at least `room` items in all.
+    #[cold]
+    pub(super) fn grow(&mut self, room: usize, filler: T) {
+        let mut items = vec![filler; room + self.items.len()].into_boxed_slice();
+        items[..self.len].copy_from_slice(self.as_slice());
+        self.items = items;
+    }
+
+    pub(super) fn as_slice(&self) -> &[T] {
+        &self.items[..self.len]
+    }
+}
+
+impl Stack<u8> {
+    pub(super) fn extend(&mut self, text: &[u8]) {
+        let end = self.len + text.len();
+        if end > self.items.len() {
+            self.grow(end, 0);
+        }
+        self.items[self.len..end].copy_from_slice(text);
+        self.len = end;
+    }
+}
