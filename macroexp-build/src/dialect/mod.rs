@@ -1,5 +1,7 @@
 //! The macro languages, a folder each.
 
+#[cfg(feature = "autogen")]
+pub(crate) mod autogen;
 #[cfg(feature = "m4")]
 pub(crate) mod m4;
 

@@ -332,6 +332,20 @@ impl Host {
             .map_err(|cause| Error::io("write", path, &cause))
     }
 
+    /// Removes a file that the template may write by way of `what`.
+    #[cfg(feature = "autogen")]
+    pub(crate) fn remove_file(&self, what: &str, path: &Path) -> Result<()> {
+        fs::remove_file(self.writable(what, path)?)
+            .map_err(|cause| Error::io("remove", path, &cause))
+    }
+
+    /// Whether `path` is a read-only file. It is about to be written, so it is not recorded.
+    #[cfg(feature = "autogen")]
+    pub(crate) fn is_protected(&self, path: &Path) -> bool {
+        fs::metadata(self.resolve(path))
+            .is_ok_and(|found| found.is_file() && found.permissions().readonly())
+    }
+
     pub(crate) fn echo(&mut self, text: &[u8]) {
         self.say(text.len(), Message::Echo(sealed::unseal(text).into_owned()));
     }

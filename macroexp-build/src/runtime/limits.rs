@@ -115,6 +115,15 @@ impl Meter {
         self.nesting -= 1;
     }
 
+    /// Checks a depth that is held to the limit on native recursion, though it is none.
+    #[cfg(feature = "autogen")]
+    pub(crate) fn check_nesting(&self, depth: usize) -> Result<()> {
+        if depth >= self.max_nesting {
+            return Err(Self::too_deep(self.max_nesting));
+        }
+        Ok(())
+    }
+
     /// Checks the depth of a stack that lives on the heap.
     pub(crate) fn check_stack(&self, depth: usize) -> Result<()> {
         if depth > self.max_stack {

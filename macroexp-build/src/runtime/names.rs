@@ -7,6 +7,14 @@ use std::rc::Rc;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct NameId(u32);
 
+#[cfg(feature = "autogen")]
+impl NameId {
+    /// How many names were seen before this one.
+    pub(crate) fn number(self) -> u32 {
+        self.0
+    }
+}
+
 /// Names, in the order first seen, each with a `T`. A name is never removed: its `T` says
 /// whether it is defined.
 #[derive(Clone)]
@@ -119,6 +127,11 @@ impl<T> NameMap<T> {
 
     pub(crate) fn entries(&self) -> &[(Rc<[u8]>, T)] {
         &self.entries
+    }
+
+    #[cfg(feature = "autogen")]
+    pub(crate) fn into_values(self) -> impl Iterator<Item = T> {
+        self.entries.into_iter().map(|entry| entry.1)
     }
 }
 

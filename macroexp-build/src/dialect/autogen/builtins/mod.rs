@@ -1,0 +1,77 @@
+//! AutoGen's own Scheme procedures.
+
+mod boilerplate;
+mod definitions;
+mod outputs;
+mod printf;
+mod quoting;
+mod system;
+mod text;
+
+use super::State;
+use super::scheme::{Call, Embedder, Procedure, Value};
+use crate::runtime::Result;
+pub(super) use printf::sprintf;
+pub(super) use quoting::StringTable;
+
+type Run = fn(&mut State, &mut Call) -> Result<Value>;
+type Builtin = Procedure<Run>;
+
+const TABLES: [&[Builtin]; 6] = [
+    definitions::PROCEDURES,
+    text::PROCEDURES,
+    quoting::PROCEDURES,
+    outputs::PROCEDURES,
+    boilerplate::PROCEDURES,
+    system::PROCEDURES,
+];
+
+/// A procedure's number is its table's times this, plus its row's.
+const ROWS: usize = 256;
+
+const fn row(name: &'static str, least: usize, most: usize, run: Run) -> Builtin {
+    Procedure::new(name, least, most, run)
+}
+
+fn truth(truth: bool) -> Result<Value> {
+    Ok(Value::Bool(truth))
+}
+
+fn plain(text: &[u8]) -> Result<Value> {
+    Ok(Value::plain(text))
+}
+
+impl Embedder for State {
+    fn find(&self, name: &[u8]) -> Option<usize> {
+        for (number, table) in TABLES.iter().enumerate() {
+            let mut at = 0;
+            while at < table.len() {
+                if table[at].name.len() == name.len() && table[at].name.as_bytes() == name {
+                    return Some(number * ROWS + at);
+                }
+                at += 1;
+            }
+        }
+        None
+    }
+
+    fn names(&self) -> Vec<&'static str> {
+        let mut names = Vec::new();
+        for table in TABLES {
+            for builtin in table {
+                names.push(builtin.name);
+            }
+        }
+        names
+    }
+
+    fn call(&mut self, procedure: usize, call: &mut Call) -> Result<Value> {
+        let builtin = &TABLES[procedure / ROWS][procedure % ROWS];
+        builtin.begin(call)?;
+        (builtin.run)(self, call)
+    }
+
+    fn library(&self) -> &'static str {
+        include_str!("library.scm")
+    }
+}

@@ -1,0 +1,259 @@
+//! The `#` directives of a definitions file.
+
+use std::mem;
+use std::rc::Rc;
+
+use super::levels::{folded, integer};
+use super::load::{Input, Loader};
+use super::scheme::Reader;
+use super::tree::Lines;
+use super::{Autogen, State, mention, quoted};
+use crate::runtime::{Context, Error, Result, Source};
+use crate::text::bytes::{find, find_byte, is_blank, is_word, lossy, shown, skip, words};
+use crate::text::path;
+
+/// The name of the directive whose `#` is at `at`, and where its operands start.
+fn name_at(text: &[u8], at: usize) -> (Vec<u8>, usize) {
+    let start = skip(text, at + 1, is_blank);
+    let end = skip(text, start, is_word);
+    (
+        text[start..end].to_ascii_lowercase(),
+        skip(text, end, is_blank),
+    )
+}
+
+/// The end of the line at `at`, with its continuations.
+fn line_end(text: &[u8], at: usize) -> usize {
+    let mut end = find_byte(text, at, b'\n');
+    while end < text.len() && text[..end].ends_with(b"\\") {
+        end = find_byte(text, end + 1, b'\n');
+    }
+    end
+}
+
+impl Loader<'_> {
+    pub(super) fn directive(&mut self) -> Result<()> {
+        let (source, start) = (self.source(), self.input.at);
+        let (name, from) = name_at(&source.text, start);
+        let end = line_end(&source.text, from);
+        let span = source.span(start..end);
+        self.input.at = end;
+        self.autogen.context.meter.step(8)?;
+        if source.text[start..].starts_with(b"#!") {
+            return Ok(());
+        }
+        let mut operands = source.text[from..end].trim_ascii().to_vec();
+        let mut done = 0;
+        while let Some(at) = find(&operands, done, b"\\\n") {
+            operands[at..at + 2].fill(b' ');
+            done = at;
+        }
+        match self.obey(&name, &operands, start) {
+            Ok(None) => {}
+            Ok(Some(warning)) => self.autogen.context.host.warn(warning.at(&span)),
+            Err(error) => return Err(error.at(&span)),
+        }
+        Ok(())
+    }
+
+    /// Gives a warning, if there is cause for one.
+    fn obey(&mut self, name: &[u8], operands: &[u8], start: usize) -> Result<Option<Error>> {
+        let words = words(operands);
+        let word = |index: usize| words.get(index).copied().unwrap_or_default();
+        let Autogen { state, context, .. } = &mut *self.autogen;
+        let defines = &mut state.definitions.defines;
+        match name {
+            b"define" => *defines.entry(word(0)) = Some(word(1).into()),
+            b"undef" => *defines.entry(word(0)) = None,
+            b"ifdef" | b"ifndef" => {
+                let holds = matches!(defines.get(word(0)), Some(Some(_))) == (name == b"ifdef");
+                if holds || self.skip_branch(true)? {
+                    self.input.conditions.push(start);
+                }
+            }
+            b"if" => drop(self.skip_branch(false)?),
+            b"else" | b"endif" if self.input.conditions.pop().is_some() => {
+                if name == b"else" {
+                    self.skip_branch(false)?;
+                }
+            }
+            b"else" | b"elif" | b"endif" | b"endmac" | b"endshell" => {
+                return Err(Error::syntax(format!(
+                    "this `#{}` has nothing to belong to",
+                    lossy(name)
+                )));
+            }
+            b"error" => return Err(Error::failed(format!("#error {}", lossy(operands)))),
+            b"assert" => self.assert(operands)?,
+            b"include" => return self.include(operands),
+            b"line" => self.renumber(word(0), operands),
+            b"macdef" => drop(self.block(b"\n#endmac")?),
+            b"option" => state.set_option(context, operands)?,
+            b"shell" => {
+                let script = self.block(b"\n#endshell")?;
+                let Autogen { state, context, .. } = &mut *self.autogen;
+                let text = state.shell(context, "`#shell`", &script)?;
+                self.read_next(&Source::new("<#shell>", text))?;
+            }
+            b"ident" | b"let" | b"pragma" => {}
+            _ => {
+                return Ok(Some(Error::syntax(format!(
+                    "the unknown directive `#{}` is ignored",
+                    lossy(name)
+                ))));
+            }
+        }
+        Ok(None)
+    }
+
+    /// Passes lines up to the matching `#endif`, or `#else` if it `may_resume` there. Says which.
+    fn skip_branch(&mut self, may_resume: bool) -> Result<bool> {
+        let (source, mut depth) = (self.source(), 0);
+        while let Some(at) = find(&source.text, self.input.at, b"\n#") {
+            let (name, from) = name_at(&source.text, at + 1);
+            self.input.at = find_byte(&source.text, from, b'\n');
+            match &name[..] {
+                b"if" | b"ifdef" | b"ifndef" => depth += 1,
+                b"else" if depth == 0 && may_resume => return Ok(true),
+                b"endif" if depth == 0 => return Ok(false),
+                b"endif" => depth -= 1,
+                _ => {}
+            }
+        }
+        Err(Error::syntax("this condition has no `#endif`"))
+    }
+
+    /// Passes the lines up to `end`, and gives them.
+    fn block(&mut self, end: &[u8]) -> Result<Vec<u8>> {
+        let (source, start) = (self.source(), self.input.at);
+        let Some(at) = find(&source.text, start, end) else {
+            return Err(Error::syntax(format!(
+                "this directive has no `{}`",
+                lossy(&end[1..])
+            )));
+        };
+        self.input.at = find_byte(&source.text, at + 1, b'\n');
+        Ok(source.text[start..at].to_vec())
+    }
+
+    fn read_next(&mut self, source: &Rc<Source>) -> Result<()> {
+        let context = &mut self.autogen.context;
+        // Each level holds a whole file, so the limit is that on nesting, not that on stacks.
+        context.meter.check_nesting(self.outer.len())?;
+        context.meter.step_over(source.text.len())?;
+        let input = Input::new(source, mention(context, &source.path));
+        self.outer.push(mem::replace(&mut self.input, input));
+        Ok(())
+    }
+
+    fn include(&mut self, name: &[u8]) -> Result<Option<Error>> {
+        if let [b'"' | b'<', ..] = name {
+            return Ok(None);
+        }
+        let includer = self.source();
+        let Autogen { state, context, .. } = &mut *self.autogen;
+        let paths = state.search_path(context, name, "def", Some(&includer));
+        let Some(found) = context.first_present(&paths) else {
+            return Ok(Some(Context::not_found(&path::from_bytes(name), &paths)));
+        };
+        let is_new = !mem::replace(state.definitions.files.entry(path::to_bytes(&found)), true);
+        let source = context.read_source(&found)?;
+        if is_new {
+            context.meter.allow_for_input(source.text.len());
+        }
+        self.read_next(&source).map(|()| None)
+    }
+
+    fn assert(&mut self, operands: &[u8]) -> Result<()> {
+        let result = match operands {
+            [b'(', ..] => {
+                let mut reader = Reader::of_text(operands);
+                let program = self.autogen.scheme.read(&mut reader, usize::MAX)?;
+                self.autogen.evaluate(&program)?.clear.to_vec()
+            }
+            [b'`', ..] => {
+                let mut script = Vec::new();
+                quoted::read(operands, 0, &mut script);
+                let Autogen { state, context, .. } = &mut *self.autogen;
+                state.shell(context, "`#assert`", &script)?
+            }
+            _ => return Ok(()),
+        };
+        match result.trim_ascii() {
+            [] | [b'n' | b'N' | b'f' | b'F', ..] => {}
+            number if integer(number) == Some(0) => {}
+            _ => return Ok(()),
+        }
+        Err(Error::failed(format!(
+            "the assertion gave `{}`",
+            shown(&result)
+        )))
+    }
+
+    fn renumber(&mut self, number: &[u8], operands: &[u8]) {
+        let Some(number) = integer(number) else {
+            return;
+        };
+        let mut name = Vec::new();
+        let quote = find_byte(operands, 0, b'"');
+        if quote == operands.len() || quoted::read(operands, quote, &mut name).is_none() {
+            name.clone_from(&self.input.lines.name);
+        }
+        let shift = number.saturating_sub(self.here().line() as i64 + 1);
+        self.input.lines = Rc::new(Lines {
+            source: self.source(),
+            name,
+            shift,
+        });
+    }
+}
+
+impl State {
+    /// `#option` and `set-option`: a long flag without its dashes, and its argument.
+    pub(super) fn set_option(&mut self, context: &mut Context, line: &[u8]) -> Result<()> {
+        let end = skip(line, 0, |byte| is_word(byte) || byte == b'-');
+        let argument = line[skip(line, end, |byte| {
+            is_blank(byte) || byte == b'=' || byte == b':'
+        })..]
+            .trim_ascii();
+        match &folded(&line[..end])[..] {
+            b"templ_dirs" => {
+                let folder = match argument {
+                    [b'$', rest @ ..] => {
+                        let end = skip(rest, 0, is_word);
+                        [
+                            &context.host.variable(&rest[..end]).unwrap_or_default(),
+                            &rest[end..],
+                        ]
+                        .concat()
+                    }
+                    _ => argument.to_vec(),
+                };
+                context
+                    .meter
+                    .step(100 + context.settings.include_dirs.len() as u64)?;
+                context
+                    .settings
+                    .include_dirs
+                    .push(path::from_bytes(&folder));
+            }
+            b"base_name" => self.choices.base_name = Some(argument.to_vec()),
+            b"define" => {
+                let end = find_byte(argument, 0, b'=');
+                let body = argument.get(end + 1..).unwrap_or(b"1");
+                *self.definitions.defines.entry(&argument[..end]) = Some(body.into());
+            }
+            b"undefine" => *self.definitions.defines.entry(argument) = None,
+            b"loop_limit" => self.choices.loop_limit = integer(argument).map(|limit| limit as u64),
+            b"select_suffix" => self.choices.selected.push(lossy(argument).into_owned()),
+            b"skip_suffix" => self.choices.skipped.push(lossy(argument).into_owned()),
+            b"writable" => self.choices.writable = Some(true),
+            b"not_writable" => self.choices.writable = Some(false),
+            _ => self.warn(
+                context,
+                Error::failed(format!("the option `{}` is ignored", shown(line))),
+            )?,
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,263 @@
+//! Running a template's instructions.
+
+use std::mem;
+use std::rc::Rc;
+
+use super::Autogen;
+use super::expr::{Argument, Basic, Cursor, Expr, is_true};
+use super::levels::folded;
+use super::scan::{Action, Arm, Instruction, Named, Selector, Template};
+use super::scheme::Text;
+use super::tree::{Content, Entry};
+use crate::runtime::{Error, ErrorKind, NameId, Result, Source};
+use crate::text::bytes::{lossy, shown};
+use crate::text::nearest::Nearest;
+use crate::text::path;
+
+/// An instruction of a template.
+type Place = (Rc<Template>, usize);
+
+/// A call or an `INCLUDE` that is running.
+struct Frame {
+    /// The instruction that made it.
+    caller: Place,
+    /// The macro, unless it is an `INCLUDE`.
+    name: Option<NameId>,
+    depth: usize,
+    loops: usize,
+}
+
+enum Flow {
+    Next,
+    Jump(usize),
+    /// With the number of levels to come back to.
+    Enter(Place, Option<NameId>, usize),
+    Return,
+}
+
+impl Autogen {
+    pub(super) fn run(&mut self, template: &Rc<Template>) -> Result<()> {
+        let (mut place, mut frames) = ((Rc::clone(template), 0), Vec::new());
+        let result = self.proceed(&mut place, &mut frames);
+        self.state.levels.pop_to(0);
+        self.state.loops.clear();
+        result.map_err(|error| self.traced(error, &place, &frames))
+    }
+
+    #[cold]
+    fn traced(&self, error: Error, place: &Place, frames: &[Frame]) -> Error {
+        let span = |(template, at): &Place| {
+            template
+                .source
+                .span(template.instructions[*at].range.clone())
+        };
+        let mut error = error.at(&span(place));
+        for (number, frame) in frames.iter().enumerate().rev() {
+            let label = match frame.name {
+                Some(name) => format!("in the macro `{}`", lossy(self.state.macros.name(name))),
+                None => "in the template that is included here".to_owned(),
+            };
+            // The middle of a long chain is not shown, so it needs no places.
+            let is_shown = number < 8 || number + 8 > frames.len();
+            error = error.within(label, is_shown.then(|| span(&frame.caller)).as_ref());
+        }
+        error
+    }
+
+    fn proceed(&mut self, place: &mut Place, frames: &mut Vec<Frame>) -> Result<()> {
+        loop {
+            let template = Rc::clone(&place.0);
+            let instructions = &*template.instructions;
+            self.state.running = Some(Rc::clone(&template.source));
+            let flow = loop {
+                match self.step(&instructions[place.1], &template.source)? {
+                    Flow::Next => place.1 += 1,
+                    Flow::Jump(target) => place.1 = target,
+                    flow => break flow,
+                }
+            };
+            if let Flow::Enter(body, name, depth) = flow {
+                self.context.meter.check_stack(frames.len())?;
+                let (caller, loops) = (mem::replace(place, body), self.state.loops.len());
+                frames.push(Frame {
+                    caller,
+                    name,
+                    depth,
+                    loops,
+                });
+            } else if let Some(frame) = frames.pop() {
+                self.state.loops.truncate(frame.loops);
+                self.state.levels.pop_to(frame.depth);
+                *place = (frame.caller.0, frame.caller.1 + 1);
+            } else {
+                return Ok(());
+            }
+        }
+    }
+
+    fn step(&mut self, instruction: &Instruction, source: &Rc<Source>) -> Result<Flow> {
+        self.context.meter.step(1)?;
+        let (start, target) = (instruction.range.start, instruction.target);
+        let jump_if = |is_taken| {
+            Ok(if is_taken {
+                Flow::Jump(target)
+            } else {
+                Flow::Next
+            })
+        };
+        self.state.running_at = start;
+        if self.context.wants_marks {
+            self.state
+                .outputs
+                .mark(source, start, matches!(instruction.action, Action::Text));
+        }
+        match &instruction.action {
+            Action::Text => {
+                self.state.outputs.write(
+                    &source.text[start..instruction.range.end],
+                    &mut self.context,
+                )?;
+                Ok(Flow::Next)
+            }
+            Action::Insert(expr) => self.insert(expr),
+            Action::Named(named) => self.named(named, instruction, source),
+            Action::Invoke(invoke) => self.invoke(&invoke.0, &invoke.1),
+            Action::Include(expr) => self.include(expr, source),
+            Action::Jump => jump_if(true),
+            Action::JumpUnless(test) => {
+                jump_if(!matches!(self.expr(test)?, Some(text) if is_true(&text.clear)))
+            }
+            Action::Case(case) => Ok(Flow::Jump(self.select(&case.0, &case.1)?.unwrap_or(target))),
+            Action::For(head) => jump_if(!self.start_loop(head)?),
+            Action::EndFor => jump_if(self.next_round()?),
+            Action::Break => {
+                self.end_loop();
+                jump_if(true)
+            }
+            Action::Return => Ok(Flow::Return),
+            Action::Stray => Err(Error::failed("this is outside any `FOR` or `WHILE`")),
+        }
+    }
+
+    fn insert(&mut self, expr: &Expr) -> Result<Flow> {
+        if let Some(text) = self.expr(expr)? {
+            self.state
+                .outputs
+                .write(text.spelling(), &mut self.context)?;
+        }
+        Ok(Flow::Next)
+    }
+
+    fn named(
+        &mut self,
+        named: &Named,
+        instruction: &Instruction,
+        source: &Rc<Source>,
+    ) -> Result<Flow> {
+        let range = &instruction.range;
+        if let Some(body) = self.state.macros[named.name].clone() {
+            let arguments = match named.arguments.get() {
+                Some(arguments) => arguments,
+                None => {
+                    let parsed =
+                        self.parse_arguments(&mut Cursor::new(source, named.name_end..range.end))?;
+                    named.arguments.get_or_init(|| parsed)
+                }
+            };
+            return self.call(named.name, body, arguments);
+        }
+        match named.expr.get() {
+            Some(expr) => self.insert(expr),
+            None => {
+                let parsed = self.parse_expr(&mut Cursor::new(source, range.clone()))?;
+                self.insert(named.expr.get_or_init(|| parsed))
+            }
+        }
+    }
+
+    fn invoke(&mut self, name: &Basic, arguments: &[Argument]) -> Result<Flow> {
+        let name = self.basic(name)?.clear;
+        let macros = &self.state.macros;
+        if let Some(id) = macros.find(&folded(&name))
+            && let Some(body) = macros[id].clone()
+        {
+            return self.call(id, body, arguments);
+        }
+        let mut nearest = Nearest::to(&folded(&name));
+        for (candidate, body) in macros.entries() {
+            if body.is_some() {
+                nearest.consider(candidate);
+            }
+        }
+        Err(Error::new(
+            ErrorKind::Undefined,
+            format!("no macro is called `{}`", shown(&name)),
+        )
+        .suggest(nearest.found()))
+    }
+
+    fn call(&mut self, name: NameId, body: Place, arguments: &[Argument]) -> Result<Flow> {
+        let depth = self.state.levels.depth();
+        self.context.meter.step(2 + 3 * arguments.len() as u64)?;
+        if !arguments.is_empty() {
+            self.state.levels.push();
+        }
+        // Literal arguments are bound first, so that the computed ones see them all.
+        for is_literal in [true, false] {
+            for argument in arguments {
+                if matches!(argument.value, Basic::Text(_)) == is_literal {
+                    let mut entry = Entry::new(Content::Text(self.basic(&argument.value)?));
+                    entry.index = argument.index;
+                    self.state.levels.add(argument.name, entry);
+                }
+            }
+        }
+        Ok(Flow::Enter(body, Some(name), depth))
+    }
+
+    fn select(&mut self, subject: &Expr, arms: &[Arm]) -> Result<Option<usize>> {
+        let subject = self.expr(subject)?;
+        let text: &[u8] = match &subject {
+            Some(Text { clear, .. }) => clear,
+            None => b"",
+        };
+        for arm in arms {
+            let is_chosen = match &arm.selector {
+                Selector::Always => true,
+                Selector::Exists(wanted) => subject.is_some() == *wanted,
+                Selector::Matches(matcher, pattern) => {
+                    matcher.matches(text, pattern, &mut self.scheme, &mut self.context)?
+                }
+            };
+            if is_chosen {
+                return Ok(Some(arm.target));
+            }
+        }
+        Ok(None)
+    }
+
+    fn include(&mut self, name: &Expr, includer: &Source) -> Result<Flow> {
+        let Some(name) = self.expr(name)?.filter(|name| !name.clear.is_empty()) else {
+            return Ok(Flow::Next);
+        };
+        let source =
+            self.state
+                .read_on_path(&mut self.context, &name.clear, "tpl", Some(includer))?;
+        let known = self.state.included.intern(path::to_bytes(&source.path));
+        // The file is read each time, since the shell may have changed it.
+        let source = Source::new(&*source.path, source.text.trim_ascii_end().to_vec());
+        self.context.meter.step(source.text.len() as u64 / 256)?;
+        let cached = self.state.included[known].clone();
+        if cached.is_none() {
+            self.context.meter.allow_for_input(source.text.len());
+        }
+        let header = self.read_header(&source)?;
+        let template = match cached {
+            Some(template) if template.source.text == source.text => template,
+            _ => self.scan(&source, &header)?,
+        };
+        self.state.included[known] = Some(Rc::clone(&template));
+        self.state.define_macros(&template);
+        Ok(Flow::Enter((template, 0), None, self.state.levels.depth()))
+    }
+}

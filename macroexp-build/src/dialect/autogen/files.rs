@@ -1,0 +1,90 @@
+//! Finding and reading the files that a template names.
+
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use super::State;
+use crate::runtime::{Context, Result, Source};
+use crate::text::path;
+
+impl State {
+    /// `name` from the directory that `chdir` has chosen.
+    pub(super) fn path_of(&self, name: &[u8]) -> PathBuf {
+        self.directory.join(path::from_bytes(name))
+    }
+
+    /// Where `name` is sought, without `extension` and with it.
+    pub(super) fn search_path(
+        &self,
+        context: &Context,
+        name: &[u8],
+        extension: &str,
+        includer: Option<&Source>,
+    ) -> Vec<PathBuf> {
+        let name = path::from_bytes(name);
+        let mut plain = vec![self.directory.join(&name)];
+        if context.settings.compat {
+            let folders = context
+                .settings
+                .include_dirs
+                .iter()
+                .rev()
+                .map(PathBuf::as_path);
+            for folder in folders.chain(includer.map(Source::folder)) {
+                plain.push(folder.join(&name));
+            }
+        } else if self.directory.as_os_str().is_empty() {
+            plain = context.search_path(&name, includer);
+        } else {
+            plain.append(&mut context.search_path(&name, includer));
+        }
+        plain.dedup();
+        let mut paths = Vec::new();
+        for path in plain {
+            let mut extended = path.clone().into_os_string();
+            extended.push(format!(".{extension}"));
+            paths.push(path);
+            if !extension.is_empty() {
+                paths.push(extended.into());
+            }
+        }
+        paths
+    }
+
+    pub(super) fn read_on_path(
+        &self,
+        context: &mut Context,
+        name: &[u8],
+        extension: &str,
+        includer: Option<&Source>,
+    ) -> Result<Rc<Source>> {
+        let file = path::from_bytes(name);
+        if let Some(text) = self.outputs.written(&self.path_of(name)) {
+            context.meter.step_over(text.len())?;
+            return Ok(Source::new(file, text.to_vec()));
+        }
+        let paths = self.search_path(context, name, extension, includer);
+        context.meter.step(10 * paths.len() as u64)?;
+        match context.first_present(&paths) {
+            Some(found) => context.read_source(&found),
+            None => Err(Context::not_found(&file, &paths)),
+        }
+    }
+
+    /// The text of a file, which may be one that this run has written.
+    pub(super) fn read_file(&self, context: &mut Context, file: &Path) -> Result<Vec<u8>> {
+        let text = match self.outputs.written(file) {
+            Some(text) => text.to_vec(),
+            None => context.read_source(file)?.text.clone(),
+        };
+        context.meter.step_over(text.len())?;
+        Ok(text)
+    }
+
+    pub(super) fn exists(&self, context: &mut Context, file: &Path) -> Result<bool> {
+        context.meter.step(20)?;
+        Ok(self.outputs.written(file).is_some()
+            || self.outputs.is_open(file)
+            || context.host.metadata(file).is_ok())
+    }
+}

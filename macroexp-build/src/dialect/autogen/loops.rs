@@ -1,0 +1,254 @@
+//! `FOR`: its three forms, and the rounds of a running loop.
+
+use std::rc::Rc;
+
+use super::Autogen;
+use super::expr::{Basic, Cursor, Extent};
+use super::levels::Name;
+use super::quoted::is_quote;
+use super::scheme::Text;
+use super::tree::{Content, Entry, Index, Member};
+use crate::runtime::{Error, NameId, Result};
+use crate::text::bytes::{is_space, skip};
+
+/// How far `for-by` may count where the array is shorter.
+const LOOP_LIMIT: u64 = 256;
+
+pub(super) struct Head {
+    name: Name,
+    form: Form,
+}
+
+enum Form {
+    Separated(Option<Text>),
+    /// Calls of `for-from` and its kin.
+    Bounded(Basic),
+    In(Rc<Member>),
+}
+
+#[derive(Default)]
+pub(super) struct Bounds {
+    pub(super) from: Option<i64>,
+    pub(super) to: Option<i64>,
+    pub(super) by: Option<i64>,
+    pub(super) separator: Option<Text>,
+}
+
+pub(super) struct Loop {
+    member: Rc<Member>,
+    separator: Option<Text>,
+    /// The step between indexes, or `None` to visit only the entries that exist.
+    by: Option<i64>,
+    /// An index with a step, and otherwise a position among the entries.
+    at: i64,
+    rounds_left: u64,
+    /// The number of levels outside the loop.
+    depth: usize,
+    pub(super) index: i64,
+    pub(super) is_first: bool,
+    pub(super) is_found: bool,
+    /// Whether the loop stops short of its range.
+    is_cut: bool,
+}
+
+impl Loop {
+    pub(super) fn name(&self) -> NameId {
+        self.member.name
+    }
+
+    pub(super) fn is_last(&self) -> bool {
+        self.rounds_left == 0 && !self.is_cut
+    }
+}
+
+impl Autogen {
+    pub(super) fn parse_head(&mut self, cursor: &mut Cursor) -> Result<Head> {
+        // What follows the name may be a separator such as `.`, so the name must be read alone.
+        let (start, rest) = (cursor.at, cursor.rest());
+        let end = cursor.at
+            + skip(rest, 0, |byte| {
+                !is_space(byte) && byte != b'(' && !is_quote(byte)
+            });
+        let mut alone = Cursor::new(cursor.source, start..end);
+        let name = self.parse_name(&mut alone)?;
+        if !name.is_simple() {
+            return Err(
+                Error::syntax("`FOR` needs a name without members or an index")
+                    .help("nest one `FOR` in another"),
+            );
+        }
+        cursor.at = alone.at;
+        let form = match cursor.rest() {
+            [] => Form::Separated(None),
+            [b'(' | b';', ..] => Form::Bounded(self.parse_basic(cursor, Extent::Rest)?),
+            [b'i' | b'I', b'n' | b'N', next, ..] if is_space(*next) => {
+                cursor.at += 2;
+                Form::In(Rc::new(Member::new(name.first, listed(cursor)?)))
+            }
+            _ => Form::Separated(Some(Text::plain(&cursor.literal(Extent::Rest)?))),
+        };
+        Ok(Head { name, form })
+    }
+
+    /// Starts the loop's first round, if it has one.
+    pub(super) fn start_loop(&mut self, head: &Head) -> Result<bool> {
+        let member = match &head.form {
+            Form::In(member) => Some(Rc::clone(member)),
+            _ => self.state.levels.root(&head.name, &mut self.context)?,
+        };
+        let Some(member) = member.filter(|member| !member.entries.is_empty()) else {
+            return Ok(false);
+        };
+        let mut running = Loop {
+            rounds_left: member.entries.len() as u64,
+            member,
+            separator: None,
+            by: None,
+            at: 0,
+            depth: self.state.levels.depth(),
+            index: 0,
+            is_first: true,
+            is_found: true,
+            is_cut: false,
+        };
+        match &head.form {
+            Form::Separated(separator) => running.separator.clone_from(separator),
+            Form::Bounded(scheme) => self.bound(&mut running, scheme)?,
+            Form::In(_) => {}
+        }
+        if running.rounds_left == 0 {
+            return Ok(false);
+        }
+        self.context.meter.check_stack(self.state.loops.len())?;
+        self.state.loops.push(running);
+        self.start_round().map(|()| true)
+    }
+
+    fn bound(&mut self, running: &mut Loop, scheme: &Basic) -> Result<()> {
+        self.state.bounds = Some(Bounds::default());
+        let result = self.basic(scheme);
+        let Bounds {
+            from,
+            to,
+            by,
+            separator,
+        } = self.state.bounds.take().unwrap_or_default();
+        result?;
+        let member = &running.member;
+        let (low, high) = (
+            member.entries[0].index,
+            member.entries[member.entries.len() - 1].index,
+        );
+        (running.separator, running.by) = (separator, by.filter(|by| *by != 0));
+        let Some(by) = running.by else {
+            let first = member.position(from.unwrap_or(low));
+            let end = member.position(to.unwrap_or(high).saturating_add(1));
+            (running.at, running.rounds_left) = (first as i64, end.saturating_sub(first) as u64);
+            return Ok(());
+        };
+        let (first, last) = if by > 0 { (low, high) } else { (high, low) };
+        let (from, to) = (from.unwrap_or(first), to.unwrap_or(last));
+        let is_empty = if by > 0 { from > to } else { from < to };
+        let rounds = if is_empty {
+            0
+        } else {
+            (from.abs_diff(to) / by.unsigned_abs()).saturating_add(1)
+        };
+        let most = self
+            .state
+            .choices
+            .loop_limit
+            .unwrap_or(LOOP_LIMIT)
+            .max(high.abs_diff(low))
+            .saturating_add(1);
+        (running.at, running.rounds_left, running.is_cut) = (from, rounds.min(most), rounds > most);
+        if running.is_cut {
+            let warning = Error::failed(format!(
+                "this `FOR` stops after {most} of its {rounds} rounds"
+            ));
+            self.state.warn(
+                &mut self.context,
+                warning.help("`(set-option \"loop-limit -1\")` lifts the limit"),
+            )?;
+        }
+        Ok(())
+    }
+
+    fn start_round(&mut self) -> Result<()> {
+        let Some(running) = self.state.loops.last_mut() else {
+            return Ok(());
+        };
+        running.rounds_left -= 1;
+        let entry = match running.by {
+            Some(_) => running.member.entry(Index::At(running.at)),
+            None => running.member.entries.get(running.at as usize),
+        };
+        (running.index, running.is_found) = (running.at, entry.is_some());
+        let Some(entry) = entry else {
+            return Ok(());
+        };
+        running.index = entry.index;
+        let levels = &mut self.state.levels;
+        levels.push();
+        match &entry.content {
+            Content::Text(_) => levels.add(running.member.name, entry.clone()),
+            Content::Group(group) => {
+                self.context.meter.step(group.len() as u64 / 2)?;
+                for member in group.iter() {
+                    levels.bind(Rc::clone(member));
+                }
+            }
+        }
+        self.context.meter.step(2)
+    }
+
+    /// Ends a round, and starts the next if there is one.
+    pub(super) fn next_round(&mut self) -> Result<bool> {
+        let Some(running) = self
+            .state
+            .loops
+            .last_mut()
+            .filter(|running| running.rounds_left > 0)
+        else {
+            self.end_loop();
+            return Ok(false);
+        };
+        self.state.levels.pop_to(running.depth);
+        running.at = running.at.saturating_add(running.by.unwrap_or(1));
+        running.is_first = false;
+        if let Some(separator) = &running.separator {
+            self.state
+                .outputs
+                .write(separator.spelling(), &mut self.context)?;
+        }
+        self.start_round().map(|()| true)
+    }
+
+    pub(super) fn end_loop(&mut self) {
+        if let Some(ended) = self.state.loops.pop() {
+            self.state.levels.pop_to(ended.depth);
+        }
+    }
+}
+
+/// The strings after `IN`.
+fn listed(cursor: &mut Cursor) -> Result<Vec<Entry>> {
+    let mut entries = Vec::new();
+    loop {
+        cursor.at = skip(cursor.text, cursor.at, |byte| {
+            is_space(byte) || byte == b','
+        });
+        let text = match cursor.rest() {
+            [] => return Ok(entries),
+            [first, ..] if is_quote(*first) => Text::plain(&cursor.literal(Extent::One)?),
+            rest => {
+                let length = skip(rest, 0, |byte| !is_space(byte) && byte != b',');
+                cursor.at += length;
+                Text::plain(&rest[..length])
+            }
+        };
+        let mut entry = Entry::new(Content::Text(text));
+        entry.index = entries.len() as i64;
+        entries.push(entry);
+    }
+}

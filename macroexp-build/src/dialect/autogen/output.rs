@@ -1,0 +1,377 @@
+//! The stack of outputs, and the files that they become.
+//!
+//! A file in the output folder is kept as a [`Document`], for the front end to write when all has
+//! gone well. It goes to the disk at once only where a shell may look for it.
+
+use std::fs::{File, OpenOptions};
+use std::io::Write;
+use std::mem;
+use std::path::{Path, PathBuf};
+use std::rc::Rc;
+
+use super::State;
+use crate::runtime::{
+    Context, Document, DocumentName, Error, ErrorKind, Marks, NameMap, Result, Source,
+};
+use crate::text::bytes::{find_byte, shown};
+use crate::text::{path, sealed};
+
+const WHAT: &str = "an output procedure";
+
+pub(super) struct Output {
+    /// As the template gave it. A scratch output has none.
+    pub(super) name: Option<Vec<u8>>,
+    sink: Sink,
+    pub(super) text: Vec<u8>,
+    marks: Marks,
+    /// How much of `text` has been searched for newlines, and how many it holds.
+    counted: (usize, usize),
+}
+
+enum Sink {
+    Main,
+    Scratch,
+    Document(PathBuf, Option<String>),
+    /// With the length of the text that the file held before.
+    Disk(PathBuf, File, usize),
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Opening {
+    New,
+    Append,
+}
+
+#[derive(Default)]
+pub(super) struct Outputs {
+    pub(super) stack: Vec<Output>,
+    pub(super) suspended: NameMap<Vec<Output>>,
+    main: Option<Document>,
+    documents: NameMap<Option<Document>>,
+    /// Whether files go straight to the disk, as the original's do.
+    pub(super) is_direct: bool,
+    /// Whether files on the disk are left read-only, unless the template says otherwise.
+    pub(super) protects: bool,
+    /// What the template has said for this suffix.
+    pub(super) is_writable: bool,
+    /// The files that were put on the disk, in order.
+    pub(super) on_disk: Vec<PathBuf>,
+}
+
+fn key(file: &Path) -> Vec<u8> {
+    path::to_bytes(&path::fold(file)).to_vec()
+}
+
+impl Output {
+    fn new(name: Option<Vec<u8>>, sink: Sink, text: Vec<u8>, context: &Context) -> Self {
+        let marks = Marks::new(context.wants_marks && !matches!(sink, Sink::Scratch));
+        Self {
+            name,
+            sink,
+            text,
+            marks,
+            counted: (0, 0),
+        }
+    }
+
+    pub(super) fn scratch(context: &Context) -> Self {
+        Self::new(None, Sink::Scratch, Vec::new(), context)
+    }
+
+    pub(super) fn write(&mut self, text: &[u8], context: &mut Context) -> Result<()> {
+        if text.len() >= 32 {
+            context.meter.step_over(text.len())?;
+        }
+        context.meter.check_size(self.text.len() + text.len())?;
+        self.text.extend_from_slice(text);
+        Ok(())
+    }
+
+    /// The number of the line that is being written.
+    pub(super) fn line(&mut self) -> usize {
+        let fresh = sealed::unseal(&self.text[self.counted.0..]);
+        let mut at = find_byte(&fresh, 0, b'\n');
+        while at < fresh.len() {
+            self.counted.1 += 1;
+            at = find_byte(&fresh, at + 1, b'\n');
+        }
+        self.counted.0 = self.text.len();
+        self.counted.1 + 1
+    }
+}
+
+fn open_on_disk(file: &Path, opening: Opening, context: &mut Context) -> Result<File> {
+    // The last run may have left it read-only.
+    let is_protected = context.host.is_protected(file);
+    if is_protected && opening == Opening::New {
+        context.host.remove_file(WHAT, file)?;
+    } else if is_protected {
+        let text = context.host.read(file)?;
+        let mut fresh = open_on_disk(file, Opening::New, context)?;
+        fresh
+            .write_all(&text)
+            .map_err(|cause| Error::io("write", file, &cause))?;
+        return Ok(fresh);
+    }
+    let mut options = OpenOptions::new();
+    options
+        .create(true)
+        .write(true)
+        .truncate(opening == Opening::New)
+        .append(opening == Opening::Append);
+    context.host.open_to_write(WHAT, file, &options)
+}
+
+impl Outputs {
+    pub(super) fn top(&mut self) -> Result<&mut Output> {
+        match self.stack.last_mut() {
+            Some(output) => Ok(output),
+            None => Err(Error::failed(
+                "there is no output until the template proper starts",
+            )),
+        }
+    }
+
+    pub(super) fn write(&mut self, text: &[u8], context: &mut Context) -> Result<()> {
+        self.top()?.write(text, context)
+    }
+
+    /// Notes that what is written next is from `offset` in `source`.
+    pub(super) fn mark(&mut self, source: &Rc<Source>, offset: usize, is_copy: bool) {
+        match self.stack.last_mut() {
+            Some(top) if is_copy => top.marks.copied(top.text.len(), source, offset),
+            Some(top) => top.marks.expanded(top.text.len(), source, offset),
+            None => {}
+        }
+    }
+
+    pub(super) fn is_to_stdout(&self) -> bool {
+        matches!(
+            self.stack.first(),
+            Some(Output {
+                sink: Sink::Main,
+                ..
+            })
+        )
+    }
+
+    /// The name of the innermost output that has one.
+    pub(super) fn name(&self) -> &[u8] {
+        self.stack
+            .iter()
+            .rev()
+            .find_map(|output| output.name.as_deref())
+            .unwrap_or(b"stdout")
+    }
+
+    pub(super) fn open_main(&mut self, context: &Context) {
+        self.stack
+            .push(Output::new(None, Sink::Main, Vec::new(), context));
+    }
+
+    /// The text of a file that was written, and is not on the disk.
+    pub(super) fn written(&self, file: &Path) -> Option<&[u8]> {
+        Some(&self.documents.get(&key(file))?.as_ref()?.text)
+    }
+
+    pub(super) fn is_open(&self, file: &Path) -> bool {
+        let file = path::fold(file);
+        self.stack
+            .iter()
+            .any(|output| matches!(&output.sink, Sink::Document(open, _) if *open == file))
+    }
+
+    pub(super) fn delete(&mut self, file: &Path, context: &mut Context) -> Result<()> {
+        if self.documents.entry(&key(file)).take().is_none() {
+            context.host.remove_file("`delete-file`", file)?;
+            self.on_disk.retain(|written| written != file);
+        }
+        Ok(())
+    }
+
+    /// `writable` overrides what the template has said.
+    pub(super) fn close(&mut self, output: Output, writable: Option<bool>) -> Result<()> {
+        let Output {
+            sink, text, marks, ..
+        } = output;
+        match sink {
+            Sink::Scratch => {}
+            Sink::Main => self.main = Some(Document::main(text, marks)),
+            Sink::Document(path, suffix) => {
+                let document = self.documents.entry(&key(&path));
+                *document = Some(Document {
+                    name: DocumentName::File { path, suffix },
+                    text,
+                    marks,
+                });
+            }
+            Sink::Disk(path, mut file, kept) => {
+                let failed = |cause| Error::io("write", &path, &cause);
+                file.write_all(&sealed::unseal(&text[kept..]))
+                    .map_err(failed)?;
+                let metadata = file.metadata().map_err(failed)?;
+                if self.protects && metadata.is_file() && !writable.unwrap_or(self.is_writable) {
+                    let mut permissions = metadata.permissions();
+                    permissions.set_readonly(true);
+                    file.set_permissions(permissions).map_err(failed)?;
+                }
+                self.on_disk.push(path);
+            }
+        }
+        Ok(())
+    }
+
+    /// Closes all that is open. The suffix's own file is dropped unless it `is_whole`.
+    pub(super) fn end_pass(
+        &mut self,
+        context: &mut Context,
+        is_whole: bool,
+        writable: Option<bool>,
+    ) -> Result<()> {
+        while let Some(output) = self.stack.pop() {
+            match &output.sink {
+                Sink::Document(..) if !is_whole && self.stack.is_empty() => {}
+                Sink::Disk(path, ..) if !is_whole && self.stack.is_empty() => {
+                    // The shell may have removed it already.
+                    let _ = context.host.remove_file(WHAT, path);
+                }
+                _ => self.close(output, writable)?,
+            }
+        }
+        self.is_writable = false;
+        Ok(())
+    }
+
+    pub(super) fn finish(&mut self) -> Result<Vec<Document>> {
+        for outputs in mem::take(&mut self.suspended).into_values() {
+            for output in outputs {
+                self.close(output, None)?;
+            }
+        }
+        let files = mem::take(&mut self.documents).into_values();
+        Ok(self
+            .main
+            .take()
+            .into_iter()
+            .chain(files.flatten())
+            .collect())
+    }
+
+    /// Under `compat`, puts the files where a shell in the output folder expects them.
+    pub(super) fn expose(&mut self, context: &mut Context) -> Result<()> {
+        let host = &context.host;
+        let is_shared = host
+            .output_folder
+            .as_ref()
+            .is_some_and(|folder| host.absolute(folder) == host.absolute(Path::new("")));
+        if self.is_direct || !context.settings.compat || !is_shared {
+            return Ok(());
+        }
+        self.is_direct = true;
+        for document in mem::take(&mut self.documents).into_values().flatten() {
+            if let DocumentName::File { path, .. } = document.name {
+                let sink = Sink::Disk(path.clone(), open_on_disk(&path, Opening::New, context)?, 0);
+                self.close(Output::new(None, sink, document.text, context), None)?;
+            }
+        }
+        for output in &mut self.stack {
+            if let Sink::Document(path, _) = &output.sink {
+                output.sink =
+                    Sink::Disk(path.clone(), open_on_disk(path, Opening::New, context)?, 0);
+            }
+        }
+        Ok(())
+    }
+}
+
+impl State {
+    /// Whether `file` goes to the disk at once, if the template may write it at all.
+    fn goes_to_disk(&mut self, context: &mut Context, file: &Path) -> Result<bool> {
+        if path::stays_inside(file) || context.settings.compat {
+            return Ok(self.outputs.is_direct || !path::stays_inside(file));
+        }
+        if self.is_temporary(context, file)? {
+            return Ok(true);
+        }
+        let message = format!(
+            "`{}` is not in the output folder",
+            shown(path::to_bytes(file))
+        );
+        Err(Error::new(ErrorKind::Denied, message)
+            .help("name a file without a leading `/` or `..`"))
+    }
+
+    pub(super) fn open(
+        &mut self,
+        context: &mut Context,
+        name: &[u8],
+        opening: Opening,
+    ) -> Result<Output> {
+        context.meter.step(100)?;
+        context.meter.check_stack(self.outputs.stack.len())?;
+        let (file, mut text) = (self.path_of(name), Vec::new());
+        let sink = if self.goes_to_disk(context, &file)? {
+            let opened = open_on_disk(&file, opening, context)?;
+            if opened.metadata().is_ok_and(|metadata| metadata.len() > 0) {
+                text = context.host.read(&file)?;
+            }
+            Sink::Disk(file, opened, text.len())
+        } else {
+            let mut suffix = None;
+            match self.outputs.documents.entry(&key(&file)).take() {
+                Some(Document {
+                    name: DocumentName::File { suffix: its, .. },
+                    text: old,
+                    ..
+                }) if opening == Opening::Append => {
+                    (suffix, text) = (its, old);
+                }
+                None if opening == Opening::Append
+                    && context.settings.compat
+                    && self.exists(context, &file)? =>
+                {
+                    text = context.host.read(&file)?;
+                }
+                _ => {}
+            }
+            Sink::Document(path::fold(&file), suffix)
+        };
+        Ok(Output::new(Some(name.to_vec()), sink, text, context))
+    }
+
+    /// Opens the file of `suffix`.
+    pub(super) fn open_primary(
+        &mut self,
+        context: &mut Context,
+        name: &[u8],
+        suffix: String,
+    ) -> Result<()> {
+        let mut output = self.open(context, name, Opening::New)?;
+        if let Sink::Document(_, its) = &mut output.sink {
+            *its = Some(suffix.clone());
+        }
+        self.outputs.stack.push(output);
+        self.suffix = Some(suffix);
+        Ok(())
+    }
+
+    /// Gives the current output another name.
+    pub(super) fn rename_output(&mut self, context: &mut Context, name: &[u8]) -> Result<()> {
+        if self.outputs.top()?.name.as_deref() == Some(name) {
+            return Ok(());
+        }
+        let mut renamed = self.open(context, name, Opening::New)?;
+        let current = self.outputs.top()?;
+        match (&mut current.sink, &mut renamed.sink) {
+            (Sink::Main | Sink::Scratch, _) => {
+                return Err(Error::failed("`out-move` needs an output that is a file"));
+            }
+            (Sink::Document(_, old), Sink::Document(_, new)) => *new = old.take(),
+            (Sink::Disk(old, ..), Sink::Disk(new, ..)) if key(old) == key(new) => {}
+            (Sink::Disk(old, ..), _) => context.host.remove_file(WHAT, old)?,
+            _ => {}
+        }
+        (current.sink, current.name) = (renamed.sink, renamed.name);
+        Ok(())
+    }
+}

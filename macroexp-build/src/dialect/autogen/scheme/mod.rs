@@ -1,0 +1,188 @@
+//! A small Scheme in the manner of Guile, for an [`Embedder`] to add its own procedures to.
+//!
+//! Text is read to data, compiled to operations for a stack machine, and run. Each stage keeps its
+//! stack on the heap. Nothing is set up in advance: a builtin name is looked up, and compiled if it
+//! is written in Scheme, when a program first uses it.
+
+mod builtins;
+mod call;
+mod compile;
+mod globals;
+mod machine;
+mod number;
+mod print;
+mod read;
+mod scope;
+mod syntax_rules;
+#[cfg(test)]
+mod tests;
+mod value;
+
+use std::cell::RefCell;
+use std::mem;
+use std::rc::{Rc, Weak};
+
+use crate::runtime::{Context, Error, NameMap, Result, Source};
+use crate::text::regex;
+pub(super) use call::{ANY, Call, Procedure, search};
+use compile::Code;
+use globals::Global;
+#[cfg(test)]
+pub(super) use globals::{builtin_names, names_in};
+pub(super) use number::Number;
+pub(super) use read::Reader;
+use scope::{ScopeId, Scopes};
+use syntax_rules::Macro;
+use value::{Port, Symbol, Vector};
+pub(super) use value::{Text, Value, encode};
+
+/// The program that embeds the evaluator. Its names hide the evaluator's own.
+pub(super) trait Embedder {
+    /// The number of the procedure called `name`.
+    fn find(&self, name: &[u8]) -> Option<usize>;
+
+    fn names(&self) -> Vec<&'static str>;
+
+    fn call(&mut self, procedure: usize, call: &mut Call) -> Result<Value>;
+
+    /// Further definitions in Scheme, each starting a line with `(define`.
+    fn library(&self) -> &'static str;
+}
+
+/// The global variables, and all else that lasts from one evaluation to the next.
+#[derive(Default)]
+pub(super) struct Scheme {
+    globals: NameMap<Global>,
+    modules: Vec<&'static str>,
+    procedures: Vec<Rc<Code>>,
+    macros: Vec<Rc<Macro>>,
+    scopes: Scopes,
+    /// Counts the changes to what is a macro, after which compiled code is stale.
+    epoch: usize,
+    regexes: regex::Cache,
+    /// The frames that were assigned a closure, and so may be part of a cycle.
+    knots: Vec<Weak<Vector>>,
+    /// The key and the arguments of the `throw` that the error in flight stands for.
+    thrown: Option<Value>,
+    /// Whether the error in flight is beyond the reach of `catch`.
+    is_halting: bool,
+    /// What was printed on the standard streams, for the embedder to take.
+    stdout: Port,
+    stderr: Port,
+    has_printed: bool,
+    redirected: Option<Port>,
+}
+
+/// Expressions that are read once, and compiled when they first run.
+pub(super) struct Program {
+    source: Option<Rc<Source>>,
+    forms: Vec<Form>,
+}
+
+struct Form {
+    datum: Value,
+    at: usize,
+    /// With the epoch in which it was compiled.
+    compiled: RefCell<Option<(usize, Rc<Code>)>>,
+}
+
+/// The evaluator at work.
+pub(super) struct Evaluator<'a> {
+    pub(super) scheme: &'a mut Scheme,
+    pub(super) context: &'a mut Context,
+    pub(super) embedder: &'a mut dyn Embedder,
+}
+
+impl Scheme {
+    fn intern(&mut self, name: &[u8]) -> Symbol {
+        Symbol {
+            name: self.globals.intern(name),
+            alias: 0,
+        }
+    }
+
+    fn symbol(&mut self, name: &[u8]) -> Value {
+        Value::Symbol(self.intern(name))
+    }
+
+    pub(super) fn define(&mut self, name: &str, value: Value) {
+        self.globals.entry(name.as_bytes()).value = Some(value);
+    }
+
+    /// Whether nothing has been read or defined yet.
+    pub(super) fn is_unused(&self) -> bool {
+        self.globals.entries().is_empty()
+    }
+
+    /// What has been printed on standard output and standard error, if anything.
+    pub(super) fn take_printed(&mut self) -> Option<(Vec<u8>, Vec<u8>)> {
+        mem::take(&mut self.has_printed).then(|| (self.stdout.take(), self.stderr.take()))
+    }
+
+    /// Makes `error` one that `catch` lets through.
+    pub(super) fn halt(&mut self, error: Error) -> Error {
+        self.is_halting = true;
+        error
+    }
+
+    /// Reads expressions until there are `most` or the text ends.
+    pub(super) fn read(&mut self, reader: &mut Reader, most: usize) -> Result<Program> {
+        let mut forms = Vec::new();
+        while forms.len() < most
+            && let Some((datum, at)) = reader.next(self)?
+        {
+            forms.push(Form {
+                datum,
+                at,
+                compiled: RefCell::new(None),
+            });
+        }
+        Ok(Program {
+            source: reader.source(),
+            forms,
+        })
+    }
+}
+
+impl From<Value> for Program {
+    fn from(datum: Value) -> Self {
+        let form = Form {
+            datum,
+            at: value::NOWHERE,
+            compiled: RefCell::new(None),
+        };
+        Self {
+            source: None,
+            forms: vec![form],
+        }
+    }
+}
+
+impl Evaluator<'_> {
+    /// The value of the last expression.
+    pub(super) fn run(&mut self, program: &Program) -> Result<Value> {
+        self.scheme.is_halting = false;
+        let (mut result, forms) = (Value::Unspecified, &*program.forms);
+        let mut index = 0;
+        while index < forms.len() {
+            let form = &forms[index];
+            let code = match form.compiled.take() {
+                Some((epoch, code)) if epoch == self.scheme.epoch => code,
+                _ => self.compile(&form.datum, ScopeId::USER, &program.source, form.at)?,
+            };
+            form.compiled
+                .replace(Some((self.scheme.epoch, Rc::clone(&code))));
+            result = self.execute(code)?;
+            index += 1;
+        }
+        Ok(result)
+    }
+}
+
+impl Drop for Scheme {
+    fn drop(&mut self) {
+        for frame in self.knots.iter().filter_map(Weak::upgrade) {
+            frame.0.take();
+        }
+    }
+}

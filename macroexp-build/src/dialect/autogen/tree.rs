@@ -1,0 +1,178 @@
+//! The tree of definitions.
+
+use std::rc::Rc;
+
+use super::scheme::Text;
+use crate::runtime::{NameId, Source, Value};
+
+/// A group's members, in the order of their names' ids.
+pub(super) type Group = Rc<[Rc<Member>]>;
+
+/// All that one name stands for within a group: every name is a sparse array.
+#[derive(Clone)]
+pub(super) struct Member {
+    pub(super) name: NameId,
+    /// In the order of their indexes.
+    pub(super) entries: Vec<Entry>,
+    /// The list that it was made from, if it is from a data file.
+    pub(super) data: Option<Rc<Value>>,
+}
+
+#[derive(Clone)]
+pub(super) struct Entry {
+    pub(super) index: i64,
+    pub(super) content: Content,
+    pub(super) origin: Origin,
+}
+
+#[derive(Clone)]
+pub(super) enum Content {
+    Text(Text),
+    Group(Group),
+}
+
+#[derive(Clone)]
+pub(super) enum Origin {
+    Unknown,
+    Definitions(Rc<Lines>, usize),
+    /// Kept for `as-json` and its kin, which tell numbers from texts.
+    Data(Rc<Value>),
+}
+
+/// A stretch of a definitions file, and what `#line` has said of it.
+pub(super) struct Lines {
+    pub(super) source: Rc<Source>,
+    pub(super) name: Vec<u8>,
+    /// What to add to the true line.
+    pub(super) shift: i64,
+}
+
+/// One `name[index] = value`, before it has its place in a group.
+#[derive(Clone)]
+pub(super) struct Definition {
+    pub(super) name: NameId,
+    pub(super) index: Option<i64>,
+    pub(super) entry: Entry,
+}
+
+#[derive(Clone, Copy)]
+pub(super) enum Index {
+    Lowest,
+    Highest,
+    At(i64),
+}
+
+impl Entry {
+    pub(super) fn new(content: Content) -> Self {
+        Self {
+            index: 0,
+            content,
+            origin: Origin::Unknown,
+        }
+    }
+
+    /// A group is empty as text.
+    pub(super) fn text(&self) -> Text {
+        match &self.content {
+            Content::Text(text) => text.clone(),
+            Content::Group(_) => Text::plain(b""),
+        }
+    }
+}
+
+impl Member {
+    pub(super) fn new(name: NameId, entries: Vec<Entry>) -> Self {
+        Self {
+            name,
+            entries,
+            data: None,
+        }
+    }
+
+    /// The position of the first entry whose index is at least `index`.
+    pub(super) fn position(&self, index: i64) -> usize {
+        self.entries.partition_point(|entry| entry.index < index)
+    }
+
+    pub(super) fn entry(&self, index: Index) -> Option<&Entry> {
+        match index {
+            Index::Lowest => self.entries.first(),
+            Index::Highest => self.entries.last(),
+            Index::At(index) => self
+                .entries
+                .get(self.position(index))
+                .filter(|entry| entry.index == index),
+        }
+    }
+}
+
+pub(super) fn member(group: &Group, name: NameId) -> Option<&Rc<Member>> {
+    let position = group.partition_point(|member| member.name.number() < name.number());
+    group.get(position).filter(|member| member.name == name)
+}
+
+/// The positions of `keys`, in the order of the keys. The one sort that the tree needs.
+fn order(mut keys: Vec<(i64, usize)>) -> Vec<(i64, usize)> {
+    keys.sort_unstable();
+    keys
+}
+
+pub(super) fn group(definitions: Vec<Definition>) -> Group {
+    let (mut keys, mut waiting) = (Vec::new(), Vec::new());
+    for definition in definitions {
+        keys.push((definition.name.number() as i64, waiting.len()));
+        waiting.push(Some(definition));
+    }
+    let (mut members, mut highest): (Vec<Member>, i64) = (Vec::new(), -1);
+    for (_, position) in order(keys) {
+        let Some(Definition {
+            name,
+            index,
+            mut entry,
+        }) = waiting[position].take()
+        else {
+            continue;
+        };
+        match members.last_mut() {
+            Some(member) if member.name == name => {
+                entry.index = index.unwrap_or(highest.saturating_add(1));
+                highest = highest.max(entry.index);
+                member.entries.push(entry);
+            }
+            _ => {
+                entry.index = index.unwrap_or(0);
+                highest = entry.index;
+                members.push(Member::new(name, vec![entry]));
+            }
+        }
+    }
+    let mut group = Vec::with_capacity(members.len());
+    for mut member in members {
+        if member.entries.len() > 1 && !member.entries.is_sorted_by_key(|entry| entry.index) {
+            let keys = member
+                .entries
+                .iter()
+                .map(|entry| entry.index)
+                .zip(0..)
+                .collect();
+            member.entries = order(keys)
+                .iter()
+                .map(|key| member.entries[key.1].clone())
+                .collect();
+        }
+        group.push(Rc::new(member));
+    }
+    group.into()
+}
+
+pub(super) fn sorted(members: Vec<Rc<Member>>) -> Group {
+    let keys = members
+        .iter()
+        .map(|member| member.name.number() as i64)
+        .zip(0..)
+        .collect();
+    order(keys)
+        .iter()
+        .map(|key| Rc::clone(&members[key.1]))
+        .collect()
+}
