@@ -5,6 +5,9 @@ pub(crate) mod autogen;
 #[cfg(feature = "m4")]
 pub(crate) mod m4;
 
+#[cfg(feature = "rpm")]
+pub(crate) mod rpm;
+
 use std::rc::Rc;
 
 use crate::runtime::{Context, Document, Result, Source};

@@ -151,6 +151,11 @@ impl Host {
         metadata
     }
 
+    /// Whether there is a file at `path`, where the answer is not worth a rebuild.
+    pub(crate) fn peek(&self, path: &Path) -> bool {
+        self.resolve(path).is_file()
+    }
+
     fn record(&mut self, path: PathBuf, found: Option<&Metadata>) {
         match found {
             None => self.reads.missing.insert(path),
@@ -168,6 +173,7 @@ impl Host {
         };
         let failed = |cause| Error::io("list", folder, &cause);
         self.metadata(folder).map_err(failed)?;
+        self.reads.listed.insert(self.resolve(folder));
         let mut names = Vec::new();
         for entry in fs::read_dir(self.resolve(folder)).map_err(failed)? {
             names.push(entry.map_err(failed)?.file_name());
@@ -232,6 +238,18 @@ impl Host {
                 .duration_since(UNIX_EPOCH)
                 .map_or(0, |since| since.as_millis() as i64)),
         }
+    }
+
+    /// The machine's memory, where the system says.
+    pub(crate) fn memory_megabytes(&self) -> Option<usize> {
+        let report = fs::read_to_string("/proc/meminfo").ok()?;
+        let kilobytes: usize = report
+            .strip_prefix("MemTotal:")?
+            .split_whitespace()
+            .next()?
+            .parse()
+            .ok()?;
+        Some(kilobytes / 1024)
     }
 
     /// Fails unless the shell is allowed. `what` names the construct, such as "`%(...)`".

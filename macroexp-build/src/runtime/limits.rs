@@ -35,12 +35,18 @@ impl Limits {
     }
 
     fn nesting(&self) -> usize {
-        self.depth.unwrap_or(NESTING).min(MOST_NESTING)
+        self.nesting_or(NESTING)
     }
 
-    /// The stack that a raised `max_depth` needs, if the caller's cannot be trusted to have it.
+    /// The levels of native recursion allowed, for a dialect that has a default of its own.
+    pub(crate) fn nesting_or(&self, default: usize) -> usize {
+        self.depth.unwrap_or(default).min(MOST_NESTING)
+    }
+
+    /// The stack that `max_depth` needs, if it is set: the caller's is trusted only with the defaults.
     pub(crate) fn stack_size(&self) -> Option<usize> {
-        (self.nesting() > NESTING).then(|| (2 << 20) + self.nesting() * STACK_PER_LEVEL)
+        self.depth
+            .map(|_| (2 << 20) + self.nesting() * STACK_PER_LEVEL)
     }
 }
 

@@ -16,6 +16,8 @@ use std::path::{Path, PathBuf};
 pub struct Reads {
     pub(crate) files: BTreeSet<PathBuf>,
     pub(crate) folders: BTreeSet<PathBuf>,
+    /// Those of `folders` whose contents matter.
+    pub(crate) listed: BTreeSet<PathBuf>,
     pub(crate) missing: BTreeSet<PathBuf>,
     pub(crate) variables: BTreeSet<String>,
 }
@@ -45,6 +47,7 @@ impl Reads {
         for (ours, theirs) in [
             (&mut self.files, other.files),
             (&mut self.folders, other.folders),
+            (&mut self.listed, other.listed),
             (&mut self.missing, other.missing),
         ] {
             for path in theirs {

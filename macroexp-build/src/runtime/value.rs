@@ -1,14 +1,17 @@
 //! Values: data from Cargo, from data files and from the user, which is never run as a macro.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::error::Result;
 use super::host::Host;
 use super::names::NameMap;
 use crate::text::sealed::Seal;
 
+/// A value, or the setting of an option.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) enum Value {
+#[expect(missing_docs, reason = "the variants are TOML's and JSON's")]
+pub enum Value {
     Text(Vec<u8>),
     /// In decimal, or `inf`, `-inf` or `nan`.
     Number(String),
@@ -69,6 +72,45 @@ impl Value {
         }
     }
 
+    /// This value under `name`, and each member of its tables under a name of its own.
+    pub(crate) fn flatten(self, name: Vec<u8>) -> Vec<(Vec<u8>, Self)> {
+        let mut all = vec![(name, self)];
+        let mut next = 0;
+        while let Some((name, value)) = all.get(next) {
+            let mut members = Vec::new();
+            match value {
+                Self::Table(table) => {
+                    for (key, member) in table {
+                        members.push((Self::member_name(name, key), member.clone()));
+                    }
+                }
+                Self::List(items) => {
+                    for (index, item) in items.iter().enumerate() {
+                        if item.scalar().is_none() {
+                            members
+                                .push((Self::member_name(name, &index.to_string()), item.clone()));
+                        }
+                    }
+                }
+                _ => {}
+            }
+            all.append(&mut members);
+            next += 1;
+        }
+        all
+    }
+
+    /// The member `key` of a table.
+    pub(crate) fn get(&self, key: &str) -> Option<&Self> {
+        let Self::Table(members) = self else {
+            return None;
+        };
+        members
+            .iter()
+            .find(|(name, _)| name == key)
+            .map(|(_, member)| member)
+    }
+
     /// The name by which templates know `key` of the table `parent`: `web_max_age` for `max-age`.
     pub(crate) fn member_name(parent: &[u8], key: &str) -> Vec<u8> {
         let mut name = parent.to_vec();
@@ -87,7 +129,7 @@ impl Value {
 }
 
 /// Values that are computed when a template asks for them.
-pub(crate) trait ValueSource {
+pub(crate) trait ValueSource: Send + Sync {
     fn get(&self, name: &str, host: &mut Host) -> Result<Option<Value>>;
 
     /// The names that are known without running anything, for suggestions.
@@ -98,7 +140,7 @@ pub(crate) trait ValueSource {
 #[derive(Clone, Default)]
 pub(crate) struct Values {
     pub(crate) given: NameMap<Option<Rc<Value>>>,
-    pub(crate) computed: Option<Rc<dyn ValueSource>>,
+    pub(crate) computed: Option<Arc<dyn ValueSource>>,
 }
 
 impl Values {

@@ -1,0 +1,225 @@
+//! `macroexp expand`
+
+use std::ffi::OsString;
+use std::num::NonZero;
+use std::path::{Path, PathBuf};
+use std::process::ExitCode;
+use std::{env, fs, thread};
+
+use clap::error::ErrorKind;
+use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use macroexp_build::__private::{
+    Batch, Input, Output, Target, Task, check_destinations, find_templates, write_file,
+    write_output,
+};
+use macroexp_build::{Error, Reads};
+
+use crate::{console, diff, options, package};
+
+const EXAMPLES: &str = "\
+Examples:
+  macroexp expand app.toml.in --value port=8080      print one template's output
+  macroexp expand templates -o generated             expand every *.in in a folder
+  macroexp expand Cargo.toml.in -o Cargo.toml --check  fail if the file is stale
+  macroexp expand --eval '%{CARGO_PKG_VERSION}'      try something out
+
+A switch takes `=false` to override the manifest. -D, -U and --load apply in the order given.
+Exit status: 0, 1 for a failed expansion or check, 2 for a wrong command line.";
+
+pub(crate) fn command() -> Command {
+    let path = |name| Arg::new(name).value_parser(value_parser!(PathBuf));
+    Command::new("expand")
+        .about("Expand a template, or a folder of them")
+        .after_help(EXAMPLES)
+        .arg(
+            path("template")
+                .value_name("FILE|DIR|-")
+                .help("A template, or a folder of *.in files [default: standard input]"),
+        )
+        .arg(
+            path("output")
+                .short('o')
+                .long("output")
+                .value_name("PATH")
+                .help("The file or folder to write [default: standard output]"),
+        )
+        .arg(
+            Arg::new("check")
+                .long("check")
+                .action(ArgAction::SetTrue)
+                .help("Write nothing; print a diff and fail if an output is stale"),
+        )
+        .arg(
+            Arg::new("eval")
+                .long("eval")
+                .value_name("TEXT")
+                .value_parser(value_parser!(OsString))
+                .allow_hyphen_values(true)
+                .conflicts_with("template")
+                .help("Expand this text, and end it with a newline"),
+        )
+        .arg(
+            path("depfile")
+                .long("depfile")
+                .value_name("FILE")
+                .requires("output")
+                .help("Write what was read, as a Makefile rule"),
+        )
+        .args(options::flags().map(|flag| flag.help_heading("Expansion")))
+        .args(package::flags())
+}
+
+pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode, Error> {
+    let is_checking = matches.get_flag("check");
+    let is_printing = !is_checking && !matches.contains_id("output");
+    let tasks = tasks(matches)?;
+    let batch = batch(matches, &tasks)?;
+    let outcome = console::run_with_progress(&batch, &tasks);
+    console::relay(&outcome.messages);
+
+    let (printed, files): (Vec<_>, Vec<_>) = outcome
+        .outputs?
+        .into_iter()
+        .partition(|output| is_printing && output.is_main);
+    check_destinations(&files, &tasks, Path::new(""))?;
+    if is_checking {
+        return Ok(check(&files));
+    }
+    batch.in_parallel(&files, |output| {
+        write_output(output, tasks[output.task].template())
+    })?;
+    if let Some(path) = matches.get_one::<PathBuf>("depfile") {
+        write_file(path, &depfile(&files, &outcome.reads))?;
+    }
+    Ok(printed
+        .first()
+        .map_or(ExitCode::SUCCESS, |output| console::print(&output.bytes)))
+}
+
+fn tasks(matches: &ArgMatches) -> Result<Vec<Task>, Error> {
+    let output = matches.get_one::<PathBuf>("output");
+    let template = matches
+        .get_one::<PathBuf>("template")
+        .filter(|path| *path != Path::new("-"));
+    // `--check` alone looks for each output beside its template.
+    let beside = template.filter(|_| matches.get_flag("check"));
+    if let Some(folder) = template.filter(|path| path.is_dir()) {
+        let output = output
+            .or(beside)
+            .unwrap_or_else(|| misuse("a folder of templates needs `-o DIR` for its outputs"));
+        return find_templates(Path::new(""), folder, output);
+    }
+    let target = match (output, beside) {
+        (Some(folder), _) if names_a_folder(folder) => Target::Folder(folder.clone()),
+        (Some(file), _) => Target::File(file.clone()),
+        (None, Some(template)) => Target::Folder(template.parent().unwrap_or(template).into()),
+        (None, None) => Target::Folder(PathBuf::new()),
+    };
+    let input = match (template, matches.get_one::<OsString>("eval")) {
+        (Some(file), _) => Input::File(file.clone()),
+        _ if !matches!(target, Target::File(_))
+            && (output.is_some() || matches.get_flag("check")) =>
+        {
+            misuse("a template that is no file needs `-o FILE` to name its output")
+        }
+        (None, Some(text)) => {
+            let text = text.as_encoded_bytes();
+            Input::Text(
+                "<eval>",
+                [text.strip_suffix(b"\n").unwrap_or(text), b"\n"].concat(),
+            )
+        }
+        (None, None) => Input::Stdin,
+    };
+    Ok(vec![Task::new(input, target)])
+}
+
+fn names_a_folder(path: &Path) -> bool {
+    path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
+}
+
+fn misuse(message: &str) -> ! {
+    command()
+        .bin_name("macroexp expand")
+        .error(ErrorKind::MissingRequiredArgument, message)
+        .exit()
+}
+
+fn batch(matches: &ArgMatches, tasks: &[Task]) -> Result<Batch, Error> {
+    let is_manifest = |path: &Path| {
+        path.file_name()
+            .is_some_and(|name| name.as_encoded_bytes().starts_with(b"Cargo.toml"))
+    };
+    let output = matches.get_one::<PathBuf>("output");
+    let makes_a_manifest = output.is_some_and(|path| is_manifest(path))
+        || tasks.iter().any(|task| is_manifest(task.template()));
+    let mut batch = match package::batch(matches, package::folder(matches)) {
+        // A broken manifest must not stand in the way of its own repair.
+        Err(broken)
+            if makes_a_manifest
+                && broken
+                    .location()
+                    .is_some_and(|place| is_manifest(place.file())) =>
+        {
+            console::remark(&format!(
+                "warning: the present Cargo.toml is ignored: {}",
+                broken.message()
+            ));
+            package::batch(matches, None)?
+        }
+        batch => batch?,
+    };
+    if tasks.len() > 1 {
+        let jobs = env::var("NUM_JOBS").ok().and_then(|jobs| jobs.parse().ok());
+        batch.threads =
+            jobs.unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get));
+    }
+    Ok(batch)
+}
+
+fn check(outputs: &[Output]) -> ExitCode {
+    let mut status = ExitCode::SUCCESS;
+    for Output { path, bytes, .. } in outputs {
+        let stored = fs::read(path);
+        if stored.as_ref().is_ok_and(|stored| stored == bytes) {
+            continue;
+        }
+        console::print(&diff::unified(
+            path,
+            stored.as_deref().unwrap_or_default(),
+            bytes,
+        ));
+        console::remark(&match stored {
+            Ok(_) => format!(
+                "error: `{}` is stale; run again without `--check` to rewrite it",
+                path.display()
+            ),
+            Err(cause) => format!("error: cannot read `{}`: {cause}", path.display()),
+        });
+        status = ExitCode::FAILURE;
+    }
+    status
+}
+
+fn depfile(outputs: &[Output], reads: &Reads) -> Vec<u8> {
+    let word = |path: &Path| {
+        let mut word = Vec::new();
+        for &byte in path.as_os_str().as_encoded_bytes() {
+            match byte {
+                b' ' | b'#' | b'\t' => word.push(b'\\'),
+                b':' if cfg!(unix) => word.push(b'\\'),
+                b'$' => word.push(b'$'),
+                _ => {}
+            }
+            word.push(byte);
+        }
+        word
+    };
+    let targets: Vec<_> = outputs.iter().map(|output| word(&output.path)).collect();
+    let inputs = reads
+        .files()
+        .chain(reads.folders())
+        .filter(|path| outputs.iter().all(|output| output.path != *path));
+    let inputs: Vec<_> = inputs.map(word).collect();
+    [&targets.join(&b' ')[..], b": ", &inputs.join(&b' '), b"\n"].concat()
+}

@@ -1,0 +1,91 @@
+//! The `macroexp` command.
+#![expect(
+    clippy::disallowed_methods,
+    reason = "a front end's own files are not a template's"
+)]
+
+mod console;
+mod diff;
+mod expand;
+mod options;
+mod package;
+mod rpm;
+
+use std::ffi::OsString;
+use std::process::ExitCode;
+
+use clap::{Arg, ArgMatches, Command, value_parser};
+use clap_complete::Shell;
+
+/// A command with an original tool's own flags, which it gets unparsed.
+struct StandIn {
+    name: &'static str,
+    about: &'static str,
+    run: fn(Vec<OsString>) -> ExitCode,
+}
+
+const STAND_INS: &[StandIn] = &[StandIn {
+    name: "rpm",
+    about: "Evaluate macros as rpm does, with its flags and macro files",
+    run: rpm::run,
+}];
+
+fn command() -> Command {
+    let completions = Command::new("completions")
+        .about("Print a shell's completions for macroexp")
+        .arg(
+            Arg::new("shell")
+                .value_name("SHELL")
+                .required(true)
+                .value_parser(value_parser!(Shell)),
+        );
+    Command::new("macroexp")
+        .version(env!("CARGO_PKG_VERSION"))
+        .about("Expand RPM, GNU m4, bnd, omake and AutoGen templates")
+        .subcommand_required(true)
+        .arg_required_else_help(true)
+        .subcommand(expand::command())
+        .subcommand(package::values_command())
+        .subcommands(
+            STAND_INS
+                .iter()
+                .map(|stand_in| Command::new(stand_in.name).about(stand_in.about)),
+        )
+        .subcommand(completions)
+}
+
+fn print_completions(matches: &ArgMatches) -> ExitCode {
+    let mut script = Vec::new();
+    if let Some(shell) = matches.get_one::<Shell>("shell") {
+        clap_complete::generate(*shell, &mut command(), "macroexp", &mut script);
+    }
+    console::print(&script)
+}
+
+fn main() -> ExitCode {
+    let mut arguments: Vec<OsString> = std::env::args_os().collect();
+    // Through a link named `m4`, the command is `macroexp m4`.
+    let link = arguments
+        .first()
+        .and_then(|program| std::path::Path::new(program).file_stem());
+    let named = |word: Option<&std::ffi::OsStr>| {
+        STAND_INS
+            .iter()
+            .find(|stand_in| word.is_some_and(|word| word == stand_in.name))
+    };
+    if let Some(stand_in) = named(link) {
+        return (stand_in.run)(arguments.split_off(1));
+    } else if let Some(stand_in) = named(arguments.get(1).map(OsString::as_os_str)) {
+        return (stand_in.run)(arguments.split_off(2));
+    }
+    match command().get_matches_from(arguments).subcommand() {
+        Some(("expand", matches)) => {
+            expand::run(matches).unwrap_or_else(|error| console::fail(&error))
+        }
+        Some(("values", matches)) => {
+            package::print_values(matches).unwrap_or_else(|error| console::fail(&error))
+        }
+        Some((_, matches)) => print_completions(matches),
+        None => ExitCode::from(2),
+    }
+}

@@ -1,0 +1,160 @@
+//! The record of what macroexp wrote in `OUT_DIR`, which Cargo never cleans.
+//!
+//! `.macroexp/outputs` starts with [`HEADER`]. Each output then has four fields, each ended by a
+//! NUL: its path, its template's, and in hexadecimal the digests of its request and its bytes.
+
+use std::collections::BTreeMap;
+use std::fs;
+use std::path::{Path, PathBuf};
+use std::sync::{Mutex, PoisonError};
+
+use super::Request;
+use super::write::{clash, write_file};
+use crate::engine::Output;
+use crate::runtime::{Error, Result};
+use crate::text::path::{self, to_bytes};
+
+const HEADER: &[u8] = b"macroexp outputs 1\n";
+
+/// The template of each output that any `Build` of this script has made.
+static CLAIMED: Mutex<BTreeMap<Vec<u8>, PathBuf>> = Mutex::new(BTreeMap::new());
+
+struct Record {
+    template: Vec<u8>,
+    request: Vec<u8>,
+    digest: Vec<u8>,
+    is_current: bool,
+}
+
+pub(super) struct Ledger<'a> {
+    root: &'a Path,
+    out_dir: &'a Path,
+    /// By the output's path below `OUT_DIR`.
+    records: BTreeMap<Vec<u8>, Record>,
+}
+
+impl<'a> Ledger<'a> {
+    /// A ledger that is missing or unreadable is empty, so that nothing is removed on its word.
+    pub(super) fn open(root: &'a Path, out_dir: &'a Path) -> Self {
+        let stored = fs::read(file_in(out_dir)).unwrap_or_default();
+        let fields: Vec<&[u8]> = stored
+            .strip_prefix(HEADER)
+            .unwrap_or_default()
+            .split(|byte| *byte == 0)
+            .collect();
+        let mut records = BTreeMap::new();
+        for [output, template, request, digest] in fields.as_chunks().0 {
+            let record = Record {
+                template: template.to_vec(),
+                request: request.to_vec(),
+                digest: digest.to_vec(),
+                is_current: false,
+            };
+            records.insert(output.to_vec(), record);
+        }
+        Self {
+            root,
+            out_dir,
+            records,
+        }
+    }
+
+    /// Records an output, unless another `Build` of this script made it from another template.
+    pub(super) fn claim(
+        &mut self,
+        output: &Output,
+        request: &Request,
+        template: &Path,
+    ) -> Result<()> {
+        let mut claimed = CLAIMED.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(other) = claimed.insert(to_bytes(&output.path).to_vec(), template.to_owned())
+            && other != template
+            && self.root.join(&other).exists()
+        {
+            return Err(clash(&other, template, &output.path));
+        }
+        if let Ok(below) = output.path.strip_prefix(self.out_dir) {
+            let (template, request) = (to_bytes(template).to_vec(), request.digest());
+            let record = Record {
+                template,
+                request,
+                digest: digest(&output.bytes),
+                is_current: true,
+            };
+            self.records.insert(to_bytes(below).to_vec(), record);
+        }
+        Ok(())
+    }
+
+    /// Removes each output whose template is gone or that `requests` have stopped making, and
+    /// saves the ledger. The others may be those of another `Build`.
+    pub(super) fn remove_stale(self, requests: &[Request]) -> Result<()> {
+        let requests: Vec<_> = requests.iter().map(Request::digest).collect();
+        let mut stored = HEADER.to_vec();
+        for (output, record) in &self.records {
+            if record.is_current || !self.is_stale(output, record, &requests) {
+                for field in [output, &record.template, &record.request, &record.digest] {
+                    stored.extend_from_slice(field);
+                    stored.push(0);
+                }
+            } else {
+                self.remove(&path::from_bytes(output), record)?;
+            }
+        }
+        write_file(&file_in(self.out_dir), &stored)
+    }
+
+    fn is_stale(&self, output: &[u8], record: &Record, requests: &[Vec<u8>]) -> bool {
+        let claimed = CLAIMED.lock().unwrap_or_else(PoisonError::into_inner);
+        let is_claimed =
+            claimed.contains_key(to_bytes(&self.out_dir.join(path::from_bytes(output))));
+        !self.root.join(path::from_bytes(&record.template)).exists()
+            || requests.contains(&record.request) && !is_claimed
+    }
+
+    /// Removes an output and the folders that it leaves empty, unless it has been written over.
+    fn remove(&self, output: &Path, record: &Record) -> Result<()> {
+        let file = self.out_dir.join(output);
+        if path::stays_inside(output)
+            && fs::read(&file).is_ok_and(|bytes| digest(&bytes) == record.digest)
+        {
+            fs::remove_file(&file).map_err(|cause| Error::io("remove", &file, &cause))?;
+            for folder in file.ancestors().skip(1) {
+                if folder == self.out_dir || fs::remove_dir(folder).is_err() {
+                    break;
+                }
+            }
+        }
+        Ok(())
+    }
+}
+
+/// The folder of macroexp's own files.
+pub(super) fn folder_in(out_dir: &Path) -> PathBuf {
+    out_dir.join(".macroexp")
+}
+
+fn file_in(out_dir: &Path) -> PathBuf {
+    folder_in(out_dir).join("outputs")
+}
+
+impl Request {
+    fn digest(&self) -> Vec<u8> {
+        match self {
+            Self::Dir(path) | Self::File(path) => digest(to_bytes(path)),
+            Self::FileTo(template, output) => {
+                digest(&[to_bytes(template), to_bytes(output)].join(&0))
+            }
+        }
+    }
+}
+
+/// 64-bit FNV-1a, in hexadecimal.
+pub(super) fn digest(bytes: &[u8]) -> Vec<u8> {
+    let (mut hash, mut at) = (0xCBF2_9CE4_8422_2325_u64, 0);
+    while at < bytes.len() {
+        hash = (hash ^ bytes[at] as u64).wrapping_mul(0x0100_0000_01B3);
+        at += 1;
+    }
+    format!("{hash:x}").into()
+}

@@ -1,0 +1,211 @@
+//! Cargo's values for the command, which no build has set as variables.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::PathBuf;
+
+use super::workspace::variable_name;
+use super::{Caller, Group, Package, RUSTC_VERSION, build_script_value, rustc};
+use crate::engine::Batch;
+use crate::runtime::{Error, Host, Result, Settings, Value, ValueSource};
+use crate::text::bytes::lossy;
+use crate::text::nearest::nearest;
+
+pub(super) const PACKAGE_NAMES: [&str; 15] = [
+    "CARGO_MANIFEST_DIR",
+    "CARGO_PKG_NAME",
+    "CARGO_PKG_VERSION",
+    "CARGO_PKG_VERSION_MAJOR",
+    "CARGO_PKG_VERSION_MINOR",
+    "CARGO_PKG_VERSION_PATCH",
+    "CARGO_PKG_VERSION_PRE",
+    "CARGO_PKG_AUTHORS",
+    "CARGO_PKG_DESCRIPTION",
+    "CARGO_PKG_HOMEPAGE",
+    "CARGO_PKG_REPOSITORY",
+    "CARGO_PKG_LICENSE",
+    "CARGO_PKG_LICENSE_FILE",
+    "CARGO_PKG_README",
+    "CARGO_PKG_RUST_VERSION",
+];
+
+/// The build that the command should imagine, as Cargo's flags choose it.
+#[derive(Clone, Default)]
+pub struct Selection {
+    /// `--features`
+    pub features: Vec<String>,
+    /// `--all-features`
+    pub all_features: bool,
+    /// `--no-default-features`
+    pub no_default_features: bool,
+    /// `--target`
+    pub target: Option<String>,
+}
+
+fn package_value(name: &str, package: &cargo_metadata::Package) -> Option<String> {
+    fn or_empty(field: Option<&impl ToString>) -> String {
+        field.map(ToString::to_string).unwrap_or_default()
+    }
+    Some(match name.strip_prefix("CARGO_PKG_").unwrap_or(name) {
+        "CARGO_MANIFEST_DIR" => package.manifest_path.parent()?.to_string(),
+        "NAME" => package.name.to_string(),
+        "VERSION" => package.version.to_string(),
+        "VERSION_MAJOR" => package.version.major.to_string(),
+        "VERSION_MINOR" => package.version.minor.to_string(),
+        "VERSION_PATCH" => package.version.patch.to_string(),
+        "VERSION_PRE" => package.version.pre.to_string(),
+        "AUTHORS" => package.authors.join(":"),
+        "DESCRIPTION" => or_empty(package.description.as_ref()),
+        "HOMEPAGE" => or_empty(package.homepage.as_ref()),
+        "REPOSITORY" => or_empty(package.repository.as_ref()),
+        "LICENSE" => or_empty(package.license.as_ref()),
+        "LICENSE_FILE" => or_empty(package.license_file.as_ref()),
+        "README" => or_empty(package.readme.as_ref()),
+        // Cargo gives it as it is written, which is mostly without the last `.0`.
+        "RUST_VERSION" => {
+            let version = or_empty(package.rust_version.as_ref());
+            version.strip_suffix(".0").unwrap_or(&version).to_owned()
+        }
+        _ => return None,
+    })
+}
+
+impl Selection {
+    /// The features that are on: those chosen, and those that they turn on.
+    fn enabled<'a>(
+        &'a self,
+        table: &'a BTreeMap<String, Vec<String>>,
+    ) -> Result<BTreeSet<&'a str>> {
+        let all: Vec<&str> = table.keys().map(String::as_str).collect();
+        let mut pending: Vec<&str> = self.features.iter().map(String::as_str).collect();
+        if let Some(unknown) = pending
+            .iter()
+            .find(|name| !all.contains(name) && !name.contains('/'))
+        {
+            return Err(
+                Error::options(format!("the package has no feature `{unknown}`"))
+                    .suggest(nearest(unknown, &all)),
+            );
+        }
+        pending.extend(
+            all.iter().filter(|name| {
+                self.all_features || **name == "default" && !self.no_default_features
+            }),
+        );
+        let mut enabled = BTreeSet::new();
+        while let Some(entry) = pending.pop() {
+            // `serde/derive` turns on the feature `serde`, if there is one.
+            let name = entry
+                .split_once('/')
+                .map_or(entry, |(dependency, _)| dependency);
+            if let Some(implied) = table.get(name)
+                && enabled.insert(name)
+            {
+                pending.extend(implied.iter().map(String::as_str));
+            }
+        }
+        Ok(enabled)
+    }
+
+    /// The `CARGO_CFG_*` values of the target.
+    fn configuration(&self, host: &mut Host) -> Result<BTreeMap<String, String>> {
+        let mut arguments = vec!["--print", "cfg"];
+        if let Some(target) = &self.target {
+            arguments.extend(["--target", target]);
+        }
+        let mut values = BTreeMap::<String, String>::new();
+        for line in rustc(&arguments, host)?.lines() {
+            let (key, text) = line
+                .split_once('=')
+                .map_or((line, "1"), |(key, text)| (key, text.trim_matches('"')));
+            values
+                .entry(format!("CARGO_CFG_{}", variable_name(key)))
+                .and_modify(|earlier| *earlier = format!("{earlier},{text}"))
+                .or_insert_with(|| text.to_owned());
+        }
+        Ok(values)
+    }
+}
+
+impl Package {
+    pub(super) fn command_value(
+        &self,
+        name: &str,
+        group: Group,
+        selection: &Selection,
+        host: &mut Host,
+    ) -> Result<Option<Value>> {
+        let text = match (group, name) {
+            (Group::Package, _) => self
+                .metadata(host)?
+                .and_then(|package| package_value(name, package)),
+            (Group::Feature, _) => self
+                .feature_names(selection, host)?
+                .iter()
+                .any(|on| on == name)
+                .then(|| "1".to_owned()),
+            (_, RUSTC_VERSION) => return Ok(build_script_value(name, host)?.map(Value::Text)),
+            (_, "BUILD_TARGET") if selection.target.is_some() => selection.target.clone(),
+            (_, "BUILD_TARGET" | "BUILD_HOST") => {
+                Some(rustc(&["--print", "host-tuple"], host)?.trim().to_owned())
+            }
+            _ => selection.configuration(host)?.remove(name),
+        };
+        Ok(text.map(Value::text))
+    }
+
+    fn metadata(&self, host: &mut Host) -> Result<Option<&cargo_metadata::Package>> {
+        Ok(self
+            .workspace(host)?
+            .and_then(|workspace| workspace.package.as_ref()))
+    }
+
+    fn feature_names(&self, selection: &Selection, host: &mut Host) -> Result<Vec<String>> {
+        let Some(package) = self.metadata(host)? else {
+            return Ok(Vec::new());
+        };
+        let enabled = selection.enabled(&package.features)?;
+        Ok(enabled
+            .iter()
+            .map(|feature| format!("CARGO_FEATURE_{}", variable_name(feature)))
+            .collect())
+    }
+}
+
+impl Batch {
+    /// Every value that a template of this batch can use, by name, with its text.
+    pub fn list_values(
+        &self,
+        selection: Selection,
+        folder: Option<PathBuf>,
+    ) -> Result<BTreeMap<String, String>> {
+        let host = &mut Host::new(&Settings::default());
+        let package = Package::new(Caller::Command(Box::new(selection.clone())), folder);
+        let mut names = package.names(host);
+        names.append(&mut package.feature_names(&selection, host)?);
+        let mut texts = selection.configuration(host)?;
+        let mut add = |name: &[u8], value: &Value| {
+            texts.insert(
+                lossy(name).into_owned(),
+                lossy(&value.items(name).join(&b' ')).into_owned(),
+            );
+        };
+        for name in names {
+            if let Some(value) = package.get(&name, host)? {
+                add(name.as_bytes(), &value);
+            }
+        }
+        for (name, _) in package
+            .workspace(host)?
+            .map_or(Vec::new(), |workspace| workspace.dependencies())
+        {
+            // With no lock file there is no version to list.
+            if let Ok(Some(version)) = package.get(&name, host) {
+                add(name.as_bytes(), &version);
+            }
+        }
+        for (name, value) in self.given_values()?.given.entries() {
+            value.iter().for_each(|value| add(name, value));
+        }
+        Ok(texts)
+    }
+}

@@ -1,0 +1,232 @@
+//! What Cargo knows: the values of the package, the target and git, and the manifest's settings.
+
+#[cfg(feature = "cli")]
+mod command;
+mod forward;
+mod git;
+mod manifest;
+#[cfg(feature = "metadata")]
+mod workspace;
+
+use std::collections::BTreeMap;
+use std::ffi::OsStr;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+#[cfg(feature = "cli")]
+pub use self::command::Selection;
+pub(crate) use self::forward::instruction as forwarding_instruction;
+use crate::engine::{Batch, Options};
+use crate::runtime::{Error, Host, Result, Settings, Value, ValueSource};
+use crate::text::bytes::lossy;
+use crate::text::date::DateTime;
+use crate::text::path;
+
+/// The values that Cargo gives a build script under another name.
+const RENAMED: [(&str, &str); 4] = [
+    ("BUILD_TARGET", "TARGET"),
+    ("BUILD_HOST", "HOST"),
+    ("BUILD_PROFILE", "PROFILE"),
+    ("BUILD_OPT_LEVEL", "OPT_LEVEL"),
+];
+const RUSTC_VERSION: &str = "BUILD_RUSTC_VERSION";
+const CLOCK: [&str; 2] = ["BUILD_DATE", "BUILD_TIMESTAMP"];
+const WORKSPACE: [&str; 2] = ["CARGO_WORKSPACE_ROOT", "CARGO_WORKSPACE_MEMBERS"];
+
+/// Who is asking, which decides where the answers come from.
+pub enum Caller {
+    /// `build.rs`, to which Cargo gives variables.
+    BuildScript,
+    /// `include_expanded!`, which sees the package's variables and what was forwarded.
+    Macro,
+    /// The command, which must ask Cargo and rustc.
+    #[cfg(feature = "cli")]
+    Command(Box<Selection>),
+}
+
+/// The groups of values that come from one place.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Group {
+    Package,
+    Feature,
+    /// The target, the profile and the compiler.
+    Target,
+    Clock,
+    Git,
+    Workspace,
+}
+
+impl Group {
+    fn of(name: &str) -> Option<Self> {
+        Some(match name {
+            _ if name.starts_with("CARGO_PKG_") || name == "CARGO_MANIFEST_DIR" => Self::Package,
+            _ if name.starts_with("CARGO_FEATURE_") => Self::Feature,
+            _ if name.starts_with("CARGO_CFG_") || name == RUSTC_VERSION => Self::Target,
+            _ if RENAMED.iter().any(|(ours, _)| *ours == name) => Self::Target,
+            _ if CLOCK.contains(&name) => Self::Clock,
+            _ if git::NAMES.contains(&name) => Self::Git,
+            _ if WORKSPACE.contains(&name) => Self::Workspace,
+            _ if name.starts_with("CARGO_DEP_") && name.ends_with("_VERSION") => Self::Workspace,
+            _ => return None,
+        })
+    }
+}
+
+/// Computes each value when it is first asked for, once for all templates.
+struct Package {
+    caller: Caller,
+    /// Where `Cargo.toml` is, if there is one.
+    folder: Option<PathBuf>,
+    known: Mutex<BTreeMap<String, Option<Value>>>,
+    now: OnceLock<i64>,
+    #[cfg(feature = "metadata")]
+    workspace: OnceLock<Result<workspace::Workspace>>,
+}
+
+impl Package {
+    fn new(caller: Caller, folder: Option<PathBuf>) -> Self {
+        Self {
+            caller,
+            folder,
+            known: Mutex::default(),
+            now: OnceLock::new(),
+            #[cfg(feature = "metadata")]
+            workspace: OnceLock::new(),
+        }
+    }
+
+    fn compute(&self, name: &str, group: Group, host: &mut Host) -> Result<Option<Value>> {
+        match (group, &self.caller) {
+            (Group::Clock, _) => {
+                let now = host.now_millis()?;
+                let now = DateTime::from_unix(self.now.get_or_init(|| now).div_euclid(1000));
+                Ok(Some(Value::text(if name == CLOCK[0] {
+                    now.date()
+                } else {
+                    now.rfc3339()
+                })))
+            }
+            (Group::Git, _) => Ok(git::value(
+                name,
+                self.folder.as_deref().unwrap_or(Path::new("")),
+                host,
+            )),
+            #[cfg(feature = "metadata")]
+            (Group::Workspace, _) => self.workspace_value(name, host),
+            #[cfg(not(feature = "metadata"))]
+            (Group::Workspace, _) => Err(Error::missing_feature(&format!("`{name}`"), "metadata")),
+            #[cfg(feature = "cli")]
+            (_, Caller::Command(selection)) => self.command_value(name, group, selection, host),
+            (Group::Package, _) => Ok(host.variable(name.as_bytes()).map(Value::Text)),
+            (_, Caller::Macro) => forward::value(name, host),
+            (_, Caller::BuildScript) => Ok(build_script_value(name, host)?.map(Value::Text)),
+        }
+    }
+}
+
+impl ValueSource for Package {
+    fn get(&self, name: &str, host: &mut Host) -> Result<Option<Value>> {
+        let Some(group) = Group::of(name) else {
+            return Ok(None);
+        };
+        let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(value) = known.get(name) {
+            return Ok(value.clone());
+        }
+        let value = self.compute(name, group, host)?;
+        known.insert(name.to_owned(), value.clone());
+        Ok(value)
+    }
+
+    fn names(&self, host: &Host) -> Vec<String> {
+        let mut names = variable_values(host);
+        #[cfg(feature = "cli")]
+        if let Caller::Command(_) = self.caller {
+            names = command::PACKAGE_NAMES.map(String::from).into();
+        }
+        let fixed = RENAMED
+            .iter()
+            .map(|(ours, _)| ours)
+            .chain(&[RUSTC_VERSION])
+            .chain(&CLOCK)
+            .chain(&git::NAMES)
+            .chain(&WORKSPACE);
+        names.extend(fixed.map(|name| name.to_string()));
+        names
+    }
+}
+
+/// The names of the values that are variables of this process.
+fn variable_values(host: &Host) -> Vec<String> {
+    let mut names = Vec::new();
+    for name in host.variable_names() {
+        if name.starts_with(b"CARGO_") && Group::of(&lossy(&name)).is_some() {
+            names.push(lossy(&name).into_owned());
+        }
+    }
+    names.sort_unstable();
+    names
+}
+
+/// A value of the target or the features, from the variables that Cargo gives a build script.
+fn build_script_value(name: &str, host: &mut Host) -> Result<Option<Vec<u8>>> {
+    if name == RUSTC_VERSION {
+        let report = rustc(&["--version"], host)?;
+        return Ok(report.split_whitespace().nth(1).map(Vec::from));
+    }
+    let variable = RENAMED
+        .iter()
+        .find(|(ours, _)| *ours == name)
+        .map_or(name, |(_, theirs)| theirs);
+    // Cargo leaves a plain flag such as `unix` empty, which would count as false.
+    let is_flag = !name.starts_with("CARGO_CFG_TARGET_") && name != "CARGO_CFG_FEATURE";
+    Ok(host.variable(variable.as_bytes()).map(|text| {
+        if text.is_empty() && is_flag {
+            b"1".into()
+        } else {
+            text
+        }
+    }))
+}
+
+/// What the compiler prints when given `arguments`.
+fn rustc(arguments: &[&str], host: &mut Host) -> Result<String> {
+    let program = host
+        .variable(b"RUSTC")
+        .map(|program| path::os_string(&program));
+    let mut command = host.trusted_command(program.as_deref().unwrap_or(OsStr::new("rustc")));
+    match host.output_of(command.args(arguments))? {
+        (status, report) if status.success() => Ok(lossy(&report).into_owned()),
+        _ => Err(Error::failed(format!(
+            "`rustc {}` failed",
+            arguments.join(" ")
+        ))),
+    }
+}
+
+impl Batch {
+    /// A batch with Cargo's values for the package in `folder`, and with `options` over its
+    /// manifests' settings.
+    pub fn for_package(options: Options, caller: Caller, folder: Option<PathBuf>) -> Result<Self> {
+        let root = match caller {
+            #[cfg(feature = "cli")]
+            Caller::Command(_) => PathBuf::new(),
+            _ => folder.clone().unwrap_or_default(),
+        };
+        let mut host = Host::new(&Settings {
+            root: root.clone(),
+            ..Settings::default()
+        });
+        let options = match &folder {
+            Some(folder) => manifest::apply(options, folder, &root, &mut host)?,
+            None => options,
+        };
+        let computed: Arc<dyn ValueSource> = Arc::new(Package::new(caller, folder));
+        Ok(Self {
+            root,
+            computed: Some(computed),
+            reads: host.reads,
+            ..Self::new(options)
+        })
+    }
+}

@@ -1,0 +1,240 @@
+-- Routes the standard library through the host, which tracks what is read, guards what is
+-- written or run, and counts steps. The originals stay in locals, where no script can reach them.
+
+local is_halted, is_metered = ...
+local error, ipairs, rawget, select, tostring, type = error, ipairs, rawget, select, tostring, type
+local concat, find, gmatch, gsub = table.concat, string.find, string.gmatch, string.gsub
+local sandbox = { pcall = pcall }
+
+local function results(is_done, ...)
+  if not is_done then error((...), 0) end
+  return ...
+end
+
+local function ask(service, ...)
+  return results(sandbox.host(service, ...))
+end
+sandbox.ask = ask
+
+-- Steps. No script may catch the error that ends them, or run where no hook counts.
+
+local function unless_halted(...)
+  if is_halted() then error("out of steps", 0) end
+  return ...
+end
+
+local function guard(library, name)
+  local original = library[name]
+  library[name] = function(...) return unless_halted(original(...)) end
+end
+
+local function meter(library, name, charge)
+  local original = library[name]
+  library[name] = function(...)
+    charge(...)
+    return original(...)
+  end
+end
+
+local function charge_count(count)
+  if type(count) == "number" and count > 1000 then ask("meter", count / 16) end
+end
+
+local function charge_pattern(text, pattern, _, is_plain)
+  if type(text) ~= "string" or type(pattern) ~= "string" then return end
+  local _, repeats = gsub(pattern, "[*+?-]", "")
+  if is_plain == true or #pattern * (#text + 1) ^ (repeats + 1) < 1e6 then return charge_count(#text) end
+  ask("meter_pattern", text, pattern)
+end
+
+if is_metered then
+  local original_xpcall, original_setmetatable = xpcall, setmetatable
+  function xpcall(body, handler, ...)
+    local function handle(failure) return is_halted() and failure or handler(failure) end
+    return original_xpcall(body, handle, ...)
+  end
+  function setmetatable(value, metatable)
+    if type(metatable) == "table" and rawget(metatable, "__gc") ~= nil then
+      error("__gc is not available where steps are limited", 2)
+    end
+    return original_setmetatable(value, metatable)
+  end
+  for _, name in ipairs { "pcall", "xpcall", "load" } do guard(_G, name) end
+  for _, name in ipairs { "resume", "close" } do guard(coroutine, name) end
+  for _, name in ipairs { "find", "match", "gmatch", "gsub" } do meter(string, name, charge_pattern) end
+  for _, name in ipairs { "upper", "lower", "reverse" } do
+    meter(string, name, function(text) charge_count(type(text) == "string" and #text) end)
+  end
+  for _, name in ipairs { "concat", "sort" } do
+    meter(table, name, function(list) charge_count(type(list) == "table" and #list) end)
+  end
+  meter(table, "insert", function(list, at, item)
+    charge_count(item ~= nil and type(list) == "table" and type(at) == "number" and #list - at)
+  end)
+  meter(table, "remove", function(list, at)
+    charge_count(type(list) == "table" and type(at) == "number" and #list - at)
+  end)
+  meter(table, "move", function(_, first, last) charge_count(tonumber(last) + 0.0 - tonumber(first)) end)
+  meter(string, "rep", function(text, count)
+    -- A result that is too large fails at once, and with the better message.
+    if text == "" or (tonumber(count) or 0) < 2 ^ 28 then charge_count(tonumber(count)) end
+  end)
+end
+
+-- Files.
+
+local open, lines, tmpfile, file_type = io.open, io.lines, io.tmpfile, io.type
+local remove, rename, tmpname = os.remove, os.rename, os.tmpname
+local load_text = load
+getmetatable(io.stdout).__metatable = "file"
+
+function io.open(file, mode)
+  if find(mode or "r", "^rb?$") then return open(ask("readable", file), mode) end
+  return open(ask("writable", "io.open", file), mode)
+end
+
+function io.tmpfile()
+  ask("writable", "io.tmpfile", "")
+  return tmpfile()
+end
+
+function os.tmpname()
+  ask("writable", "os.tmpname", "")
+  return tmpname()
+end
+
+function os.remove(file) return remove(ask("writable", "os.remove", file)) end
+
+function os.rename(from, to)
+  return rename(ask("writable", "os.rename", from), ask("writable", "os.rename", to))
+end
+
+-- Bytecode is not checked, so only text may be loaded.
+function load(chunk, name, _, ...) return load_text(chunk, name, "t", ...) end
+
+function loadfile(name, _, ...)
+  local file, failure = io.open(name or "", "rb")
+  if not file then return nil, failure end
+  local code = gsub(file:read("a") or "", "^#[^\n]*", "")
+  file:close()
+  return load(code, "@" .. name, "t", ...)
+end
+
+function dofile(name) return assert(loadfile(name))() end
+
+function package.searchpath(name, path)
+  local stem, tried = gsub(name, "%.", "/"), {}
+  for pattern in gmatch(path, "[^;]+") do
+    local file = gsub(pattern, "%?", function() return stem end)
+    if ask("stat", file) == "regular" then return file end
+    tried[#tried + 1] = "no file '" .. file .. "'"
+  end
+  return nil, concat(tried, "\n\t")
+end
+
+package.path, package.cpath, package.loadlib = "?.lua;?/init.lua;/usr/lib/rpm/lua/?.lua", "", nil
+package.searchers = {
+  package.searchers[1],
+  function(name)
+    local file, tried = package.searchpath(name, package.path)
+    if not file then return tried end
+    return assert(loadfile(file)), file
+  end,
+}
+
+-- The standard streams belong to Cargo or to an editor.
+
+local function stream(write)
+  local function nothing() end
+  local function done(self) return self end
+  local self = { flush = done, close = done, setvbuf = done, read = nothing }
+  function self.lines() return nothing end
+  function self.write(_, ...)
+    write(concat { ... })
+    return self
+  end
+  return self
+end
+
+io.stdin = stream(function() end)
+io.stdout = stream(function(text) ask("echo", text) end)
+io.stderr = stream(function(text) ask("log", text) end)
+local input, output = io.stdin, io.stdout
+
+local function opened(file, mode)
+  return type(file) == "string" and assert(io.open(file, mode)) or file
+end
+
+function io.input(file)
+  input = opened(file, "r") or input
+  return input
+end
+
+function io.output(file)
+  output = opened(file, "w") or output
+  return output
+end
+
+function io.read(...) return input:read(...) end
+function io.write(...) return output:write(...) end
+function io.flush() return output:flush() end
+function io.close(file) return (file or output):close() end
+
+function io.type(file)
+  return (file == io.stdin or file == io.stdout or file == io.stderr) and "file" or file_type(file)
+end
+
+function io.lines(file, ...)
+  if file == nil then return input:lines(...) end
+  return lines(ask("readable", file), ...)
+end
+
+-- Processes, variables and the clock.
+
+local function finished(code, printed)
+  ask("echo", printed)
+  return code == 0 or nil, "exit", code
+end
+
+function os.execute(script)
+  if script == nil then return (finished(ask("shell", "os.execute", ":"))) end
+  return finished(ask("shell", "os.execute", script))
+end
+
+function io.popen(script, mode)
+  ask("writable", "io.popen", "")
+  if mode == "w" then
+    local written = {}
+    local pipe = stream(function(text) written[#written + 1] = text end)
+    function pipe.close()
+      local quoted = gsub(concat(written), "'", [['\'']])
+      return finished(ask("shell", "io.popen", "printf %s '" .. quoted .. "' | (" .. script .. "\n)"))
+    end
+    return pipe
+  end
+  local code, printed = ask("shell", "io.popen", script)
+  local file, pipe = assert(tmpfile()), {}
+  file:write(printed):seek("set")
+  function pipe.read(_, ...) return file:read(...) end
+  function pipe.lines(_, ...) return file:lines(...) end
+  function pipe.close()
+    file:close()
+    return finished(code, "")
+  end
+  return pipe
+end
+
+local time, date = os.time, os.date
+function os.time(fields) return fields and time(fields) or ask("now") end
+function os.date(format, when) return date(format or "%c", when or ask("now")) end
+function os.getenv(name) return ask("getenv", name) end
+function os.exit() error("os.exit is not allowed in a macro", 2) end
+function os.setlocale(name) return (name == nil or name == "C" or name == "") and "C" or nil end
+
+function sandbox.joined(...)
+  local texts = { ... }
+  for index = 1, select("#", ...) do texts[index] = tostring(texts[index]) end
+  return concat(texts, "\t")
+end
+
+return sandbox

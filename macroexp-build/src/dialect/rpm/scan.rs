@@ -1,0 +1,323 @@
+//! Text with a known origin, and the shapes of what follows a `%`.
+
+use std::rc::Rc;
+
+use crate::runtime::{Error, Result, Source, Span};
+use crate::text::bytes::{find_byte, is_blank};
+
+/// Where in a file a text starts.
+#[derive(Clone)]
+pub(super) struct Origin {
+    pub(super) source: Rc<Source>,
+    pub(super) start: usize,
+    /// Whether the text has lost the file's backslashes, as the body of a `%define` does.
+    pub(super) is_unescaped: bool,
+}
+
+impl Origin {
+    pub(super) fn of(source: &Rc<Source>) -> Self {
+        Self {
+            source: Rc::clone(source),
+            start: 0,
+            is_unescaped: false,
+        }
+    }
+
+    /// The offset in the file of the text's byte at `offset`.
+    fn locate(&self, offset: usize) -> usize {
+        if !self.is_unescaped {
+            return self.start + offset;
+        }
+        let mut at = self.start;
+        for _ in 0..offset {
+            at += if self.source.text.get(at) == Some(&b'\\') {
+                2
+            } else {
+                1
+            };
+        }
+        at
+    }
+}
+
+/// The part of `bytes` from `start` to `end`. Offsets are always into the whole of `bytes`.
+#[derive(Clone, Copy)]
+pub(super) struct Text<'a> {
+    pub(super) bytes: &'a [u8],
+    pub(super) start: usize,
+    pub(super) end: usize,
+    pub(super) origin: Option<&'a Origin>,
+}
+
+impl<'a> Text<'a> {
+    /// Text that stands in no file.
+    pub(super) fn made(bytes: &'a [u8]) -> Self {
+        Self {
+            bytes,
+            start: 0,
+            end: bytes.len(),
+            origin: None,
+        }
+    }
+
+    pub(super) fn of_file(origin: &'a Origin) -> Self {
+        Self {
+            origin: Some(origin),
+            ..Self::made(&origin.source.text)
+        }
+    }
+
+    pub(super) fn part(&self, start: usize, end: usize) -> Self {
+        Self {
+            bytes: self.bytes,
+            start,
+            end,
+            origin: self.origin,
+        }
+    }
+
+    pub(super) fn as_bytes(&self) -> &'a [u8] {
+        &self.bytes[self.start..self.end]
+    }
+
+    /// The byte at `at`, or NUL past the end.
+    pub(super) fn at(&self, at: usize) -> u8 {
+        if at < self.end { self.bytes[at] } else { 0 }
+    }
+
+    pub(super) fn skip(&self, mut at: usize, test: fn(u8) -> bool) -> usize {
+        while at < self.end && test(self.bytes[at]) {
+            at += 1;
+        }
+        at
+    }
+
+    /// The offset of the first `byte` at or after `from`, or the end.
+    pub(super) fn find(&self, from: usize, byte: u8) -> usize {
+        find_byte(&self.bytes[..self.end], from, byte)
+    }
+
+    pub(super) fn span(&self) -> Option<Span> {
+        let origin = self.origin?;
+        Some(
+            origin
+                .source
+                .span(origin.locate(self.start)..origin.locate(self.end)),
+        )
+    }
+
+    /// The origin of a copy of this text.
+    pub(super) fn origin_of_copy(&self, loses_backslashes: bool) -> Option<Origin> {
+        let origin = self.origin?;
+        Some(Origin {
+            source: Rc::clone(&origin.source),
+            start: origin.locate(self.start),
+            is_unescaped: origin.is_unescaped || loses_backslashes,
+        })
+    }
+
+    /// Places `error` here, unless it has a place or this text has none.
+    #[cold]
+    pub(super) fn blame(&self, error: Error) -> Error {
+        match self.span() {
+            Some(span) => error.at(&span),
+            None => error,
+        }
+    }
+
+    /// The offset of the bracket that closes the one at `open`.
+    pub(super) fn closer(&self, open: usize) -> Result<usize> {
+        let (bytes, end) = (self.bytes, self.end);
+        let opener = bytes[open];
+        let closer = if opener == b'(' { b')' } else { opener + 2 };
+        let (mut at, mut depth) = (open + 1, 1);
+        while at < end {
+            let byte = bytes[at];
+            if byte == closer {
+                depth -= 1;
+                if depth == 0 {
+                    return Ok(at);
+                }
+            } else if byte == opener {
+                depth += 1;
+            } else if byte == b'\\' {
+                at += 1;
+            }
+            at += 1;
+        }
+        Err(self.unclosed(open))
+    }
+
+    #[cold]
+    pub(super) fn unclosed(&self, open: usize) -> Error {
+        let opener = self.bytes[open] as char;
+        if open == 0 || self.bytes[open - 1] != b'%' {
+            let error = Error::syntax(format!("this `{opener}` is never closed"));
+            return self.part(open, open + 1).blame(error);
+        }
+        let error = Error::syntax(format!("this `%{opener}` is never closed"));
+        self.part(open - 1, open + 1)
+            .blame(error.help("write `%%` for a percent sign"))
+    }
+
+    /// The reference whose `%` is at `start`.
+    pub(super) fn reference(&self, start: usize) -> Result<Reference> {
+        let (bytes, mut at) = (self.bytes, start + 1);
+        let is_braced = at < self.end && bytes[at] == b'{';
+        let limit = if is_braced {
+            self.closer(at)?
+        } else {
+            self.end
+        };
+        at += is_braced as usize;
+
+        let (mut is_test, mut is_negated) = (false, false);
+        while at < limit {
+            match bytes[at] {
+                b'?' => is_test = true,
+                b'!' => is_negated = !is_negated,
+                _ => break,
+            }
+            at += 1;
+        }
+        let name_start = at;
+        if at < limit && bytes[at] == b'-' {
+            is_test = true;
+            at += 1;
+        }
+        let (tail, end);
+        if is_braced {
+            while at < limit && !matches!(bytes[at], b' ' | b':' | b'}') {
+                at += 1;
+            }
+            end = limit + 1;
+            tail = match bytes[at] {
+                b':' => Tail::Argument,
+                b' ' => Tail::Words,
+                _ => Tail::Nothing,
+            };
+        } else {
+            while at < limit && matches!(bytes[at], b'a'..=b'z' | b'_' | b'A'..=b'Z' | b'0'..=b'9')
+            {
+                at += 1;
+            }
+            at += match self.at(at) {
+                b'*' => 1 + (self.at(at + 1) == b'*') as usize,
+                b'#' => 1,
+                _ => 0,
+            };
+            (tail, end) = (Tail::Bare, at);
+        }
+        Ok(Reference {
+            start,
+            name_start,
+            name_end: at,
+            end,
+            tail,
+            is_test,
+            is_negated,
+        })
+    }
+
+    /// The arguments of a bare call whose name ends at `at`, and where scanning goes on.
+    pub(super) fn rest_of_line(&self, at: usize) -> Option<(Self, usize)> {
+        if !is_blank(self.at(at)) {
+            return None;
+        }
+        let end = self.find(at, b'\n');
+        let swallows_newline = end < self.end && self.bytes[end - 1] == b'\\';
+        Some((self.part(at, end), end + swallows_newline as usize))
+    }
+}
+
+/// `%name` or `%{name...}`, by offsets into its text.
+pub(super) struct Reference {
+    pub(super) start: usize,
+    pub(super) name_start: usize,
+    pub(super) name_end: usize,
+    pub(super) end: usize,
+    pub(super) tail: Tail,
+    pub(super) is_test: bool,
+    pub(super) is_negated: bool,
+}
+
+/// What follows the name of a reference.
+#[derive(Clone, Copy)]
+pub(super) enum Tail {
+    /// `%name`, which may take the rest of its line.
+    Bare,
+    /// `%{name}`
+    Nothing,
+    /// `%{name:argument}`
+    Argument,
+    /// `%{name some words}`
+    Words,
+}
+
+impl Reference {
+    pub(super) fn name<'a>(&self, text: &Text<'a>) -> &'a [u8] {
+        &text.bytes[self.name_start..self.name_end]
+    }
+
+    /// What stands between the `:` or space and the closing brace.
+    pub(super) fn inside<'a>(&self, text: &Text<'a>) -> Text<'a> {
+        text.part(self.name_end + 1, self.end - 1)
+    }
+}
+
+/// The `%{`, `%(` and `%[` that are open in a definition, which may carry it over a line's end.
+#[derive(Default)]
+pub(super) struct OpenBrackets {
+    /// For each kind: how deep it is, and where the outermost opened.
+    kinds: [(usize, usize); 3],
+}
+
+impl OpenBrackets {
+    /// Takes in the byte at `at`, and gives the offset of the next byte that counts.
+    pub(super) fn advance(&mut self, text: &Text<'_>, at: usize) -> usize {
+        let kind = |bracket| match bracket {
+            b'{' | b'}' => 0,
+            b'(' | b')' => 1,
+            _ => 2,
+        };
+        match text.bytes[at] {
+            b'%' => match text.at(at + 1) {
+                b'%' => return at + 2,
+                bracket @ (b'{' | b'(' | b'[') => {
+                    let (depth, opened) = &mut self.kinds[kind(bracket)];
+                    if *depth == 0 {
+                        *opened = at + 1;
+                    }
+                    *depth += 1;
+                    return at + 2;
+                }
+                _ => {}
+            },
+            bracket @ (b'{' | b'(' | b'[') if self.kinds[kind(bracket)].0 > 0 => {
+                self.kinds[kind(bracket)].0 += 1;
+            }
+            bracket @ (b'}' | b')' | b']') if self.kinds[kind(bracket)].0 > 0 => {
+                self.kinds[kind(bracket)].0 -= 1;
+            }
+            _ => {}
+        }
+        at + 1
+    }
+
+    /// Whether a `%{` or a `%(` is open. A `%[` does not carry a body.
+    pub(super) fn carry_a_body(&self) -> bool {
+        self.kinds[0].0 + self.kinds[1].0 > 0
+    }
+
+    /// The offset of a bracket that is still open.
+    pub(super) fn unclosed(&self) -> Option<usize> {
+        self.kinds
+            .iter()
+            .find(|(depth, _)| *depth > 0)
+            .map(|(_, opened)| *opened)
+    }
+}
+
+pub(super) fn is_line_end(byte: u8) -> bool {
+    byte == b'\n' || byte == b'\r'
+}

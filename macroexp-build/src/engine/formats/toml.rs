@@ -1,0 +1,88 @@
+//! TOML.
+
+use std::rc::Rc;
+
+use toml::Spanned;
+use toml::de::{DeTable, DeValue};
+
+use super::{Entry, Fault, invalid, utf8};
+use crate::runtime::{Result, Source, Value};
+
+fn parse(text: &[u8]) -> std::result::Result<DeTable<'_>, Fault> {
+    let fault = |error: toml::de::Error| {
+        Fault::new(
+            error.span().map_or(0, |span| span.start),
+            error.message().into(),
+        )
+    };
+    DeTable::parse(utf8(text)?)
+        .map(Spanned::into_inner)
+        .map_err(fault)
+}
+
+pub(in crate::engine) fn check_toml(text: &[u8]) -> Option<Fault> {
+    parse(text).err()
+}
+
+/// The entries of the table that `keys` lead to, in the file's order. None, if there is no such table.
+pub(crate) fn parse_toml(source: &Rc<Source>, keys: &[&str]) -> Result<Vec<Entry>> {
+    let invalid = |fault| invalid(source, "TOML", &fault);
+    let root = parse(&source.text).map_err(invalid)?;
+    let mut table = &root;
+    for key in keys {
+        match table.get(*key).map(Spanned::get_ref) {
+            Some(DeValue::Table(inner)) => table = inner,
+            _ => return Ok(Vec::new()),
+        }
+    }
+    entries(table).map_err(invalid)
+}
+
+fn entries(table: &DeTable<'_>) -> std::result::Result<Vec<Entry>, Fault> {
+    let mut entries = Vec::new();
+    for (key, value) in table {
+        entries.push(Entry {
+            key: key.get_ref().to_string(),
+            range: key.span(),
+            value: convert(value)?,
+        });
+    }
+    entries.sort_by_key(|entry| entry.range.start);
+    Ok(entries)
+}
+
+fn convert(value: &Spanned<DeValue<'_>>) -> std::result::Result<Value, Fault> {
+    Ok(match value.get_ref() {
+        DeValue::String(text) => Value::text(&**text),
+        DeValue::Integer(integer) => {
+            match i128::from_str_radix(integer.as_str(), integer.radix()) {
+                Ok(number) => Value::Number(number.to_string()),
+                Err(_) => {
+                    return Err(Fault::new(
+                        value.span().start,
+                        "the number is too large".into(),
+                    ));
+                }
+            }
+        }
+        DeValue::Float(float) => match float.as_str().trim_start_matches('+') {
+            "-nan" => Value::Number("nan".into()),
+            number => Value::Number(number.into()),
+        },
+        DeValue::Boolean(is_true) => Value::Bool(*is_true),
+        DeValue::Datetime(time) => Value::text(time.to_string()),
+        DeValue::Array(array) => {
+            let mut items = Vec::new();
+            for item in array {
+                items.push(convert(item)?);
+            }
+            Value::List(items)
+        }
+        DeValue::Table(table) => Value::Table(
+            entries(table)?
+                .into_iter()
+                .map(|entry| (entry.key, entry.value))
+                .collect(),
+        ),
+    })
+}

@@ -1,0 +1,102 @@
+//! The methods by which `Engine` and `Build` set options.
+
+/// Writes a method for each option, in an `impl` of a type that has the field `options`.
+macro_rules! option_methods {
+    () => {
+        /// Sets the macro language, whatever a template is named.
+        pub fn dialect(&mut self, dialect: $crate::Dialect) -> &mut Self {
+            self.options.dialect = Some(dialect);
+            self
+        }
+
+        /// Sets a value. A value is data: it is inserted as it is, and never run as a macro.
+        pub fn value(&mut self, name: impl Into<String>, text: impl std::fmt::Display) -> &mut Self {
+            let value = $crate::runtime::Value::text(text.to_string());
+            self.options.data.values.push((name.into(), value));
+            self
+        }
+
+        /// Reads values from a TOML file, or from a `.json` file with the feature `json`.
+        /// The key `port` of the table `web` is the value `web_port`.
+        pub fn data(&mut self, file: impl AsRef<std::path::Path>) -> &mut Self {
+            self.options.data.files.push(file.as_ref().into());
+            self
+        }
+
+        /// Defines a macro, whose body is in the dialect's language.
+        /// `define`, `undefine` and `load` apply in the order given.
+        pub fn define(&mut self, name: impl Into<String>, body: impl std::fmt::Display) -> &mut Self {
+            let definition = $crate::engine::Definition::Define(name.into(), body.to_string().into());
+            self.options.definitions.push(definition);
+            self
+        }
+
+        /// Removes a macro's definition.
+        pub fn undefine(&mut self, name: impl Into<String>) -> &mut Self {
+            let definition = $crate::engine::Definition::Undefine(name.into());
+            self.options.definitions.push(definition);
+            self
+        }
+
+        /// Reads definitions from a file in the dialect's own format.
+        pub fn load(&mut self, file: impl AsRef<std::path::Path>) -> &mut Self {
+            let definition = $crate::engine::Definition::Load(file.as_ref().into());
+            self.options.definitions.push(definition);
+            self
+        }
+
+        /// Adds a folder in which included files are sought.
+        pub fn include_dir(&mut self, folder: impl AsRef<std::path::Path>) -> &mut Self {
+            self.options.include_dirs.push(folder.as_ref().into());
+            self
+        }
+
+        /// AutoGen: keeps only the output with this suffix.
+        pub fn suffix(&mut self, suffix: impl Into<String>) -> &mut Self {
+            self.options.suffix = Some(suffix.into());
+            self
+        }
+
+        $crate::engine::option_methods! {
+            /// Lets templates run commands, and write outside their output folder. What a
+            /// command reads is not tracked.
+            allow_shell(is_on: bool) => allow_shell;
+            /// Treats undefined names as the original tool does, where they would be errors.
+            lenient(is_on: bool) => lenient;
+            /// Behaves as the original tool, exactly: lenient, with its quirks, and with no added
+            /// values, functions, decoding, escaping, checks or limit on steps.
+            compat(is_on: bool) => compat;
+            /// omake: lets the environment override a makefile's macros, as `omake -e` does.
+            env_overrides(is_on: bool) => env_overrides;
+            /// m4: starts the name of every builtin with `m4_`, as `m4 -P` does.
+            prefix_builtins(is_on: bool) => prefix_builtins;
+            /// Reports each macro as it is expanded.
+            trace(is_on: bool) => trace;
+            /// Whether an output named `.toml`, or `.json` with the feature `json`, must parse.
+            /// By default it must.
+            check_output(is_on: bool) => check_output;
+            /// Sets the line endings of the output.
+            newline(newline: $crate::Newline) => newline;
+            /// Sets how inserted values are escaped.
+            escape(escape: $crate::Escape) => escape;
+            /// Limits how deep macros, includes and brackets nest.
+            max_depth(levels: usize) => limits.depth;
+            /// Limits the work of one template. The default is 10 million steps, and four more
+            /// for each byte of input.
+            max_steps(steps: u64) => limits.steps;
+            /// Limits the size of the output, and of any text on the way. The default is 256 MiB.
+            max_size(bytes: usize) => limits.size;
+            /// Limits the size of any file that is read. The default is 256 MiB.
+            max_input(bytes: usize) => limits.input;
+        }
+    };
+    ($($(#[$doc:meta])+ $method:ident($setting:ident: $type:ty) => $($field:ident).+;)+) => {$(
+        $(#[$doc])+
+        pub fn $method(&mut self, $setting: $type) -> &mut Self {
+            self.options.$($field).+ = Some($setting);
+            self
+        }
+    )+};
+}
+
+pub(crate) use option_methods;

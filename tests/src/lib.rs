@@ -1,0 +1,5 @@
+//! Tests of macroexp as users meet it.
+#![cfg(test)]
+
+mod cases;
+mod support;
