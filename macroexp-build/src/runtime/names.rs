@@ -43,15 +43,39 @@ fn vacant_slots(count: usize) -> Box<[Slot]> {
     .into()
 }
 
-/// FNV-1a, in a width that needs no wrapping calls.
-fn hash(name: &[u8]) -> u32 {
-    let mut hash: u64 = 0x811C_9DC5;
-    let (mut at, end) = (0, name.len());
-    while at < end {
-        hash = ((hash ^ name[at] as u64) * 0x0100_0193) & 0xFFFF_FFFF;
+/// Four bytes to each multiplication, in a width that needs no wrapping calls.
+fn hash(mut name: &[u8]) -> u32 {
+    let mut hash = 0x811C_9DC5;
+    while let [a, b, c, d, ref rest @ ..] = *name {
+        hash = mix(hash ^ (a as u32 | (b as u32) << 8 | (c as u32) << 16 | (d as u32) << 24));
+        name = rest;
+    }
+    mix(hash
+        ^ match *name {
+            [a, b, c] => a as u32 | (b as u32) << 8 | (c as u32) << 16,
+            [a, b] => a as u32 | (b as u32) << 8,
+            [a] => a as u32,
+            _ => 0,
+        })
+}
+
+/// For a short name, a loop is quicker than a call to `memcmp`.
+#[inline(always)]
+fn is_same(known: &[u8], name: &[u8]) -> bool {
+    if name.len() > 8 || name.len() != known.len() {
+        return known == name;
+    }
+    let mut at = 0;
+    while at < name.len() && known[at] == name[at] {
         at += 1;
     }
-    (hash ^ hash >> 15) as u32
+    at == name.len()
+}
+
+#[inline(always)]
+fn mix(bits: u32) -> u32 {
+    let product = bits as u64 * 0x9E37_79B1;
+    (product ^ product >> 32) as u32
 }
 
 impl<T> Default for NameMap<T> {
@@ -71,7 +95,7 @@ impl<T> NameMap<T> {
         loop {
             let slot = self.slots[at];
             if slot.entry == VACANT
-                || slot.hash == hash && *self.entries[slot.entry as usize].0 == *name
+                || slot.hash == hash && is_same(&self.entries[slot.entry as usize].0, name)
             {
                 return at;
             }

@@ -25,6 +25,8 @@ pub(super) struct Call {
     pub(super) site: Site,
     /// The number of the call, if it is traced.
     pub(super) trace_id: Option<u64>,
+    /// The progress of the call around it.
+    outer: Progress,
 }
 
 /// How far the collection of one call's arguments has come.
@@ -62,8 +64,7 @@ pub(super) struct Pending {
     /// For each call, where its first argument starts in `bytes` and where each one ends.
     pub(super) bounds: Stack<usize>,
     extras: Vec<Extra>,
-    /// Each with the progress of the call around it.
-    pub(super) calls: Vec<(Call, Progress)>,
+    pub(super) calls: Vec<Call>,
     pub(super) depth: usize,
     pub(super) progress: Progress,
     /// The bytes that were copied out of lists, for the meter.
@@ -84,8 +85,13 @@ impl Pending {
     }
 
     #[inline(always)]
-    pub(super) fn open(&mut self, call: Call) {
-        self.calls.push((call, self.progress));
+    pub(super) fn open(&mut self, definition: Definition, site: Site, trace_id: Option<u64>) {
+        self.calls.push(Call {
+            definition,
+            site,
+            trace_id,
+            outer: self.progress,
+        });
         self.progress = Progress {
             open_parentheses: 0,
             first_bound: self.bounds.len,
@@ -99,13 +105,15 @@ impl Pending {
 
     /// Drops the innermost call's arguments, and goes back to the call around it.
     #[inline(always)]
-    pub(super) fn close(&mut self, outer: Progress) {
+    pub(super) fn close(&mut self) {
         self.bounds.len = self.progress.first_bound;
         self.bytes.len = self.bounds.items[self.bounds.len];
         if self.progress.extras > 0 {
             self.extras.truncate(self.progress.first_extra);
         }
-        self.progress = outer;
+        if let Some(call) = self.calls.pop() {
+            self.progress = call.outer;
+        }
         self.depth -= 1;
     }
 
@@ -235,12 +243,12 @@ impl<'a> Arguments<'a> {
     }
 
     /// The argument, with any values in it still sealed.
-    #[inline]
+    #[inline(always)]
     pub(super) fn raw(&self, number: usize) -> &'a [u8] {
         if number > self.count {
             return &[];
         }
-        if !matches!(self.extras, []) {
+        if self.has_extras() {
             return self.raw_among_extras(number + self.skipped);
         }
         let (bounds, end) = (
@@ -270,7 +278,7 @@ impl<'a> Arguments<'a> {
     }
 
     pub(super) fn builtin(&self, number: usize) -> Option<&'static Builtin> {
-        if matches!(self.extras, []) {
+        if !self.has_extras() {
             return None;
         }
         match self.locate(number + self.skipped).0 {
@@ -306,8 +314,9 @@ impl<'a> Arguments<'a> {
         size
     }
 
+    #[inline(always)]
     pub(super) fn has_extras(&self) -> bool {
-        !self.extras.is_empty()
+        !matches!(self.extras, [])
     }
 
     /// The extras of the argument at `index`, the position of its end in the bounds, and the index
@@ -362,16 +371,21 @@ impl<'a> Arguments<'a> {
     }
 
     /// Prepends an argument to the input, with the lists in it still as lists.
-    #[inline]
+    #[inline(always)]
     pub(super) fn prepend(&self, number: usize, input: &mut Input) {
         if number > self.count {
             return;
         }
-        let Pending { bytes, bounds, .. } = self.pending;
-        if matches!(self.extras, []) {
-            let end = self.first_bound + self.skipped + number;
-            return input.prepend_part(&bytes.items, bounds.items[end - 1], bounds.items[end]);
+        if self.has_extras() {
+            return self.prepend_among_extras(number, input);
         }
+        let Pending { bytes, bounds, .. } = self.pending;
+        let end = self.first_bound + self.skipped + number;
+        input.prepend_part(&bytes.items, bounds.items[end - 1], bounds.items[end]);
+    }
+
+    fn prepend_among_extras(&self, number: usize, input: &mut Input) {
+        let Pending { bytes, bounds, .. } = self.pending;
         let (extras, bound, _) = self.locate(number + self.skipped);
         if !matches!(
             extras,

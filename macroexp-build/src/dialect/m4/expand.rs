@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::M4;
-use super::arguments::{Arguments, Call, Pending, Site};
+use super::arguments::{Arguments, Pending, Site};
 use super::builtins::{Builtin, decimal};
 use super::delimiters::class::{PUNCTUATION, SPACE};
 use super::input::{Frame, Origin};
@@ -43,27 +43,34 @@ impl M4 {
                 self.sees_arguments(length)?
             };
         if needs_arguments && !has_arguments {
-            self.pass_on(length, pending);
-            return Ok(());
+            return self.undefined_word(length, pending);
         }
         let place = self.input.place_of(self.input.at + length - 1);
         self.input.at += length + has_arguments as usize;
         self.debug.calls += 1;
-        let mut call = Call {
-            definition,
-            site: Site { name, place },
-            trace_id: None,
-        };
+        self.site = Site { name, place };
         if is_traced || pending.depth >= self.unchecked_depth {
-            self.check_call(&mut call, is_traced, pending.depth + 1)?;
+            self.check_call(is_traced, pending.depth + 1)?;
         }
+        let trace_id = if is_traced {
+            Some(self.debug.calls)
+        } else {
+            None
+        };
         if !has_arguments {
-            return match self.make(&call, &pending.no_arguments(), pending.depth + 1) {
-                Ok(()) => self.account(pending),
-                failure => failure,
+            let outcome = self.make(
+                &definition,
+                trace_id,
+                &pending.no_arguments(),
+                pending.depth + 1,
+            );
+            return if let Ok(()) = outcome {
+                self.account(pending)
+            } else {
+                outcome
             };
         }
-        pending.open(call);
+        pending.open(definition, Site { name, place }, trace_id);
         let input = &self.input;
         if input.at < input.limit
             && self.delimiters.classes[input.bytes[input.at] as usize] & SPACE == 0
@@ -74,8 +81,7 @@ impl M4 {
     }
 
     #[cold]
-    fn check_call(&mut self, call: &mut Call, is_traced: bool, depth: usize) -> Result<()> {
-        self.site = call.site;
+    fn check_call(&mut self, is_traced: bool, depth: usize) -> Result<()> {
         if let Some(limit) = self.options.nesting_limit.filter(|limit| depth > *limit) {
             return Err(Error::failed(format!(
                 "recursion limit of {limit} exceeded, use -L<N> to change it"
@@ -83,7 +89,6 @@ impl M4 {
         }
         self.context.meter.check_stack(depth)?;
         if is_traced {
-            call.trace_id = Some(self.debug.calls);
             self.trace_name(self.debug.calls, depth)?;
         }
         Ok(())
@@ -91,29 +96,41 @@ impl M4 {
 
     /// Makes the innermost call, whose arguments are complete.
     pub(super) fn finish_call(&mut self, pending: &mut Pending) -> Result<()> {
-        let Some((call, outer)) = pending.calls.pop() else {
+        let [.., call] = &*pending.calls else {
             return Ok(());
         };
-        let outcome = self.make(&call, &pending.arguments(self.has_values), pending.depth);
-        pending.close(outer);
-        match outcome {
-            Ok(()) => self.account(pending),
-            failure => failure,
+        self.site = call.site;
+        let arguments = pending.arguments(self.has_values);
+        let outcome = self.make(&call.definition, call.trace_id, &arguments, pending.depth);
+        pending.close();
+        if let Ok(()) = outcome {
+            self.account(pending)
+        } else {
+            outcome
         }
     }
 
     #[inline(always)]
-    fn make(&mut self, call: &Call, arguments: &Arguments, depth: usize) -> Result<()> {
-        self.site = call.site;
-        match call.trace_id {
-            None => self.apply(&call.definition, arguments),
-            Some(id) => self.apply_traced(&call.definition, arguments, id, depth),
+    fn make(
+        &mut self,
+        definition: &Definition,
+        trace_id: Option<u64>,
+        arguments: &Arguments,
+        depth: usize,
+    ) -> Result<()> {
+        match trace_id {
+            None => self.apply(definition, arguments),
+            Some(id) => self.apply_traced(definition, arguments, id, depth),
         }
     }
 
+    #[inline(always)]
     pub(super) fn apply(&mut self, definition: &Definition, arguments: &Arguments) -> Result<()> {
         match definition {
             Definition::Text(body) => {
+                if arguments.has_extras() {
+                    self.context.meter.check_size(arguments.size_of_lists())?;
+                }
                 self.substitute(body, arguments);
                 Ok(())
             }
@@ -129,6 +146,7 @@ impl M4 {
         }
     }
 
+    #[inline(never)]
     fn apply_with_care(&mut self, builtin: &Builtin, arguments: &Arguments) -> Result<()> {
         self.context.meter.check_size(arguments.size_of_lists())?;
         if arguments.count < builtin.fewest {
@@ -207,6 +225,7 @@ impl M4 {
     }
 
     /// Passes on a builtin's token that a call gave, and counts the call against the limits.
+    #[inline(always)]
     pub(super) fn account(&mut self, pending: &mut Pending) -> Result<()> {
         if let Some(builtin) = self.given_builtin {
             self.given_builtin = None;

@@ -23,6 +23,7 @@ enum Operator {
     BitXor,
     BitAnd,
     Equal,
+    SingleEqual,
     NotEqual,
     Less,
     LessOrEqual,
@@ -117,6 +118,7 @@ impl Evaluator {
                     && top.precedence > 0
                 {
                     self.waiting.len -= 1;
+                    self.single_equals += matches!(top.operator, Operator::SingleEqual) as usize;
                     value = match apply(top.operator, top.left, value) {
                         Ok(value) => value,
                         Err(fault) => self.excuse(fault, &mut precedence)?,
@@ -160,7 +162,7 @@ impl Evaluator {
         Err(fault)
     }
 
-    #[inline]
+    #[inline(always)]
     fn token(&mut self, text: &[u8]) -> Token {
         use Operator::*;
         let mut at = self.at;
@@ -190,10 +192,7 @@ impl Evaluator {
             (b'^', _) => (BitXor, 4, 1),
             (b'&', _) => (BitAnd, 5, 1),
             (b'=', b'=') => (Equal, 6, 2),
-            (b'=', _) => {
-                self.single_equals += 1;
-                (Equal, 6, 1)
-            }
+            (b'=', _) => (SingleEqual, 6, 1),
             (b'!', b'=') => (NotEqual, 6, 2),
             (b'<', b'<') => (ShiftLeft, 8, 2),
             (b'>', b'>') => (ShiftRight, 8, 2),
@@ -263,7 +262,7 @@ fn apply(operator: Operator, left: i32, right: i32) -> Result<i32, Fault> {
         Operator::BitOr => left | right,
         Operator::BitXor => left ^ right,
         Operator::BitAnd => left & right,
-        Operator::Equal => (left == right) as i32,
+        Operator::Equal | Operator::SingleEqual => (left == right) as i32,
         Operator::NotEqual => (left != right) as i32,
         Operator::Less => (left < right) as i32,
         Operator::LessOrEqual => (left <= right) as i32,

@@ -113,6 +113,12 @@ impl Input {
         place
     }
 
+    /// The frames that reach the next byte, outermost first.
+    pub(super) fn open_frames(&self) -> &[Frame] {
+        let frames = self.frames.as_slice();
+        &frames[..frames.partition_point(|frame| frame.end >= self.at)]
+    }
+
     /// Where the frame of the byte last asked for ends, and whether it is a file's.
     pub(super) fn current_stretch(&self) -> (usize, bool) {
         let frame = self.frames.top();
@@ -135,6 +141,7 @@ impl Input {
         });
     }
 
+    #[inline(always)]
     fn drop_finished_frames(&mut self) {
         let mut kept = REMEMBERED_FRAMES;
         if self.at == self.limit
@@ -154,13 +161,12 @@ impl Input {
         }
     }
 
-    #[inline(always)]
     pub(super) fn prepend(&mut self, text: &[u8]) {
         self.prepend_part(text, 0, text.len());
     }
 
     /// Prepends `text[start..end]`.
-    #[inline]
+    #[inline(always)]
     pub(super) fn prepend_part(&mut self, text: &[u8], start: usize, mut end: usize) {
         let length = end - start;
         if length > self.at && !self.make_room(length) {
@@ -169,7 +175,11 @@ impl Input {
         self.added += length;
         let (bytes, mut at) = (&mut *self.bytes, self.at);
         self.at = at - length;
-        if length > 8 {
+        // What lies before the input is free, and a fixed size is the quickest to copy.
+        if length <= 16 && end >= 16 && at >= 16 {
+            return bytes[at - 16..at].copy_from_slice(&text[end - 16..end]);
+        }
+        if length > 16 {
             return bytes[at - length..at].copy_from_slice(&text[start..end]);
         }
         while end > start {
@@ -180,6 +190,10 @@ impl Input {
     }
 
     pub(super) fn prepend_gap(&mut self, gap: Gap) {
+        if self.gaps.len() > self.max_size / size_of::<PlacedGap>() {
+            self.is_overfull = true;
+            return;
+        }
         self.gaps.push(PlacedGap {
             gap,
             at: self.at,

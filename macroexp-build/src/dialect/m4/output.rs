@@ -64,6 +64,11 @@ impl Output {
         }
     }
 
+    #[inline(always)]
+    pub(super) fn needs_places(&self) -> bool {
+        self.syncs_lines || self.wants_marks
+    }
+
     fn empty(&self) -> Diversion {
         Diversion {
             text: Vec::new(),
@@ -142,7 +147,7 @@ impl M4 {
     /// Copies the input up to `end` to the output. It holds no string or comment.
     #[inline]
     pub(super) fn write_input(&mut self, end: usize) {
-        if self.output.syncs_lines || self.output.wants_marks {
+        if self.output.needs_places() {
             return self.write_input_with_places(end);
         }
         self.output.write(&self.input.bytes[self.input.at..end]);

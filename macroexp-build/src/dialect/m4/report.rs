@@ -215,7 +215,7 @@ impl M4 {
         }
         let cite = |name| self.cite(self.macros.names.name(name));
         let mut links = Vec::new();
-        for frame in self.input.frames.as_slice().iter().rev() {
+        for frame in self.input.open_frames().iter().rev() {
             match frame.origin {
                 Origin::File(None) => {}
                 Origin::File(place) => links.push((Link::Include, place)),
@@ -226,7 +226,7 @@ impl M4 {
                 }
             }
         }
-        for (call, _) in pending.calls.iter().rev() {
+        for call in pending.calls.iter().rev() {
             links.push((Link::Arguments(call.site.name), Some(call.site.place)));
         }
         for (index, (link, place)) in links.iter().enumerate() {

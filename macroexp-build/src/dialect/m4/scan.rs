@@ -12,9 +12,10 @@ use super::delimiters::class::{
     STARTS_QUOTE, STARTS_UNQUOTE,
 };
 use super::files::Place;
-use super::input::Gap;
+use super::input::{Gap, Input};
 use super::list::List;
 use super::report::Unclosed;
+use super::stack::Stack;
 use crate::runtime::Result;
 use crate::text::bytes::find_byte;
 
@@ -57,13 +58,14 @@ impl M4 {
             outcome?;
         }
         match pending.calls.pop() {
-            Some((call, _)) if self.exit_status.is_none() => {
+            Some(call) if self.exit_status.is_none() => {
                 Err(self.unclosed(Unclosed::Call(call.site.name), call.site.place))
             }
             _ => Ok(()),
         }
     }
 
+    #[inline(never)]
     fn pass_text(&mut self) -> Stop {
         let (bytes, classes, sieve) = (
             &self.input.bytes[..self.input.limit],
@@ -81,10 +83,7 @@ impl M4 {
             if class & STARTS_DELIMITER != 0 {
                 break;
             }
-            let mut end = at + 1;
-            while end < limit && classes[bytes[end] as usize] & IN_NAME != 0 {
-                end += 1;
-            }
+            let end = end_of_word(bytes, at, classes);
             if end == limit {
                 break;
             }
@@ -100,17 +99,16 @@ impl M4 {
         stop
     }
 
+    #[inline(never)]
     fn pass_arguments(&mut self, pending: &mut Pending) -> Stop {
         let (mut at, limit, mut used) = (self.input.at, self.input.limit, pending.bytes.len);
-        if used + (limit - at) > pending.bytes.items.len() {
-            pending.bytes.grow(used + (limit - at), 0);
-        }
-        let (bytes, out) = (&*self.input.bytes, &mut *pending.bytes.items);
+        pending.bytes.reserve(limit - at);
+        let (bytes, out) = (&self.input.bytes[..limit], &mut *pending.bytes.items);
         let (classes, parentheses) = (
             &self.delimiters.classes,
             &mut pending.progress.open_parentheses,
         );
-        let stop = 'pass: loop {
+        let stop = loop {
             if at >= limit {
                 break Stop::Token;
             }
@@ -121,33 +119,17 @@ impl M4 {
                 used += 1;
                 at += 1;
             } else if class & SHORT_QUOTE != 0 {
-                let (close, mut depth) = (self.delimiters.quotes.close[0], 1);
-                let (mut end, mut filled) = (at + 1, used);
-                loop {
-                    if end >= limit {
-                        break 'pass Stop::Token;
-                    }
-                    let byte = bytes[end];
-                    end += 1;
-                    if byte == close {
-                        depth -= 1;
-                        if depth == 0 {
-                            break;
-                        }
-                    } else if byte == first {
-                        depth += 1_usize;
-                    }
-                    out[filled] = byte;
-                    filled += 1;
+                let length = copy_string(bytes, at, self.delimiters.quotes.close[0], out, used);
+                if at + length + 2 > limit {
+                    break Stop::Token;
                 }
-                (at, used) = (end, filled);
+                at += length + 2;
+                used += length;
             } else if class & STARTS_DELIMITER != 0 {
                 break Stop::Token;
             } else if class & STARTS_NAME != 0 {
-                let (mut end, mut filled) = (at, used);
+                let mut end = at + 1;
                 while end < limit && classes[bytes[end] as usize] & IN_NAME != 0 {
-                    out[filled] = bytes[end];
-                    filled += 1;
                     end += 1;
                 }
                 if end == limit {
@@ -156,7 +138,11 @@ impl M4 {
                 if self.macros.sieve.passes(first, bytes[end - 1], end - at) {
                     break Stop::Word(end - at);
                 }
-                (at, used) = (end, filled);
+                while at < end {
+                    out[used] = bytes[at];
+                    used += 1;
+                    at += 1;
+                }
             } else if first == b'(' || *parentheses > 0 {
                 *parentheses = *parentheses + (first == b'(') as usize - (first == b')') as usize;
                 out[used] = first;
@@ -184,6 +170,12 @@ impl M4 {
     fn token(&mut self, pending: &mut Pending) -> Result<()> {
         let first = self.input.bytes[self.input.at];
         let class = self.delimiters.classes[first as usize];
+        if class & SHORT_QUOTE != 0
+            && pending.depth == 0
+            && self.write_short_string(&mut pending.bytes)
+        {
+            return Ok(());
+        }
         if class & STARTS_COMMENT != 0
             && self.sees(0, &Rc::clone(&self.delimiters.comments).open)?
         {
@@ -324,6 +316,25 @@ impl M4 {
         true
     }
 
+    /// Writes the string that comes next, if it ends in the window and its place does not matter.
+    fn write_short_string(&mut self, scratch: &mut Stack<u8>) -> bool {
+        let Input { at, limit, .. } = self.input;
+        if self.output.needs_places() {
+            return false;
+        }
+        scratch.reserve(limit - at);
+        let close = self.delimiters.quotes.close[0];
+        let length = copy_string(&self.input.bytes[..limit], at, close, &mut scratch.items, 0);
+        if at + length + 2 > limit {
+            return false;
+        }
+        if length > 0 {
+            self.output.write(&scratch.items[..length]);
+        }
+        self.input.at += length + 2;
+        true
+    }
+
     fn string(&mut self, pending: &mut Pending) -> Result<()> {
         let quotes = Rc::clone(&self.delimiters.quotes);
         let (place, start) = (self.input.place_of(self.input.at), pending.bytes.len);
@@ -409,4 +420,73 @@ impl M4 {
             pending.bytes.len = start;
         }
     }
+}
+
+/// The end of the word at `start`. It looks at eight bytes at a time and does not branch on each,
+/// since the processor would guess wrongly once for every word.
+#[inline(always)]
+fn end_of_word(bytes: &[u8], start: usize, classes: &[u8; 256]) -> usize {
+    const IN_NAMES: u64 = u64::MAX / 0xFF * IN_NAME as u64;
+    let mut end = start + 1;
+    while let [a, b, c, d, e, f, g, h, ..] = bytes[end..] {
+        #[rustfmt::skip]
+        let eight = [
+            classes[a as usize], classes[b as usize], classes[c as usize], classes[d as usize],
+            classes[e as usize], classes[f as usize], classes[g as usize], classes[h as usize],
+        ];
+        let others = !u64::from_le_bytes(eight) & IN_NAMES;
+        if others != 0 {
+            return end + others.trailing_zeros() as usize / 8;
+        }
+        end += 8;
+    }
+    while end < bytes.len() && classes[bytes[end] as usize] & IN_NAME != 0 {
+        end += 1;
+    }
+    end
+}
+
+/// Copies the text of the string whose one-byte quote is at `start` to `out` from `used` on, where
+/// the rest of `bytes` would fit. Gives its length, which reaches the end if it is not closed.
+#[inline(always)]
+fn copy_string(bytes: &[u8], start: usize, close: u8, out: &mut [u8], used: usize) -> usize {
+    const ONES: u64 = u64::MAX / 0xFF;
+    const LOW_BITS: u64 = ONES * 0x7F;
+    let (open, text) = (bytes[start], start + 1);
+    let (mut length, mut depth) = (0, 1_usize);
+    // Eight bytes at a time, with the top bit set for each one that is a quote.
+    while let [a, b, c, d, e, f, g, h, ..] = bytes[text + length..] {
+        let eight = [a, b, c, d, e, f, g, h];
+        if let [a, b, c, d, e, f, g, h, ..] = &mut out[used + length..] {
+            [*a, *b, *c, *d, *e, *f, *g, *h] = eight;
+        }
+        let word = u64::from_le_bytes(eight);
+        let (opens, closes) = (word ^ (ONES * open as u64), word ^ (ONES * close as u64));
+        let opens = !(((opens & LOW_BITS) + LOW_BITS) | opens | LOW_BITS);
+        let closes = !(((closes & LOW_BITS) + LOW_BITS) | closes | LOW_BITS);
+        let mut quotes = opens | closes;
+        while quotes != 0 {
+            let others = quotes & (quotes - 1);
+            depth = depth + 1 - 2 * ((quotes ^ others) & closes != 0) as usize;
+            if depth == 0 {
+                return length + quotes.trailing_zeros() as usize / 8;
+            }
+            quotes = others;
+        }
+        length += 8;
+    }
+    while text + length < bytes.len() {
+        let byte = bytes[text + length];
+        if byte == close {
+            depth -= 1;
+            if depth == 0 {
+                break;
+            }
+        } else if byte == open {
+            depth += 1;
+        }
+        out[used + length] = byte;
+        length += 1;
+    }
+    length
 }

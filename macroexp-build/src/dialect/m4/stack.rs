@@ -32,7 +32,7 @@ impl<T: Copy> Stack<T> {
 
     /// Makes room for at least `room` items in all.
     #[cold]
-    pub(super) fn grow(&mut self, room: usize, filler: T) {
+    fn grow(&mut self, room: usize, filler: T) {
         let mut items = vec![filler; room + self.items.len()].into_boxed_slice();
         items[..self.len].copy_from_slice(self.as_slice());
         self.items = items;
@@ -44,11 +44,16 @@ impl<T: Copy> Stack<T> {
 }
 
 impl Stack<u8> {
-    pub(super) fn extend(&mut self, text: &[u8]) {
-        let end = self.len + text.len();
-        if end > self.items.len() {
-            self.grow(end, 0);
+    #[inline(always)]
+    pub(super) fn reserve(&mut self, more: usize) {
+        if self.len + more > self.items.len() {
+            self.grow(self.len + more, 0);
         }
+    }
+
+    pub(super) fn extend(&mut self, text: &[u8]) {
+        self.reserve(text.len());
+        let end = self.len + text.len();
         self.items[self.len..end].copy_from_slice(text);
         self.len = end;
     }

@@ -5,6 +5,7 @@ use std::rc::Rc;
 use super::M4;
 use super::arguments::{Arguments, Pending, Site};
 use super::input::Input;
+use super::macros::Definition;
 use super::output::Output;
 use crate::runtime::{Error, ErrorKind, Form, Result, Value, Values};
 use crate::text::bytes::find;
@@ -36,7 +37,7 @@ impl M4 {
         self.context.value(name)
     }
 
-    /// Reads a word that is no macro: a value, or else text.
+    /// Reads a word that is no call: a value, or else text.
     pub(super) fn undefined_word(&mut self, length: usize, pending: &mut Pending) -> Result<()> {
         if self.sees_values {
             let word = &self.input.window()[..length];
@@ -100,16 +101,22 @@ impl M4 {
 
     /// What the macro called `name` expands to, on its own and with no arguments.
     fn expansion_of(&mut self, name: &[u8]) -> Result<Option<Vec<u8>>> {
-        let Some((name, definition)) = self.macros.get(name) else {
-            return Ok(None);
+        let (name, definition) = match self.macros.get(name) {
+            Some((_, Definition::Builtin(builtin))) if builtin.needs_parentheses => {
+                return Ok(None);
+            }
+            Some((name, definition)) => (name, definition.clone()),
+            None => return Ok(None),
         };
-        let (definition, site) = (definition.clone(), self.site);
+        let site = self.site;
         self.context.meter.enter()?;
         let input = std::mem::replace(&mut self.input, Input::new(self.context.meter.max_size));
         let output = std::mem::replace(&mut self.output, Output::new(false));
         self.site.name = name;
         let outcome = self
             .apply(&definition, &Pending::new().no_arguments())
+            .and_then(|()| self.charge(0))
+            .and_then(|()| self.check_limits())
             .and_then(|()| self.scan());
         let text = std::mem::replace(&mut self.output, output).finish().text;
         (self.input, self.site) = (input, site);
