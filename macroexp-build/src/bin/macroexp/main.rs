@@ -7,6 +7,7 @@
 mod console;
 mod diff;
 mod expand;
+mod m4;
 mod options;
 mod package;
 mod rpm;
@@ -24,11 +25,18 @@ struct StandIn {
     run: fn(Vec<OsString>) -> ExitCode,
 }
 
-const STAND_INS: &[StandIn] = &[StandIn {
-    name: "rpm",
-    about: "Evaluate macros as rpm does, with its flags and macro files",
-    run: rpm::run,
-}];
+const STAND_INS: &[StandIn] = &[
+    StandIn {
+        name: "m4",
+        about: "Expand files as GNU m4 does, with its flags",
+        run: m4::run,
+    },
+    StandIn {
+        name: "rpm",
+        about: "Evaluate macros as rpm does, with its flags and macro files",
+        run: rpm::run,
+    },
+];
 
 fn command() -> Command {
     let completions = Command::new("completions")

@@ -16,7 +16,7 @@ mod report;
 mod scan;
 mod stack;
 #[cfg(feature = "cli")]
-pub(crate) mod stand_in;
+pub mod stand_in;
 mod trace;
 mod values;
 

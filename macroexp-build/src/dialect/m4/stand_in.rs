@@ -10,43 +10,62 @@ use super::report::Strictness;
 use super::trace::Flags;
 use super::{M4, Options};
 use crate::runtime::{Context, Error, Result, Settings};
+pub use crate::text::path::os_string;
 use crate::text::path::to_bytes;
 use crate::text::regex::{BadPattern, Regex, Syntax};
 
 /// One run of the stand-in for GNU m4.
 #[derive(Default)]
-pub struct M4Run {
+pub struct StandIn {
     /// The name in messages.
     pub program: String,
-    pub steps: Vec<M4Step>,
+    /// The files, and the flags that act among them.
+    pub steps: Vec<Step>,
+    /// `-I`
     pub include_dirs: Vec<PathBuf>,
+    /// `-R`
     pub reload_state: Option<PathBuf>,
+    /// `-F`
     pub freeze_state: Option<PathBuf>,
+    /// `-P`
     pub prefix_builtins: bool,
+    /// `-G`
     pub traditional: bool,
+    /// `-Q`
     pub quiet: bool,
+    /// `-i`
     pub interactive: bool,
     /// How often `-E` was given.
     pub fatal_warnings: usize,
+    /// `-L`
     pub nesting_limit: Option<usize>,
+    /// `-d`
     pub debug_flags: Option<OsString>,
+    /// `-l`
     pub longest_traced_text: Option<usize>,
+    /// `--warn-macro-sequence`
     pub doubtful_sequence: Option<OsString>,
 }
 
 /// The part of the command line that acts in order.
-pub enum M4Step {
-    /// `NAME` or `NAME=BODY`.
+pub enum Step {
+    /// `-D`, with `NAME` or `NAME=BODY`.
     Define(OsString),
+    /// `-U`
     Undefine(OsString),
+    /// `-t`
     Trace(OsString),
+    /// `-s`
     SyncLines,
+    /// `--debugfile`
     DebugFile(Option<OsString>),
+    /// A file to expand.
     File(PathBuf),
+    /// The operand `-`.
     StandardInput,
 }
 
-impl M4Run {
+impl StandIn {
     /// Runs to the end, and gives the exit status.
     pub fn run(self) -> u8 {
         let settings = Settings {
@@ -143,9 +162,9 @@ impl M4Run {
     }
 }
 
-fn take_step(m4: &mut M4, step: &M4Step) -> Result<()> {
+fn take_step(m4: &mut M4, step: &Step) -> Result<()> {
     match step {
-        M4Step::Define(definition) => {
+        Step::Define(definition) => {
             let mut parts = to_bytes(definition).splitn(2, |byte| *byte == b'=');
             let (name, body) = (
                 parts.next().unwrap_or_default(),
@@ -154,22 +173,22 @@ fn take_step(m4: &mut M4, step: &M4Step) -> Result<()> {
             m4.check_sequences(name, body)?;
             m4.macros.define(name, Definition::text(body, None));
         }
-        M4Step::Undefine(name) => m4.macros.undefine(to_bytes(name)),
-        M4Step::Trace(name) => m4.macros.names.entry(to_bytes(name)).is_traced = true,
-        M4Step::SyncLines => m4.output.syncs_lines = true,
-        M4Step::DebugFile(name) => {
+        Step::Undefine(name) => m4.macros.undefine(to_bytes(name)),
+        Step::Trace(name) => m4.macros.names.entry(to_bytes(name)).is_traced = true,
+        Step::SyncLines => m4.output.syncs_lines = true,
+        Step::DebugFile(name) => {
             if let Err(error) = m4.set_debug_file(name.as_ref().map(to_bytes)) {
                 m4.complain(error)?;
             }
         }
-        M4Step::File(path) => match m4.read_file(path) {
+        Step::File(path) => match m4.read_file(path) {
             Ok(source) => {
                 m4.open_file(&source, None)?;
                 m4.scan()?;
             }
             Err(error) => m4.fail_later(m4.file_error("cannot open", to_bytes(path), error))?,
         },
-        M4Step::StandardInput => {
+        Step::StandardInput => {
             m4.open_standard_input()?;
             m4.scan()?;
         }

@@ -44,7 +44,7 @@ impl Integer {
         }
         let most = i64::MAX as u64 + is_negative as u64;
         let (mut size, mut length, mut overflows) = (0, 0, false);
-        while at < text.len() && matches!(text[at], b'0'..=b'9') {
+        while at < text.len() && text[at].is_ascii_digit() {
             let digit = (text[at] - b'0') as u64;
             overflows |= size > (most - digit) / 10;
             size = if overflows { most } else { size * 10 + digit };
@@ -100,7 +100,7 @@ pub(super) fn eval(m4: &mut M4, arguments: &Arguments) -> Result<()> {
         return Ok(());
     };
     let expression = &*arguments.text(1);
-    if let [] = expression {
+    if expression.is_empty() {
         number(m4, expression)?;
         return give_in_radix(m4, 0, radix, width);
     }

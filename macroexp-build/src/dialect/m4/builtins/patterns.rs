@@ -184,10 +184,12 @@ pub(super) fn patsubst(m4: &mut M4, arguments: &Arguments) -> Result<()> {
         substitution.replace(m4, &found)?;
         (copied, from) = (found.end(), found.end());
         if found.start() == from {
-            from += if from < text.len() {
-                m4.encoding().char_at(text, from).1
-            } else {
+            // GNU m4 moves on by a byte, even into a character.
+            let moves_by_bytes = m4.context.settings.compat || from == text.len();
+            from += if moves_by_bytes {
                 1
+            } else {
+                Encoding::Utf8.char_at(text, from).1
             };
         }
     }

@@ -38,13 +38,10 @@ fn sysval(status: ExitStatus) -> i32 {
     status.code().unwrap_or(127)
 }
 
+type Runner = fn(&M4, &mut Command) -> Result<(ExitStatus, Vec<u8>)>;
+
 /// Runs the first argument in the shell, by way of `run`, and gives what `run` captured.
-fn shell(
-    m4: &mut M4,
-    arguments: &Arguments,
-    what: &str,
-    run: fn(&M4, &mut Command) -> Result<(ExitStatus, Vec<u8>)>,
-) -> Result<Vec<u8>> {
+fn shell(m4: &mut M4, arguments: &Arguments, what: &str, run: Runner) -> Result<Vec<u8>> {
     let script = arguments.text(1);
     let mut command = m4.context.host.shell(what, &script)?;
     m4.context.meter.step(STEPS_OUTSIDE)?;
