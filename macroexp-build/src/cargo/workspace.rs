@@ -62,7 +62,9 @@ impl Workspace {
 
     fn resolved_version(&self, dependency: &Dependency, host: &mut Host) -> Result<Option<String>> {
         // When this package is a dependency, the lock file that counts is above the build's output.
+        // A copy of the host reads that, since where the output goes is no reason to rebuild.
         let output = host
+            .clone()
             .variable(b"OUT_DIR")
             .map(|folder| path::from_bytes(&folder))
             .unwrap_or_default();

@@ -75,6 +75,14 @@ fn format_of(name: &Path, options: &Options) -> Option<&'static Format> {
 }
 
 impl Requirement {
+    /// Whether an output called `name` must be Rust code.
+    pub fn is_code(self, name: &Path) -> bool {
+        match self {
+            Self::ByName(_) => name.extension().is_some_and(|suffix| suffix == "rs"),
+            _ => matches!(self, Self::Code(_)),
+        }
+    }
+
     /// Whether an output called `name` can be found at fault.
     pub(super) fn checks(self, name: &Path, options: &Options) -> bool {
         !matches!(self, Self::Bytes) || format_of(name, options).is_some()
@@ -105,8 +113,9 @@ impl Requirement {
                     ..fault
                 });
             }
-            (Ok(code), Self::Code(check)) => check(code)?,
-            (Ok(code), Self::ByName(check)) if name.extension()? == "rs" => check(code)?,
+            (Ok(code), Self::Code(check) | Self::ByName(check)) if self.is_code(name) => {
+                check(code)?
+            }
             _ => return None,
         };
         let message = format!("the output is not valid Rust: {cause}");

@@ -28,7 +28,7 @@ impl Value {
     }
 
     /// The text of a value that is neither a list nor a table.
-    pub(crate) fn scalar(&self) -> Option<&[u8]> {
+    pub fn scalar(&self) -> Option<&[u8]> {
         match self {
             Self::Text(text) => Some(text),
             Self::Number(number) => Some(number.as_bytes()),

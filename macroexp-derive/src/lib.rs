@@ -1,0 +1,83 @@
+//! [`include_expanded!`] is `include_str!` for templates: it expands a file while your crate
+//! compiles, and rebuilds when anything that it read changes. It needs no `build.rs`.
+//!
+//! ```text
+//! Welcome to %{CARGO_PKG_NAME}, on port %[%{port} + 80].
+//! ```
+//!
+//! ```
+//! # use macroexp_derive::include_expanded;
+//! const BANNER: &str = include_expanded!("doc/banner.txt.in", values(port = 8000));
+//! assert_eq!(BANNER, "Welcome to macroexp-derive, on port 8080.\n");
+//! ```
+//!
+//! Templates are in one of five macro languages: RPM, which is the default, GNU m4, bnd, omake
+//! and AutoGen. The engine is that of [`macroexp_build`], whose front page introduces them.
+//!
+//! # Features
+//!
+//! | feature | default | what it adds |
+//! | --- | --- | --- |
+//! | `rpm`, `m4`, `bnd`, `omake`, `autogen` | yes | that dialect |
+//! | `toml` | yes | TOML data files, settings in `Cargo.toml`, and the check of `.toml` outputs |
+//! | `json` | no | JSON data files, and the check of `.json` outputs |
+//! | `lua` | no | RPM's `%{lua:...}`; needs a C compiler |
+//! | `metadata` | no | `CARGO_WORKSPACE_*` and `CARGO_DEP_<NAME>_VERSION` |
+#![warn(missing_docs)]
+
+mod arguments;
+mod emit;
+mod expand;
+mod rust;
+
+use proc_macro::TokenStream;
+
+/// Expands a template at compile time, into a string, bytes or Rust code.
+///
+/// The path is relative to the calling file, as for `include_str!`, and failing that to the package.
+///
+/// | the output's name | the result | or set |
+/// | --- | --- | --- |
+/// | ends in `.rs`, as for `ops.rs.in` | items, or one expression | `output = "code"` |
+/// | any other | a `&'static str` | `output = "str"` |
+/// | | a `&'static [u8; N]` | `output = "bytes"` |
+///
+/// # Options
+///
+/// Options follow the path. Each is the method of [`macroexp_build::Build`] of the same name, and
+/// overrides `[package.metadata.macroexp]`.
+///
+/// | form | options |
+/// | --- | --- |
+/// | `values(port = 8080, hosts = ["a", "b"])` | data, which is never expanded |
+/// | `defines(greet = "Hello $1")` | macros, in the dialect's language |
+/// | `load = "defs.m4"`, or a list | `load`, `data`, `include_dir`, `undefine` |
+/// | `dialect = "m4"` | `dialect`, `newline`, `escape`, `suffix`, `output` |
+/// | `lenient = true` | `allow_shell`, `lenient`, `compat`, `env_overrides`, `prefix_builtins`, `trace`, `check_output` |
+/// | `max_steps = 50_000_000` | `max_depth`, `max_steps`, `max_size`, `max_input` |
+///
+/// ```
+/// # use macroexp_derive::include_expanded;
+/// let banner: &[u8] = include_expanded!(
+///     "doc/banner.txt.in",
+///     defines(port = "%[2 * 4000]"),
+///     newline = "crlf",
+///     output = "bytes",
+/// );
+/// assert!(banner.ends_with(b"8080.\r\n"));
+/// ```
+///
+/// # Limits
+///
+/// - The string is a literal, fit for `concat!`, `format!` and `#[doc = ...]`, unless the template
+///   read a variable that is not set or a file that is not UTF-8. It is a constant in any case.
+/// - The target's and the features' values need [`macroexp_build::forward_values`] in `build.rs`.
+/// - An editor does not expand the macro again when only its template changes. `cargo build` does.
+#[proc_macro]
+pub fn include_expanded(input: TokenStream) -> TokenStream {
+    let _turn = rust::take_turn();
+    syn::parse(input)
+        .and_then(expand::expand)
+        .unwrap_or_else(syn::Error::into_compile_error)
+        .into()
+}
