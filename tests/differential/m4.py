@@ -144,7 +144,10 @@ class Program:
                 body += f" ifelse($#,0,,$#,1,,{q(f'walk({rest})')})"
             lines.append(f"{self.pick(['define', 'pushdef'])}({q(name)},{q(body)})dnl")
         lines += [self.text(3, NAMES) + f" {self.pick(NAMES)}({self.items(1)})" for _ in range(4)]
-        return "\n".join(lines) + "\n"
+        text = "\n".join(lines) + "\n"
+        # The end of the first part that macroexp reads falls somewhere in the program.
+        padding = max(0, 16384 - self.random.randrange(len(text)))
+        return f"dnl {'.' * padding}\n{text}"
 
 
 def run(program: str, words: list[str], folder: str, seconds: float):
@@ -161,6 +164,8 @@ def run(program: str, words: list[str], folder: str, seconds: float):
         return None
     # For an unclosed call we name the line of the call, GNU m4 that of its last argument.
     messages = re.sub(rb"[\w.]+:\d+: (ERROR: end of file in argument)", rb"\1", done.stderr)
+    # GNU m4 traces an empty result of patsubst, and of no other macro.
+    messages = re.sub(rb" -> (`'|\[\]|\[\[\]\]|<<>>|\xc2\xab\xc2\xbb|{<<}|\^@)\n", b"\n", messages)
     return done.returncode, done.stdout, messages
 
 

@@ -25,6 +25,8 @@ pub(super) struct Call {
     pub(super) site: Site,
     /// The number of the call, if it is traced.
     pub(super) trace_id: Option<u64>,
+    /// How many frames the input had at its name.
+    pub(super) frames: usize,
     /// The progress of the call around it.
     outer: Progress,
 }
@@ -85,11 +87,18 @@ impl Pending {
     }
 
     #[inline(always)]
-    pub(super) fn open(&mut self, definition: Definition, site: Site, trace_id: Option<u64>) {
+    pub(super) fn open(
+        &mut self,
+        definition: Definition,
+        site: Site,
+        trace_id: Option<u64>,
+        frames: usize,
+    ) {
         self.calls.push(Call {
             definition,
             site,
             trace_id,
+            frames,
             outer: self.progress,
         });
         self.progress = Progress {

@@ -70,7 +70,12 @@ impl M4 {
                 outcome
             };
         }
-        pending.open(definition, Site { name, place }, trace_id);
+        pending.open(
+            definition,
+            Site { name, place },
+            trace_id,
+            self.input.frames.len,
+        );
         let input = &self.input;
         if input.at < input.limit
             && self.delimiters.classes[input.bytes[input.at] as usize] & SPACE == 0

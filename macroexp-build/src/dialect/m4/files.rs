@@ -14,7 +14,7 @@ use crate::text::path;
 const CHUNK: usize = 16 << 10;
 
 /// A byte in a file. Within an expansion, it is the last byte of the name in the call.
-#[derive(Clone, Copy, Default)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) struct Place {
     file: usize,
     pub(super) offset: usize,

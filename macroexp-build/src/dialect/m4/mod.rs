@@ -17,13 +17,15 @@ mod scan;
 mod stack;
 #[cfg(feature = "cli")]
 pub mod stand_in;
+#[cfg(test)]
+mod tests;
 mod trace;
 mod values;
 
 use std::rc::Rc;
 
 use super::Expander;
-use crate::runtime::{Console, Context, Document, Error, Result, Source};
+use crate::runtime::{Console, Context, Document, Result, Source};
 use crate::text::regex::{self, Regex};
 use arguments::Site;
 use builtins::{Builtin, Translation};
@@ -178,7 +180,7 @@ impl M4 {
         self.context
             .meter
             .check_size(main.text.len())
-            .map_err(|error: Error| error.at(&source.span(0..0)))?;
+            .map_err(|error| error.at(&source.span(0..0)))?;
         Ok(main)
     }
 }

@@ -1,7 +1,7 @@
 //! Errors and warnings: in GNU m4's form for the stand-in, and otherwise in rustc's.
 
 use super::M4;
-use super::arguments::Pending;
+use super::arguments::{Call, Pending};
 use super::files::Place;
 use super::input::Origin;
 use super::macros::Definition;
@@ -177,7 +177,7 @@ impl M4 {
             Unclosed::String => (
                 "string",
                 format!(
-                    "the string that starts here needs a closing {}; `changequote` chooses other quotes",
+                    "the string that starts here needs its closing quote, {}; `changequote` chooses other quotes",
                     shown(&quotes.close)
                 ),
             ),
@@ -203,6 +203,32 @@ impl M4 {
         Error::syntax(format!("{label}end of file in {part}")).help(help)
     }
 
+    /// What led to the latest call, innermost first.
+    fn links(&self, pending: &Pending) -> Vec<(Link, Option<Place>)> {
+        let (mut links, mut calls) = (Vec::new(), &pending.calls[..]);
+        let link_to = |call: &Call| (Link::Arguments(call.site.name), Some(call.site.place));
+        for (index, frame) in self.input.open_frames().iter().enumerate().rev() {
+            while let [outer @ .., call] = calls
+                && call.frames > index
+            {
+                links.push(link_to(call));
+                calls = outer;
+            }
+            match frame.origin {
+                Origin::File(None) => {}
+                Origin::File(place) => links.push((Link::Include, place)),
+                Origin::Macro(name) => {
+                    if let Some(Definition::Text(body)) = &self.macros.names[name].current {
+                        links.push((Link::Expansion(name), body.place));
+                    }
+                }
+            }
+        }
+        links.extend(calls.iter().rev().map(link_to));
+        links.dedup();
+        links
+    }
+
     /// Places `error` at the latest call, and adds the expansions, includes and calls around it.
     pub(super) fn with_chain(&self, mut error: Error, pending: &Pending) -> Error {
         /// A message shows only the ends of a long chain, so its middle needs no excerpts.
@@ -214,21 +240,7 @@ impl M4 {
             error = error.at(&self.files.span(self.site.place));
         }
         let cite = |name| self.cite(self.macros.names.name(name));
-        let mut links = Vec::new();
-        for frame in self.input.open_frames().iter().rev() {
-            match frame.origin {
-                Origin::File(None) => {}
-                Origin::File(place) => links.push((Link::Include, place)),
-                Origin::Macro(name) => {
-                    if let Some(Definition::Text(body)) = &self.macros.names[name].current {
-                        links.push((Link::Expansion(name), body.place));
-                    }
-                }
-            }
-        }
-        for call in pending.calls.iter().rev() {
-            links.push((Link::Arguments(call.site.name), Some(call.site.place)));
-        }
+        let links = self.links(pending);
         for (index, (link, place)) in links.iter().enumerate() {
             let is_shown = index < PLACED_LINKS || links.len() - index <= PLACED_LINKS;
             let label = match *link {
@@ -249,6 +261,7 @@ impl M4 {
     }
 }
 
+#[derive(PartialEq)]
 enum Link {
     Include,
     Expansion(NameId),

@@ -87,6 +87,9 @@ pub(super) fn mkstemp(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     const RANDOM_LETTERS: usize = 6;
     m4.context.meter.step(STEPS_OUTSIDE)?;
     let template = arguments.text(1);
+    m4.context
+        .host
+        .writable("`mkstemp`", &path::from_bytes(&template))?;
     let replaced = template
         .iter()
         .rev()
