@@ -7,7 +7,7 @@ use super::levels::{folded, integer};
 use super::load::{Input, Loader};
 use super::scheme::Reader;
 use super::tree::Lines;
-use super::{Autogen, State, mention, quoted};
+use super::{Autogen, Definitions, State, mention, quoted};
 use crate::runtime::{Context, Error, Result, Source};
 use crate::text::bytes::{find, find_byte, is_blank, is_word, lossy, shown, skip, words};
 use crate::text::path;
@@ -64,7 +64,7 @@ impl Loader<'_> {
         let defines = &mut state.definitions.defines;
         match name {
             b"define" => *defines.entry(word(0)) = Some(word(1).into()),
-            b"undef" => *defines.entry(word(0)) = None,
+            b"undef" => state.definitions.forget(word(0)),
             b"ifdef" | b"ifndef" => {
                 let holds = matches!(defines.get(word(0)), Some(Some(_))) == (name == b"ifdef");
                 if holds || self.skip_branch(true)? {
@@ -208,6 +208,20 @@ impl Loader<'_> {
     }
 }
 
+impl Definitions {
+    /// Removes a `#define`, or all that start alike if `pattern` ends in `*`.
+    fn forget(&mut self, pattern: &[u8]) {
+        *self.defines.entry(pattern) = None;
+        if let [start @ .., b'*'] = pattern {
+            for (name, _) in self.defines.entries().to_vec() {
+                if name.starts_with(start) {
+                    *self.defines.entry(&name) = None;
+                }
+            }
+        }
+    }
+}
+
 impl State {
     /// `#option` and `set-option`: a long flag without its dashes, and its argument.
     pub(super) fn set_option(&mut self, context: &mut Context, line: &[u8]) -> Result<()> {
@@ -243,7 +257,7 @@ impl State {
                 let body = argument.get(end + 1..).unwrap_or(b"1");
                 *self.definitions.defines.entry(&argument[..end]) = Some(body.into());
             }
-            b"undefine" => *self.definitions.defines.entry(argument) = None,
+            b"undefine" => self.definitions.forget(argument),
             b"loop_limit" => self.choices.loop_limit = integer(argument).map(|limit| limit as u64),
             b"select_suffix" => self.choices.selected.push(lossy(argument).into_owned()),
             b"skip_suffix" => self.choices.skipped.push(lossy(argument).into_owned()),

@@ -271,7 +271,8 @@ impl Autogen {
                     Ok(Some(self.formatted(format, entry.text())?))
                 }
                 (Some(_), Some(basic), _) | (None, _, Some(basic)) => Ok(Some(self.basic(basic)?)),
-                _ => Ok(None),
+                (Some(_), ..) => Ok(Some(Text::plain(b""))),
+                (None, ..) => Ok(None),
             },
         }
     }

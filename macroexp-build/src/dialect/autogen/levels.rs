@@ -162,10 +162,11 @@ impl Levels {
         Ok(name)
     }
 
-    pub(super) fn start(&mut self, top: Vec<Definition>) {
-        for member in tree::group(top).iter() {
+    pub(super) fn start(&mut self, top: Vec<Definition>) -> Result<()> {
+        for member in tree::group(top)?.iter() {
             self.names[member.name].stack = vec![(0, Rc::clone(member))];
         }
+        Ok(())
     }
 
     pub(super) fn depth(&self) -> usize {

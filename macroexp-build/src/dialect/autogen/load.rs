@@ -288,7 +288,7 @@ impl Loader<'_> {
                 Error::syntax("this `{` is never closed").at(&source.span(start - 1..start))
             );
         }
-        Ok(Content::Group(tree::group(members)))
+        Ok(Content::Group(tree::group(members)?))
     }
 
     fn text(&mut self) -> Result<Text> {
@@ -325,10 +325,10 @@ impl Loader<'_> {
         let word = &text[start..skip(text, start, is_in_word)];
         let is_valid = match word {
             [] => false,
-            [b'0', b'x' | b'X', digits @ ..] => {
+            [b'0', b'x' | b'X', digits @ ..] | [b'-', b'0', b'x' | b'X', digits @ ..] => {
                 !digits.is_empty() && digits.iter().all(u8::is_ascii_hexdigit)
             }
-            [b'0'..=b'9', ..] => word.iter().all(u8::is_ascii_digit),
+            [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..] => word[1..].iter().all(u8::is_ascii_digit),
             _ => word.len() != 7 || !word.eq_ignore_ascii_case(b"autogen"),
         };
         if !is_valid {

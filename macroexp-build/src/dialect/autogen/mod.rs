@@ -182,7 +182,7 @@ impl Autogen {
         self.context.meter.allow_for_input(source.text.len());
         self.state
             .levels
-            .start(mem::take(&mut self.state.definitions.top));
+            .start(mem::take(&mut self.state.definitions.top))?;
         let header = self.read_header(source)?;
         let template = self.scan(source, &header)?;
         self.state.define_macros(&template);

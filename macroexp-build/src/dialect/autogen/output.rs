@@ -156,7 +156,18 @@ impl Outputs {
     }
 
     /// The name of the innermost output that has one.
-    pub(super) fn name(&self) -> &[u8] {
+    pub(super) fn name(&self, context: &Context) -> &[u8] {
+        if context.settings.compat
+            && matches!(
+                self.stack.last(),
+                Some(Output {
+                    sink: Sink::Scratch,
+                    ..
+                })
+            )
+        {
+            return b"in-mem file";
+        }
         self.stack
             .iter()
             .rev()

@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::scheme::Text;
-use crate::runtime::{NameId, Source, Value};
+use crate::runtime::{Error, NameId, Result, Source, Value};
 
 /// A group's members, in the order of their names' ids.
 pub(super) type Group = Rc<[Rc<Member>]>;
@@ -71,6 +71,17 @@ impl Entry {
         }
     }
 
+    fn conflict(&self) -> Error {
+        let error = Error::syntax(format!(
+            "this name has an entry at index {} already",
+            self.index
+        ));
+        match &self.origin {
+            Origin::Definitions(lines, at) => error.at(&lines.source.span(*at..at + 1)),
+            _ => error,
+        }
+    }
+
     /// A group is empty as text.
     pub(super) fn text(&self) -> Text {
         match &self.content {
@@ -117,7 +128,7 @@ fn order(mut keys: Vec<(i64, usize)>) -> Vec<(i64, usize)> {
     keys
 }
 
-pub(super) fn group(definitions: Vec<Definition>) -> Group {
+pub(super) fn group(definitions: Vec<Definition>) -> Result<Group> {
     let (mut keys, mut waiting) = (Vec::new(), Vec::new());
     for definition in definitions {
         keys.push((definition.name.number() as i64, waiting.len()));
@@ -160,9 +171,14 @@ pub(super) fn group(definitions: Vec<Definition>) -> Group {
                 .map(|key| member.entries[key.1].clone())
                 .collect();
         }
+        for at in 1..member.entries.len() {
+            if member.entries[at].index == member.entries[at - 1].index {
+                return Err(member.entries[at].conflict());
+            }
+        }
         group.push(Rc::new(member));
     }
-    group.into()
+    Ok(group.into())
 }
 
 pub(super) fn sorted(members: Vec<Rc<Member>>) -> Group {

@@ -13,7 +13,7 @@
 (define (match-value? test name wanted) (and (any (lambda (text) (test text wanted)) (stack name)) #t))
 (define (version-compare test a b) (test (%version-number a) (%version-number b)))
 (define (stack-join separator name) (join separator (stack name)))
-(define (sum . all) (apply + all))
+(define (sum . all) (apply + (map max all)))
 (define (printf . all) (apply fprintf (current-output-port) all))
 (define (fprintf port . all) (display (apply sprintf all) port))
 (define (shellf . all) (shell (apply sprintf all)))

@@ -24,7 +24,9 @@ pub(super) const PROCEDURES: &[Builtin] = &[
     row("out-switch", 1, 1, switch),
     row("out-move", 1, 1, rename),
     row("out-delete", 0, 0, abandon),
-    row("out-name", 0, 0, |state, _| plain(state.outputs.name())),
+    row("out-name", 0, 0, |state, call| {
+        plain(state.outputs.name(call.context))
+    }),
     row("out-depth", 0, 0, |state, _| {
         Ok(Value::count(state.outputs.stack.len()))
     }),
@@ -174,7 +176,10 @@ fn next_line(state: &mut State, call: &mut Call) -> Result<Value> {
     let line = offset.saturating_add(state.outputs.top()?.line() as i128);
     plain(&sprintf(
         &format,
-        &[Value::plain(state.outputs.name()), Value::int(line)],
+        &[
+            Value::plain(state.outputs.name(call.context)),
+            Value::int(line),
+        ],
         call.context,
     )?)
 }

@@ -135,7 +135,8 @@ fn convert(
         }
         (b'd' | b'i', _) if is_long => Operand::Signed(integer(arg)? as i64),
         (b'd' | b'i', _) => Operand::Signed(integer(arg)? as i32 as i64),
-        (b'u' | b'o' | b'x' | b'X', _) if is_long => {
+        (b'o', _) if layout.alternate && integer(arg)? == 0 => Operand::Text(b"00"),
+        (b'u' | b'o' | b'x' | b'X', _) if is_long || integer(arg)? >= 0 => {
             Operand::Unsigned(integer(arg)? as u64, letter)
         }
         (b'u' | b'o' | b'x' | b'X', _) => Operand::Unsigned(integer(arg)? as u32 as u64, letter),

@@ -125,10 +125,11 @@ fn makefile_script(text: &[u8]) -> Vec<u8> {
             out.extend_from_slice(spelling);
             at += length;
         }
-        follows_tag = ["@ifdef", "@ifndef", "@else", "@endif"]
-            .iter()
-            .any(|tag| line.starts_with(tag.as_bytes()));
-        let ends_in_keyword = ["then", "else", "in", "do"].iter().any(|keyword| {
+        follows_tag = !follows_tag
+            && ["@ifdef", "@ifndef", "@else", "@endif"]
+                .iter()
+                .any(|tag| line.starts_with(tag.as_bytes()));
+        let ends_in_keyword = ["then", "else", "in"].iter().any(|keyword| {
             matches!(line.strip_suffix(keyword.as_bytes()), Some([.., before]) if is_blank(*before))
         });
         out.extend_from_slice(match line {

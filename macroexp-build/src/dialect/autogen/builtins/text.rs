@@ -192,32 +192,26 @@ fn substitute(_: &mut State, call: &mut Call) -> Result<Value> {
     call.string(&text)
 }
 
-/// `set` with ranges such as `a-z` spelled out.
-fn spelled_out(set: &[u8]) -> Vec<u8> {
-    let (mut bytes, mut rest) = (Vec::new(), set);
-    loop {
-        rest = match rest {
-            [from, b'-', to, after @ ..] if from <= to => {
-                bytes.extend(*from..=*to);
-                after
-            }
-            [byte, after @ ..] => {
-                bytes.push(*byte);
-                after
-            }
-            [] => return bytes,
-        };
-    }
-}
-
+/// A `-` makes a range only where both sets have one.
 fn translate(_: &mut State, call: &mut Call) -> Result<Value> {
-    let (from, to) = (spelled_out(&call.bytes(1)?), spelled_out(&call.bytes(2)?));
-    call.context
-        .meter
-        .step(4 + (from.len() + to.len()) as u64 / 4)?;
+    let (from, to) = (call.bytes(1)?, call.bytes(2)?);
+    call.context.meter.step(4 + 4 * from.len() as u64)?;
     let mut changes = [None; 256];
-    for (index, byte) in from.iter().enumerate() {
-        changes[*byte as usize] = to.get(index).or(to.last()).copied();
+    for (at, byte) in from.iter().enumerate() {
+        let around = at.saturating_sub(1)..at + 2;
+        if let (Some(&[first, b'-', last]), Some(&[new_first, b'-', new_last])) =
+            (from.get(around.clone()), to.get(around))
+        {
+            for old in first..last {
+                changes[old as usize] = Some(
+                    new_first
+                        .saturating_add(old - first)
+                        .min(new_last.max(new_first)),
+                );
+            }
+        } else {
+            changes[*byte as usize] = to.get(at).or(to.last()).copied();
+        }
     }
     let mut text = call.bytes(0)?.to_vec();
     for byte in &mut text {

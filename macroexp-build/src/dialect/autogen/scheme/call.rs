@@ -158,7 +158,7 @@ impl Call<'_> {
             return Ok(number as usize);
         }
         let wanted = match end {
-            _ if end <= from => "something that is not empty to index".to_owned(),
+            _ if end <= from => "a number from a range that is not empty".to_owned(),
             usize::MAX => format!("a number from {from} up"),
             _ => format!("a number from {from} to {}", end - 1),
         };
@@ -184,7 +184,8 @@ impl Call<'_> {
         }
     }
 
-    /// The arguments from `from` on, with lists at any depth replaced by their elements.
+    /// The arguments from `from` on, with lists at any depth replaced by their elements. An empty
+    /// list counts as an empty string.
     pub(crate) fn flattened(&mut self, from: usize) -> Result<Vec<Value>> {
         let (mut leaves, mut pending) = (Vec::new(), Vec::new());
         let mut visited = 0;
@@ -196,10 +197,12 @@ impl Call<'_> {
                         visited += ELEMENT_SIZE;
                         self.context.meter.check_size(visited)?;
                         self.context.meter.step(1)?;
-                        pending.push(pair.cdr());
+                        if !matches!(pair.cdr(), Value::Nil) {
+                            pending.push(pair.cdr());
+                        }
                         pending.push(pair.car());
                     }
-                    Value::Nil => {}
+                    Value::Nil => leaves.push(Value::plain(b"")),
                     leaf => leaves.push(leaf),
                 }
             }

@@ -19,7 +19,8 @@ const MODULES: [(&str, &str); 2] = [
 ];
 
 /// The modules of which all that is here is always visible.
-const BUILT_IN_MODULES: [&str; 6] = [
+const BUILT_IN_MODULES: [&str; 7] = [
+    "(ice-9 receive)",
     "(ice-9 common-list)",
     "(ice-9 format)",
     "(ice-9 optargs)",

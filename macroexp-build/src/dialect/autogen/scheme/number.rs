@@ -46,6 +46,12 @@ pub(super) fn gcd(a: i128, b: i128) -> Result<i128> {
     exact(a.try_into().ok())
 }
 
+/// Whether Guile writes this magnitude as `1.5e7`, not with all its zeros.
+fn takes_exponent(size: f64) -> bool {
+    size != 0.0 && !(1e-3..1e21).contains(&size)
+        || size >= 1e7 && size.to_string().ends_with("0000")
+}
+
 impl Number {
     pub(super) fn ratio(above: i128, below: i128) -> Result<Self> {
         if below == 0 {
@@ -176,7 +182,7 @@ impl Number {
             }
             Real(number) if number.is_nan() => "+nan.0".to_owned(),
             Real(number) if number.is_infinite() => format!("{number:+}.0"),
-            Real(number) if number != 0.0 && !(1e-3..1e21).contains(&number.abs()) => {
+            Real(number) if takes_exponent(number.abs()) => {
                 let text = format!("{number:e}");
                 text.replace('e', if text.contains('.') { "e" } else { ".0e" })
             }

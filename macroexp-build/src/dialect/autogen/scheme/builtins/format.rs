@@ -168,8 +168,35 @@ fn directives(
                     return Ok(false);
                 }
             }
+            b'?' => {
+                let (control, mut items) = (call.bytes_of(args.next()?)?, Vec::new());
+                elements(args.next()?, &mut items, call.context)?;
+                write(call, &control, &items, out)?;
+            }
+            b'(' => {
+                let start = out.len();
+                nested(call, clauses(control, &mut at, b'(', b')')?[0].0, args, out)?;
+                change_case(&directive, &mut out[start..]);
+            }
             _ => simple(call, &directive, args, out)?,
         }
+    }
+}
+
+fn change_case(directive: &Directive, text: &mut [u8]) {
+    let (mut starts_word, mut is_first) = (true, true);
+    for byte in text {
+        let is_upper = match (directive.has_colon, directive.has_at) {
+            (true, all) => all || starts_word,
+            (false, first) => first && is_first,
+        };
+        *byte = if is_upper {
+            byte.to_ascii_uppercase()
+        } else {
+            byte.to_ascii_lowercase()
+        };
+        starts_word = !byte.is_ascii_alphanumeric();
+        is_first &= starts_word;
     }
 }
 

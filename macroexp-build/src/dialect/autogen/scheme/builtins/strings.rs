@@ -74,7 +74,7 @@ pub(super) const PROCEDURES: &[Native] = &[
     }),
     row("string-contains", 2, 4, string_contains),
     row("%char-index", 2, 4, char_index),
-    row("%regexp-exec", 4, 4, regexp_exec),
+    row("%regexp-exec", 5, 5, regexp_exec),
 ];
 
 fn integer_to_char(call: &mut Call) -> Result<Value> {
@@ -313,7 +313,7 @@ fn char_index(call: &mut Call) -> Result<Value> {
     }
 }
 
-/// `(text pattern ignore-case start)`: Guile's match structure, or false.
+/// `(text pattern ignore-case start is-line-start)`: Guile's match structure, or false.
 fn regexp_exec(call: &mut Call) -> Result<Value> {
     call.name = "regexp-exec";
     let (start, pattern) = (byte_range(call, 3)?.start, call.bytes(1)?);
@@ -321,12 +321,13 @@ fn regexp_exec(call: &mut Call) -> Result<Value> {
     let regex = call
         .scheme
         .regex(&pattern, call.args[2].is_true(), call.context)?;
-    let Some(captures) = search(&regex, &text, start, call.context)? else {
+    let hidden = if call.args[4].is_true() { start } else { 0 };
+    let Some(captures) = search(&regex, &text[hidden..], start - hidden, call.context)? else {
         return truth(false);
     };
     let mut parts = vec![call.args[0].clone()];
     for number in 0..=regex.groups() {
-        let offset = |at| count_chars(call, &text[..at]).map(Value::count);
+        let offset = |at| count_chars(call, &text[..hidden + at]).map(Value::count);
         parts.push(match captures.group(number) {
             Some(group) => Value::cons(offset(group.start)?, offset(group.end)?),
             None => Value::cons(Value::int(-1), Value::int(-1)),

@@ -80,6 +80,11 @@
     ((_ rest (name . more) . body) (%keys rest ((name #f) . more) . body))
     ((_ rest end . body) (%optional rest end . body))))
 (define (%keyword-tail rest name) (memq (car (%read-all (string-append "#:" (symbol->string name)))) rest))
+(define-syntax receive (syntax-rules () ((_ formals made . body) (call-with-values (lambda () made) (lambda formals . body)))))
+(define-syntax define-values
+  (syntax-rules ()
+    ((_ (name ...) made)
+     (begin (define name #f) ... (receive all made (begin (set! name (car all)) (set! all (cdr all))) ...)))))
 (define-syntax false-if-exception (syntax-rules () ((_ body) (catch #t (lambda () body) (lambda all #f)))))
 
 ;;; Control
@@ -299,6 +304,6 @@
 (define regexp/icase 2)
 (define regexp/extended 1)
 (define (make-regexp pattern . flags)
-  (%regexp-exec "" pattern #f 0)
+  (%regexp-exec "" pattern #f 0 #t)
   (cons pattern (memv regexp/icase flags)))
-(define (regexp-exec regexp text . start) (%regexp-after regexp text (%default start 0)))
+(define (regexp-exec regexp text . start) (%regexp-exec text (car regexp) (cdr regexp) (%default start 0) #t))

@@ -1,6 +1,6 @@
 ;;; (ice-9 regex). A match is a vector of the text and each group's start and end.
 
-(define (string-match pattern text . start) (%regexp-exec text pattern #f (%default start 0)))
+(define (string-match pattern text . start) (%regexp-exec text pattern #f (%default start 0) #t))
 (define (%group match rest) (vector-ref match (1+ (%default rest 0))))
 (define (match:start match . rest) (let ((at (car (%group match rest)))) (and (>= at 0) at)))
 (define (match:end match . rest) (let ((at (cdr (%group match rest)))) (and (>= at 0) at)))
@@ -12,17 +12,16 @@
 (define (match:prefix match) (substring (match:string match) 0 (match:start match)))
 (define (match:suffix match) (substring (match:string match) (match:end match)))
 (define (regexp-quote text)
-  (regexp-substitute/global #f "[][\\^$.*+?(){}|]" text 'pre "\\" 0 'post))
+  (regexp-substitute/global #f "[[\\^$.*+?(){}|]" text 'pre "\\" 0 'post))
 (define (list-matches regexp text)
-  (let loop ((start 0) (found '()))
-    (let ((match (and (<= start (string-length text)) (%regexp-after regexp text start))))
-      (if match
-          (loop (if (< (match:start match) (match:end match)) (match:end match) (1+ (match:end match)))
-                (cons match found))
-          (reverse found)))))
-(define (%regexp-after regexp text start)
   (let ((regexp (if (string? regexp) (make-regexp regexp) regexp)))
-    (%regexp-exec text (car regexp) (cdr regexp) start)))
+    (let loop ((start 0) (found '()))
+      (let ((match (and (<= start (string-length text)) (%regexp-exec text (car regexp) (cdr regexp) start #f))))
+        (cond ((not match) (reverse found))
+              ((< (match:start match) (match:end match)) (loop (match:end match) (cons match found)))
+              ;; An empty match does not count right after another.
+              ((and (pair? found) (eqv? (match:end match) (match:end (car found)))) (loop (1+ start) found))
+              (else (loop (1+ (match:end match)) (cons match found))))))))
 (define (%to-port port print) (if port (print port) (call-with-output-string print)))
 (define (%match-part match item from)
   (cond ((string? item) item)
