@@ -22,6 +22,8 @@ pub mod __private {
     #[cfg(feature = "cli")]
     pub use crate::cargo::Selection;
     #[cfg(feature = "cli")]
+    pub use crate::dialect::autogen::stand_in as autogen;
+    #[cfg(feature = "cli")]
     pub use crate::dialect::m4::stand_in as m4;
     #[cfg(feature = "cli")]
     pub use crate::dialect::rpm::stand_in as rpm;

@@ -60,9 +60,11 @@ class Program:
 
     def name(self, may_index=True):
         """Clear of the original's defects, which docs/autogen.md lists: two parts at most, `[$]`
-        only on a group, and no last index where values are gathered."""
+        only on a group, and no last index where several groups may be tried."""
         group = self.pick(GROUPS) + self.pick(["", "", "[0]", "[1]", "[$]"]) + "."
-        return self.pick(["", "", group]) + self.pick(NAMES) + self.pick(["", "", "[0]", "[1]"] if may_index else [""])
+        group = self.pick(["", "", group])
+        may_index = may_index and (not group or "[" in group)
+        return group + self.pick(NAMES) + self.pick(["", "", "[0]", "[1]"] if may_index else [""])
 
     def string(self, depth):
         def text():
@@ -128,14 +130,16 @@ class Program:
     def basic(self):
         return self.pick([lambda: quoted(self.pick(TEXTS)), lambda: "'s\\n'", lambda: f"(begin {self.string(2)})"])()
 
-    def expression(self):
+    def expression(self, may_choose=True):
+        """The original's IF mistakes the second expression of `?`."""
         return self.pick([
             self.name,
             self.basic,
             lambda: f"(begin {self.pick([self.string, self.number, self.test])(3)})",
             lambda: f"{self.pick(['', '- '])}{self.name()} {self.basic()}",
-            lambda: f"? {self.name()} {self.basic()} {self.basic()}",
             lambda: f'% {self.name()} "<%{self.pick(["", "6", ".3"])}s>"',
+        ] + may_choose * [
+            lambda: f"? {self.name()} {self.basic()} {self.basic()}",
             lambda: f"?% {self.name()} '%s!' {self.basic()}",
         ])()
 
@@ -167,7 +171,7 @@ class Program:
         branches = [
             loop,
             loop,
-            lambda: f"[+ IF {self.expression()} +]{inner()}[+ ELIF {self.expression()} +]{inner()}[+ ELSE +]{inner()}[+ ENDIF +]",
+            lambda: f"[+ IF {self.expression(False)} +]{inner()}[+ ELIF {self.expression(False)} +]{inner()}[+ ELSE +]{inner()}[+ ENDIF +]",
             lambda: f"[+ CASE {self.expression()} +]{self.several(arm, 1, 3)}[+ ESAC +]",
         ]
         return self.several(lambda: self.one_of(depth, leaves, branches), 1, 4)

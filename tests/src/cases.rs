@@ -18,7 +18,7 @@ macro_rules! folders {
     )+};
 }
 
-folders!(m4 rpm);
+folders!(autogen m4 rpm);
 
 fn run_folder(folder: &str) {
     let files = fs::read_dir(repository().join("tests/cases").join(folder)).unwrap();

@@ -4,6 +4,7 @@
     reason = "a front end's own files are not a template's"
 )]
 
+mod autogen;
 mod console;
 mod diff;
 mod expand;
@@ -26,6 +27,11 @@ struct StandIn {
 }
 
 const STAND_INS: &[StandIn] = &[
+    StandIn {
+        name: "autogen",
+        about: "Generate files as GNU AutoGen does, with its flags",
+        run: autogen::run,
+    },
     StandIn {
         name: "m4",
         about: "Expand files as GNU m4 does, with its flags",

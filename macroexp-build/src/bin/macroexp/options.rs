@@ -52,14 +52,21 @@ pub(crate) fn flag(spec: &Spec) -> Arg {
             .value_name("FILE")
             .value_hint(ValueHint::FilePath)
             .value_parser(text),
+        Shape::Pairs(_) if short.is_some() => flag
+            .value_name("NAME[=BODY]")
+            .value_parser(OsStringValueParser::new().try_map(definition)),
         Shape::Pairs(_) => flag
-            .value_name(if short.is_some() {
-                "NAME=BODY"
-            } else {
-                "NAME=TEXT"
-            })
+            .value_name("NAME=TEXT")
             .value_parser(OsStringValueParser::new().try_map(pair)),
     }
+}
+
+/// As with a C compiler, a name alone is defined as 1.
+fn definition(mut argument: OsString) -> Result<Value, &'static str> {
+    if !argument.as_encoded_bytes().contains(&b'=') {
+        argument.push("=1");
+    }
+    pair(argument)
 }
 
 fn pair(argument: OsString) -> Result<Value, &'static str> {

@@ -16,7 +16,7 @@ mod scheme;
 mod select;
 mod shell;
 #[cfg(feature = "cli")]
-pub(crate) mod stand_in;
+pub mod stand_in;
 mod tree;
 
 use std::mem;

@@ -22,15 +22,25 @@ const FAILED_TO_READ: u8 = 5;
 pub struct AutogenRun {
     /// `-` for standard input, and `None` for `--no-definitions`.
     pub definitions: Option<PathBuf>,
+    /// `-T`
     pub template: Option<PathBuf>,
+    /// `-L`, in the order given.
     pub template_dirs: Vec<PathBuf>,
+    /// `-D` and `-U`, in the order given.
     pub defines: Vec<AutogenDefine>,
+    /// `-b`
     pub base_name: Option<OsString>,
+    /// `-o`
     pub selected_suffixes: Vec<String>,
+    /// `-s`
     pub skipped_suffixes: Vec<String>,
+    /// `--writable` or `--not-writable`.
     pub writable: Option<bool>,
+    /// `--source-time`
     pub source_time: bool,
+    /// `--loop-limit`
     pub loop_limit: Option<u64>,
+    /// `--shell`
     pub shell: Option<PathBuf>,
     /// The argument of each `-M`, such as `Fname.d`.
     pub dependency_flags: Vec<String>,
@@ -42,6 +52,7 @@ pub struct AutogenRun {
 pub enum AutogenDefine {
     /// `NAME` or `NAME=BODY`.
     Set(OsString),
+    /// `NAME`.
     Unset(OsString),
 }
 

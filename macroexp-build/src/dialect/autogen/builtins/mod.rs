@@ -75,3 +75,16 @@ impl Embedder for State {
         include_str!("library.scm")
     }
 }
+
+#[cfg(test)]
+#[test]
+fn every_name_is_documented() {
+    use super::scheme::{builtin_names, names_in};
+    use crate::dialect::assert_documented;
+
+    let state = State::default();
+    let mut ours = [state.names(), names_in(state.library())].concat();
+    ours.retain(|name| !name.starts_with('%'));
+    assert_documented("autogen.md", "AutoGen's procedures", &ours);
+    assert_documented("autogen.md", "Scheme", &builtin_names());
+}

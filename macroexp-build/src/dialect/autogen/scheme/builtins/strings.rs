@@ -313,15 +313,15 @@ fn char_index(call: &mut Call) -> Result<Value> {
     }
 }
 
-/// `(text pattern ignore-case start is-line-start)`: Guile's match structure, or false.
+/// `(text pattern ignore-case is-line-start start)`: Guile's match structure, or false.
 fn regexp_exec(call: &mut Call) -> Result<Value> {
     call.name = "regexp-exec";
-    let (start, pattern) = (byte_range(call, 3)?.start, call.bytes(1)?);
+    let (start, pattern) = (byte_range(call, 4)?.start, call.bytes(1)?);
     let text = call.str(0)?.get().clear;
     let regex = call
         .scheme
         .regex(&pattern, call.args[2].is_true(), call.context)?;
-    let hidden = if call.args[4].is_true() { start } else { 0 };
+    let hidden = if call.args[3].is_true() { start } else { 0 };
     let Some(captures) = search(&regex, &text[hidden..], start - hidden, call.context)? else {
         return truth(false);
     };

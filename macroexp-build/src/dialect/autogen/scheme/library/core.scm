@@ -304,6 +304,6 @@
 (define regexp/icase 2)
 (define regexp/extended 1)
 (define (make-regexp pattern . flags)
-  (%regexp-exec "" pattern #f 0 #t)
+  (%regexp-exec "" pattern #f #t 0)
   (cons pattern (memv regexp/icase flags)))
-(define (regexp-exec regexp text . start) (%regexp-exec text (car regexp) (cdr regexp) (%default start 0) #t))
+(define (regexp-exec regexp text . start) (%regexp-exec text (car regexp) (cdr regexp) #t (%default start 0)))

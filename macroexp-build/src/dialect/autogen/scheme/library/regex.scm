@@ -1,6 +1,6 @@
 ;;; (ice-9 regex). A match is a vector of the text and each group's start and end.
 
-(define (string-match pattern text . start) (%regexp-exec text pattern #f (%default start 0) #t))
+(define (string-match pattern text . start) (%regexp-exec text pattern #f #t (%default start 0)))
 (define (%group match rest) (vector-ref match (1+ (%default rest 0))))
 (define (match:start match . rest) (let ((at (car (%group match rest)))) (and (>= at 0) at)))
 (define (match:end match . rest) (let ((at (cdr (%group match rest)))) (and (>= at 0) at)))
@@ -16,7 +16,7 @@
 (define (list-matches regexp text)
   (let ((regexp (if (string? regexp) (make-regexp regexp) regexp)))
     (let loop ((start 0) (found '()))
-      (let ((match (and (<= start (string-length text)) (%regexp-exec text (car regexp) (cdr regexp) start #f))))
+      (let ((match (and (<= start (string-length text)) (%regexp-exec text (car regexp) (cdr regexp) #f start))))
         (cond ((not match) (reverse found))
               ((< (match:start match) (match:end match)) (loop (match:end match) (cons match found)))
               ;; An empty match does not count right after another.
