@@ -1,0 +1,3 @@
+fn main() {
+    macroexp_build::expand("templates/opcodes.def");
+}
