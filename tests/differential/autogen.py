@@ -131,7 +131,7 @@ class Program:
         return self.pick([lambda: quoted(self.pick(TEXTS)), lambda: "'s\\n'", lambda: f"(begin {self.string(2)})"])()
 
     def expression(self, may_choose=True):
-        """The original's IF mistakes the second expression of `?`."""
+        """The original's IF and CASE mistake the second expression of `?`."""
         return self.pick([
             self.name,
             self.basic,
@@ -149,7 +149,7 @@ class Program:
 
         def loop():
             bounds = self.pick(["(for-from 1)", "(for-to 1)", "(for-by 1)", "(for-from 0) (for-to 5) (for-by 2)"])
-            tail = self.pick(["", '", "', "IN x 'y z' w", bounds + ' (for-sep ";")'])
+            tail = self.pick(["", '", "', bounds + ' (for-sep ";")'])
             return f"[+ FOR {self.pick(NAMES + GROUPS * 2)} {tail} +]{inner(True)}[+ ENDFOR +]"
 
         def arm():
@@ -171,8 +171,9 @@ class Program:
         branches = [
             loop,
             loop,
+            lambda: f"[+ FOR w IN x 'y z' 0 +][+ w +]{inner(True)}[+ ENDFOR +]",
             lambda: f"[+ IF {self.expression(False)} +]{inner()}[+ ELIF {self.expression(False)} +]{inner()}[+ ELSE +]{inner()}[+ ENDIF +]",
-            lambda: f"[+ CASE {self.expression()} +]{self.several(arm, 1, 3)}[+ ESAC +]",
+            lambda: f"[+ CASE {self.expression(False)} +]{self.several(arm, 1, 3)}[+ ESAC +]",
         ]
         return self.several(lambda: self.one_of(depth, leaves, branches), 1, 4)
 

@@ -238,6 +238,13 @@ impl Loader<'_> {
         let has_value = self.eat(b'=')?;
         loop {
             self.autogen.context.meter.step(4)?;
+            // The original places a here-string on the line after its name.
+            let is_here_string = has_value && self.peek()? == Some(b'<');
+            let at = if is_here_string {
+                find_byte(&lines.source.text, start, b'\n') + 1
+            } else {
+                start
+            };
             let content = if has_value {
                 self.value()?
             } else {
@@ -246,7 +253,7 @@ impl Loader<'_> {
             let entry = Entry {
                 index: 0,
                 content,
-                origin: Origin::Definitions(Rc::clone(&lines), start),
+                origin: Origin::Definitions(Rc::clone(&lines), at),
             };
             into.push(Definition {
                 name,

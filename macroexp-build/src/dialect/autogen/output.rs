@@ -32,7 +32,7 @@ enum Sink {
     Main,
     Scratch,
     Document(PathBuf, Option<String>),
-    /// With the length of the text that the file held before.
+    /// With the length of the text that the file holds already.
     Disk(PathBuf, File, usize),
 }
 
@@ -84,6 +84,16 @@ impl Output {
         }
         context.meter.check_size(self.text.len() + text.len())?;
         self.text.extend_from_slice(text);
+        Ok(())
+    }
+
+    /// Brings the file on the disk up to date, if there is one.
+    pub(super) fn flush(&mut self) -> Result<()> {
+        if let Sink::Disk(path, file, kept) = &mut self.sink {
+            let written = file.write_all(&sealed::unseal(&self.text[*kept..]));
+            written.map_err(|cause| Error::io("write", path, &cause))?;
+            *kept = self.text.len();
+        }
         Ok(())
     }
 
@@ -201,7 +211,8 @@ impl Outputs {
     }
 
     /// `writable` overrides what the template has said.
-    pub(super) fn close(&mut self, output: Output, writable: Option<bool>) -> Result<()> {
+    pub(super) fn close(&mut self, mut output: Output, writable: Option<bool>) -> Result<()> {
+        output.flush()?;
         let Output {
             sink, text, marks, ..
         } = output;
@@ -216,10 +227,9 @@ impl Outputs {
                     marks,
                 });
             }
-            Sink::Disk(path, mut file, kept) => {
+            Sink::Disk(path, file, _) => {
                 let failed = |cause| Error::io("write", &path, &cause);
-                file.write_all(&sealed::unseal(&text[kept..]))
-                    .map_err(failed)?;
+
                 let metadata = file.metadata().map_err(failed)?;
                 if self.protects && metadata.is_file() && !writable.unwrap_or(self.is_writable) {
                     let mut permissions = metadata.permissions();
@@ -268,8 +278,19 @@ impl Outputs {
             .collect())
     }
 
-    /// Under `compat`, puts the files where a shell in the output folder expects them.
+    /// Brings the disk up to date, for something else to read.
     pub(super) fn expose(&mut self, context: &mut Context) -> Result<()> {
+        self.become_direct(context)?;
+        self.flush(context)
+    }
+
+    fn flush(&mut self, context: &mut Context) -> Result<()> {
+        context.meter.step(self.stack.len() as u64 / 4)?;
+        self.stack.iter_mut().try_for_each(Output::flush)
+    }
+
+    /// Under `compat`, puts the files where a shell in the output folder expects them.
+    fn become_direct(&mut self, context: &mut Context) -> Result<()> {
         let host = &context.host;
         let is_shared = host
             .output_folder
@@ -322,6 +343,7 @@ impl State {
         context.meter.check_stack(self.outputs.stack.len())?;
         let (file, mut text) = (self.path_of(name), Vec::new());
         let sink = if self.goes_to_disk(context, &file)? {
+            self.outputs.flush(context)?;
             let opened = open_on_disk(&file, opening, context)?;
             if opened.metadata().is_ok_and(|metadata| metadata.len() > 0) {
                 text = context.host.read(&file)?;

@@ -31,10 +31,11 @@ mk_tmp_dir() {
 }
 "#;
 
-/// Templates run `$AGexe` with AutoGen's flags, and look for `columns` by changing its last part.
+/// Templates run `$AGexe` with AutoGen's flags, and look for its companions beside it.
 const WRAPPER: &str = r#"
 __ag_bin=$(mktemp -d "$TMPDIR/.ag-XXXXXX") && AGexe=$__ag_bin/autogen &&
-printf '#!/bin/sh\nexec %s autogen "$@"\n' "$__ag_command" > "$AGexe" && chmod +x "$AGexe"
+printf '#!/bin/sh\nexec %s autogen "$@"\n' "$__ag_command" > "$AGexe" && chmod +x "$AGexe" &&
+__ag_dir=$(command -v autoopts-config) && ln -s "$__ag_dir" "$__ag_bin"
 "#;
 
 pub(super) struct Shell {

@@ -19,6 +19,11 @@
 (define (shellf . all) (shell (apply sprintf all)))
 (define (out-emit-suspended name) (out-resume name) (out-pop #t))
 (define (insert-suspended name) (emit (out-emit-suspended name)))
+;; Templates that come with AutoGen read a table's size from here.
+(define stt-table (make-hash-table))
+(define (%note-size table) (hash-set! (hash-ref stt-table table) "current-index" (string-table-size table)) (begin))
+(define (string-table-new table) (%new-string-table table) (hash-set! stt-table table (make-hash-table)) (%note-size table))
+(define (string-table-add table text) (let ((offset (%add-to-string-table table text))) (%note-size table) offset))
 (define (string-table-add-ref table text) (string-append table "+" (number->string (string-table-add table text))))
 (define (primitive-load file) (eval-string (%file-text file)))
 (define (load file) (primitive-load (or (%find-file file) file)))

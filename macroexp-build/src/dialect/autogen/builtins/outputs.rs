@@ -128,7 +128,8 @@ fn pop(state: &mut State, call: &mut Call) -> Result<Value> {
 }
 
 fn suspend(state: &mut State, call: &mut Call) -> Result<Value> {
-    let (name, output) = (call.bytes(0)?, take_pushed(state, call)?);
+    let (name, mut output) = (call.bytes(0)?, take_pushed(state, call)?);
+    output.flush()?;
     call.context.meter.step(8)?;
     state.outputs.suspended.entry(&name).push(output);
     Ok(Value::Unspecified)

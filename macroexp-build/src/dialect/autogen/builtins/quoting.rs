@@ -27,8 +27,8 @@ pub(super) const PROCEDURES: &[Builtin] = &[
     }),
     row("mk-gettextable", 1, 1, gettextable),
     row("hide-email", 2, 2, hide_email),
-    row("string-table-new", 1, 1, new_table),
-    row("string-table-add", 2, 2, add_to_table),
+    row("%new-string-table", 1, 1, new_table),
+    row("%add-to-string-table", 2, 2, add_to_table),
     row("string-table-size", 1, 1, |state, call| {
         Ok(Value::count(table(state, call)?.size))
     }),
@@ -208,6 +208,7 @@ fn table<'a>(state: &'a mut State, call: &mut Call) -> Result<&'a mut StringTabl
 }
 
 fn add_to_table(state: &mut State, call: &mut Call) -> Result<Value> {
+    call.name = "string-table-add";
     let (table, text) = (table(state, call)?, call.bytes(1)?);
     let offset = *table.offsets.entry(&text).get_or_insert(table.size);
     if offset == table.size {
