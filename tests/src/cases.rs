@@ -18,7 +18,7 @@ macro_rules! folders {
     )+};
 }
 
-folders!(autogen m4 rpm);
+folders!(autogen command m4 rpm);
 
 fn run_folder(folder: &str) {
     let files = fs::read_dir(repository().join("tests/cases").join(folder)).unwrap();
@@ -87,7 +87,7 @@ impl<'a> Case<'a> {
         }
         if self
             .setting("only ")
-            .any(|family| family != std::env::consts::FAMILY)
+            .any(|system| ![std::env::consts::FAMILY, std::env::consts::OS].contains(&system))
         {
             let results = self.sections.iter().filter(|(title, _)| is_result(title));
             return results.fold(text, |text, (title, contents)| {

@@ -4,10 +4,12 @@
 //! folder that holds `target/`. Each of those needs another way.
 
 use std::fs;
-use std::path::{Path, PathBuf};
+use std::path::{Path, PathBuf, is_separator};
 
 use super::templates::is_foreign;
 use crate::runtime::Reads;
+use crate::text::bytes::find;
+use crate::text::path::to_bytes;
 
 pub(super) fn instructions(reads: &Reads, root: &Path, out_dir: &Path) -> String {
     let real_out_dir = fs::canonicalize(out_dir).unwrap_or_else(|_| out_dir.into());
@@ -15,24 +17,25 @@ pub(super) fn instructions(reads: &Reads, root: &Path, out_dir: &Path) -> String
         out_dir,
         real_out_dir,
         lines: String::new(),
+        covered: vec![out_dir.into()],
         unnamable: Vec::new(),
     };
-    for file in &reads.files {
-        watch.path(file);
-    }
     for folder in &reads.folders {
         // Cargo would scan all of `/usr` to learn only that it still exists.
         if reads.listed.contains(folder) || folder.starts_with(root) {
             watch.folder(folder);
         }
     }
-    watch.unnamable.extend(
-        reads
-            .missing
-            .iter()
-            .filter(|path| !path.starts_with(out_dir))
-            .cloned(),
-    );
+    for file in &reads.files {
+        if !watch.covers(file) {
+            watch.name(file);
+        }
+    }
+    for path in &reads.missing {
+        if !watch.covers(path) {
+            watch.unnamable.push(path.clone());
+        }
+    }
     watch.unnamable_paths();
     for name in reads.variables.iter().filter(|name| fits_a_line(name)) {
         watch.lines += &format!("cargo::rerun-if-env-changed={name}\n");
@@ -49,14 +52,27 @@ struct Watch<'a> {
     out_dir: &'a Path,
     real_out_dir: PathBuf,
     lines: String,
+    /// The folders in which nothing needs a line of its own: the output, and those watched whole.
+    covered: Vec<PathBuf>,
     /// Paths that are missing, or whose names no instruction can hold.
     unnamable: Vec<PathBuf>,
 }
 
 impl Watch<'_> {
-    fn path(&mut self, path: &Path) {
-        if !path.starts_with(self.out_dir) {
-            self.name(path);
+    fn covers(&self, path: &Path) -> bool {
+        let path = to_bytes(path);
+        let is_below = |folder: &PathBuf| match path.strip_prefix(to_bytes(folder)) {
+            Some([]) => true,
+            Some(rest) => is_separator(rest[0].into()) && find(rest, 0, b"..").is_none(),
+            None => false,
+        };
+        self.covered.iter().any(is_below)
+    }
+
+    fn whole(&mut self, folder: &Path) {
+        if !self.covers(folder) {
+            self.name(folder);
+            self.covered.push(folder.into());
         }
     }
 
@@ -85,13 +101,13 @@ impl Watch<'_> {
                 .iter()
                 .any(|path| is_foreign(path) || self.holds_the_build(path))
         {
-            return self.path(folder);
+            return self.whole(folder);
         }
         inner.sort();
         for path in inner {
             if path.is_dir() && !is_foreign(&path) {
                 if !self.holds_the_build(&path) {
-                    self.path(&path);
+                    self.whole(&path);
                 } else if !path.is_symlink() {
                     self.folder(&path);
                 }
@@ -106,7 +122,7 @@ impl Watch<'_> {
         use std::time::SystemTime;
 
         use super::ledger::{digest, folder_in};
-        use crate::text::path::{from_bytes, to_bytes};
+        use crate::text::path::from_bytes;
 
         if self.unnamable.is_empty() {
             return;

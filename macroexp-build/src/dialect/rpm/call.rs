@@ -312,7 +312,7 @@ impl Rpm {
         }
         match builtin.run {
             Run::Syntax { bare, .. } if words.is_empty() => {
-                drop(bare(self, &Text::made(b""), out)?)
+                bare(self, &Text::made(b""), out)?;
             }
             Run::Syntax { braced, .. } => braced(self, &Text::made(&words.join(&b' ')), out)?,
             Run::Words(run) => run(self, words, out)?,

@@ -18,10 +18,15 @@ impl Rpm {
     /// Appends the expansion of `text` to `out`, one level deeper.
     pub(super) fn expand_into(&mut self, text: &Text<'_>, out: &mut Vec<u8>) -> Result<()> {
         self.descend()?;
+        let before = if self.is_tracing {
+            out.len()
+        } else {
+            usize::MAX
+        };
         let result = self.expand_level(text, out);
         self.depth -= 1;
-        if self.is_tracing && result.is_ok() {
-            self.trace('<', &format!("({})", shown(text.as_bytes())));
+        if self.is_tracing && result.is_ok() && before <= out.len() {
+            self.trace('<', &shown(&out[before..]));
         }
         result
     }
@@ -260,7 +265,7 @@ impl Rpm {
     }
 
     fn trace_reference(&mut self, text: &Text<'_>, start: usize, end: usize) {
-        let rest = &text.bytes[end..text.end.min(end + 100)];
+        let rest = &text.bytes[end..text.part(end, text.end.min(end + 100)).find(end, b'\n')];
         self.trace(
             '>',
             &format!("{}^{}", shown(&text.bytes[start..end]), shown(rest)),

@@ -40,7 +40,7 @@ impl Rpm {
             if is_bare {
                 self.doubt(name, &text.part(reference.start, reference.end));
             } else if is_meant_as_a_name(&sealed::unseal(name)) {
-                return Err(self.undefined(name).help("write `%%{` for the text `%{`"));
+                return Err(self.undefined(name));
             }
         }
         out.push(b'%');
@@ -60,8 +60,8 @@ impl Rpm {
         );
         match self.nearest(&name) {
             None => error.help(format!(
-                "`%{{?{}}}` is empty when it is not defined",
-                shown(&name)
+                "write `%{{?{name}}}` if it is optional, or `%%{{{name}}}` for the text itself",
+                name = shown(&name)
             )),
             nearest => error.suggest(nearest),
         }
