@@ -261,6 +261,11 @@ impl M4 {
         self.context.meter.step((bytes / BYTES_PER_STEP) as u64)
     }
 
+    /// Adds `steps` to what the next call is charged.
+    pub(super) fn charge_later(&mut self, steps: usize) {
+        self.input.added += steps * BYTES_PER_STEP;
+    }
+
     pub(super) fn check_limits(&mut self) -> Result<()> {
         let (meter, frames) = (&self.context.meter, self.input.frames.len);
         if self.input.is_overfull {

@@ -139,6 +139,7 @@ impl M4 {
         source: &Rc<Source>,
         included_at: Option<Place>,
     ) -> Result<()> {
+        self.context.meter.check_stack(self.input.frames.len)?;
         let latest = self.files.latest.entry(path::to_bytes(&source.path));
         if *latest == 0 {
             self.context.meter.allow_for_input(source.text.len());

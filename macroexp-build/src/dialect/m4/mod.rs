@@ -21,6 +21,7 @@ pub mod stand_in;
 mod tests;
 mod trace;
 mod values;
+mod wide;
 
 use std::rc::Rc;
 

@@ -16,6 +16,7 @@ use super::input::{Gap, Input};
 use super::list::List;
 use super::report::Unclosed;
 use super::stack::Stack;
+use super::wide::{copy_string, end_of_word};
 use crate::runtime::Result;
 use crate::text::bytes::find_byte;
 
@@ -415,78 +416,10 @@ impl M4 {
         copied_from: Option<usize>,
         pending: &mut Pending,
     ) {
+        self.charge_later(2);
         if pending.depth == 0 {
             self.write_token(&pending.bytes.as_slice()[start..], place, copied_from);
             pending.bytes.len = start;
         }
     }
-}
-
-/// The end of the word at `start`. It looks at eight bytes at a time and does not branch on each,
-/// since the processor would guess wrongly once for every word.
-#[inline(always)]
-fn end_of_word(bytes: &[u8], start: usize, classes: &[u8; 256]) -> usize {
-    const IN_NAMES: u64 = u64::MAX / 0xFF * IN_NAME as u64;
-    let mut end = start + 1;
-    while let [a, b, c, d, e, f, g, h, ..] = bytes[end..] {
-        #[rustfmt::skip]
-        let eight = [
-            classes[a as usize], classes[b as usize], classes[c as usize], classes[d as usize],
-            classes[e as usize], classes[f as usize], classes[g as usize], classes[h as usize],
-        ];
-        let others = !u64::from_le_bytes(eight) & IN_NAMES;
-        if others != 0 {
-            return end + others.trailing_zeros() as usize / 8;
-        }
-        end += 8;
-    }
-    while end < bytes.len() && classes[bytes[end] as usize] & IN_NAME != 0 {
-        end += 1;
-    }
-    end
-}
-
-/// Copies the text of the string whose one-byte quote is at `start` to `out` from `used` on, where
-/// the rest of `bytes` would fit. Gives its length, which reaches the end if it is not closed.
-#[inline(always)]
-fn copy_string(bytes: &[u8], start: usize, close: u8, out: &mut [u8], used: usize) -> usize {
-    const ONES: u64 = u64::MAX / 0xFF;
-    const LOW_BITS: u64 = ONES * 0x7F;
-    let (open, text) = (bytes[start], start + 1);
-    let (mut length, mut depth) = (0, 1_usize);
-    // Eight bytes at a time, with the top bit set for each one that is a quote.
-    while let [a, b, c, d, e, f, g, h, ..] = bytes[text + length..] {
-        let eight = [a, b, c, d, e, f, g, h];
-        if let [a, b, c, d, e, f, g, h, ..] = &mut out[used + length..] {
-            [*a, *b, *c, *d, *e, *f, *g, *h] = eight;
-        }
-        let word = u64::from_le_bytes(eight);
-        let (opens, closes) = (word ^ (ONES * open as u64), word ^ (ONES * close as u64));
-        let opens = !(((opens & LOW_BITS) + LOW_BITS) | opens | LOW_BITS);
-        let closes = !(((closes & LOW_BITS) + LOW_BITS) | closes | LOW_BITS);
-        let mut quotes = opens | closes;
-        while quotes != 0 {
-            let others = quotes & (quotes - 1);
-            depth = depth + 1 - 2 * ((quotes ^ others) & closes != 0) as usize;
-            if depth == 0 {
-                return length + quotes.trailing_zeros() as usize / 8;
-            }
-            quotes = others;
-        }
-        length += 8;
-    }
-    while text + length < bytes.len() {
-        let byte = bytes[text + length];
-        if byte == close {
-            depth -= 1;
-            if depth == 0 {
-                break;
-            }
-        } else if byte == open {
-            depth += 1;
-        }
-        out[used + length] = byte;
-        length += 1;
-    }
-    length
 }

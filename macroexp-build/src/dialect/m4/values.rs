@@ -43,6 +43,7 @@ impl M4 {
             let word = &self.input.window()[..length];
             if Values::may_be_computed(word) || self.context.values.given.find(word).is_some() {
                 let word = word.to_vec();
+                self.charge_later(4);
                 let name = self.macros.names.intern(&word);
                 let place = self.input.place_of(self.input.at + length - 1);
                 self.site = Site { name, place };
@@ -129,6 +130,7 @@ impl M4 {
 
     /// `as_json` and its kin.
     pub(super) fn give_form(&mut self, form: Form, arguments: &Arguments) -> Result<()> {
+        self.charge_later(16);
         let name = arguments.text(1);
         let value = match self.expansion_of(&name)? {
             Some(text) => Rc::new(Value::Text(text)),

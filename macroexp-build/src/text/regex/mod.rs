@@ -41,7 +41,7 @@ pub(crate) enum Syntax {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct BadPattern(pub(crate) &'static str);
 
-/// The search used up its fuel, or all the memory that a search may have.
+/// The search used up its fuel or, if some is left, all the memory that a search may have.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct OutOfFuel;
 

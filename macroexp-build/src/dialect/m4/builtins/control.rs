@@ -69,6 +69,7 @@ pub(super) fn m4wrap(m4: &mut M4, arguments: &Arguments) -> Result<()> {
         arguments.joined(1)
     };
     m4.wrapped.push((m4.site, text));
+    m4.charge_later(2);
     Ok(())
 }
 
@@ -110,7 +111,8 @@ pub(super) fn divert(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     if let Some(number) = number {
         m4.output.divert(number);
     }
-    m4.context.meter.step(4)
+    m4.charge_later(4);
+    Ok(())
 }
 
 pub(super) fn undivert(m4: &mut M4, arguments: &Arguments) -> Result<()> {

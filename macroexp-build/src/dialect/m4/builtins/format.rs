@@ -216,7 +216,7 @@ pub(super) fn format(m4: &mut M4, arguments: &Arguments) -> Result<()> {
                 m4.warn(error.help("write `%%` for a percent sign; if this is not meant as a call, use the option `prefix_builtins`"))?;
             }
         }
-        m4.charge(16)?;
+        m4.charge(32 + 4 * piece.len().min(1000))?;
     }
     m4.give(&result)
 }

@@ -104,7 +104,7 @@ pub(super) fn eval(m4: &mut M4, arguments: &Arguments) -> Result<()> {
         number(m4, expression)?;
         return give_in_radix(m4, 0, radix, width);
     }
-    m4.input.added += expression.len();
+    m4.charge_later(expression.len() / 8);
     let outcome = m4.evaluator.evaluate(expression);
     while m4.evaluator.single_equals > 0 {
         m4.evaluator.single_equals -= 1;

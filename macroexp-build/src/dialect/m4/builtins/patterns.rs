@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::super::M4;
 use super::super::arguments::Arguments;
-use crate::runtime::{Error, Result};
+use crate::runtime::{Error, ErrorKind, Result};
 use crate::text::bytes::find_byte;
 use crate::text::regex::{BadPattern, Captures, Encoding, OutOfFuel, Regex, Syntax};
 use crate::text::sealed::{self, Seal};
@@ -52,7 +52,14 @@ impl M4 {
     fn search(&mut self, regex: &Regex, text: &[u8], from: usize) -> Result<Option<Captures>> {
         match regex.find(text, from, &mut self.context.meter.fuel) {
             Ok(found) => Ok(found),
-            Err(OutOfFuel) => Err(self.context.meter.out_of_steps()),
+            Err(OutOfFuel) if self.context.meter.fuel == 0 => {
+                Err(self.context.meter.out_of_steps())
+            }
+            Err(OutOfFuel) => Err(Error::new(
+                ErrorKind::Limit,
+                "matching this pattern needs too much memory",
+            )
+            .help("use a shorter text, or fewer back-references")),
         }
     }
 
@@ -106,7 +113,7 @@ impl<'a> Substitution<'a> {
 
     fn replace(&mut self, m4: &mut M4, found: &Captures) -> Result<()> {
         let (replacement, mut at) = (self.replacement, 0);
-        m4.input.added += replacement.len();
+        m4.charge_later(replacement.len() / 8);
         while at < replacement.len() {
             let escape = find_byte(replacement, at, b'\\');
             if escape > at {
