@@ -95,7 +95,7 @@ fn check(code: &str) -> Result<(), (usize, String)> {
 
 /// Bounds syn's recursion by the brackets that are open, and the tokens since a `,`, `;`, `#` or `}` in each.
 fn check_nesting(tokens: &TokenStream) -> Result<(), (usize, String)> {
-    let mut open = vec![(tokens.clone().into_iter(), 0, 0)];
+    let mut open = vec![(tokens.clone().into_iter().peekable(), 0, 0)];
     while let Some((rest, outer, run)) = open.last_mut() {
         let Some(token) = rest.next() else {
             open.pop();
@@ -111,11 +111,15 @@ fn check_nesting(tokens: &TokenStream) -> Result<(), (usize, String)> {
         }
         match token {
             TokenTree::Punct(mark) if matches!(mark.as_char(), ',' | ';' | '#') => *run = 0,
+            // A long list of patterns, as in `'a' | 'b' | ...`, is flat.
+            TokenTree::Literal(_) if matches!(rest.peek(), Some(TokenTree::Punct(mark)) if mark.as_char() == '|') => {
+                *run = 0
+            }
             TokenTree::Group(group) => {
                 if group.delimiter() == proc_macro2::Delimiter::Brace {
                     *run = 0;
                 }
-                open.push((group.stream().into_iter(), depth, 0));
+                open.push((group.stream().into_iter().peekable(), depth, 0));
             }
             _ => {}
         }

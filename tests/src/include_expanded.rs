@@ -93,6 +93,21 @@ fn a_missing_template_gives_one_error() {
 }
 
 #[test]
+fn a_syntax_error_names_the_line_of_the_template() {
+    let package = Package::with_macro("syntax", r#"include_expanded!("a.rs.in"); fn main() {}"#);
+    package.write(
+        "src/a.rs.in",
+        "%if 0\n\n%endif\nfn one() {}\nfn two(a u8) {}\n",
+    );
+    package.build().fails_with(&[
+        "not valid Rust",
+        "a.rs.in:5:10",
+        "5 | fn two(a u8) {}",
+        "due to 1 previous error",
+    ]);
+}
+
+#[test]
 fn a_renamed_crate_works_and_warnings_are_shown() {
     let package = Package::with_macro("renamed", "");
     package.edit_manifest(

@@ -4,6 +4,9 @@
 mod build_script;
 mod cargo_values;
 mod cases;
+mod docs;
 mod include_expanded;
+mod options;
 mod package;
+mod properties;
 mod support;

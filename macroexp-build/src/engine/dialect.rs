@@ -7,7 +7,7 @@ use crate::dialect::{self, Expander};
 use crate::runtime::{Context, Error, Result};
 use crate::text::bytes::{is_space, skip};
 
-/// A macro language. Each needs the Cargo feature of its name, which is on by default.
+/// A macro language. The features of all are on by default.
 ///
 /// ```
 /// use macroexp_build::{Dialect, Engine};
@@ -19,16 +19,16 @@ use crate::text::bytes::{is_space, skip};
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Dialect {
-    /// RPM macros: `%{name}`.
+    /// RPM macros: `%{name}`. Needs the feature `rpm`.
     #[default]
     Rpm,
-    /// GNU m4: `name(argument)`.
+    /// GNU m4: `name(argument)`. Needs the feature `m4`.
     M4,
-    /// bnd macros: `${name;argument}`.
+    /// bnd macros: `${name;argument}`. Needs the feature `bnd`.
     Bnd,
-    /// ClearCase omake macros: `$(NAME,modifier)`.
+    /// ClearCase omake macros: `$(NAME,modifier)`. Needs the feature `omake`.
     Omake,
-    /// GNU AutoGen templates: `[+ name +]`.
+    /// GNU AutoGen templates: `[+ name +]`. Needs the feature `autogen`.
     Autogen,
 }
 
