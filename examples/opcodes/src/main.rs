@@ -48,3 +48,14 @@ enum vm_op {
 "#;
     assert!(HEADER.ends_with(expected), "{HEADER}");
 }
+
+/// The same enum, without a build script.
+#[cfg(test)]
+mod included {
+    macroexp_derive::include_expanded!("../templates/opcodes.def", suffix = "rs");
+
+    #[test]
+    fn the_macro_chooses_one_suffix() {
+        assert_eq!(Op::decode(&[2]), Some((Op::Add, &[][..])));
+    }
+}

@@ -170,9 +170,7 @@ impl<'a> Runner<'a> {
         let mut expander = self.expander(dialect, is_last, report)?;
         let context = expander.context();
         context.host.output_folder = task.target.folder().map(Path::to_owned);
-        // An AutoGen template names its own outputs, any of which may be checked.
-        context.wants_marks = task.requirement.checks(&main, self.options)
-            || dialect == Dialect::Autogen && !context.settings.compat;
+        context.wants_marks = task.requirement.checks(&main, self.options);
         let documents = expander.expand(&template);
         report.messages = drain(&mut expander.context().host, &mut self.reads);
         drop(expander);

@@ -64,7 +64,7 @@ impl Loader<'_> {
         let defines = &mut state.definitions.defines;
         match name {
             b"define" => *defines.entry(word(0)) = Some(word(1).into()),
-            b"undef" => state.definitions.forget(word(0)),
+            b"undef" => state.definitions.forget(word(0), context)?,
             b"ifdef" | b"ifndef" => {
                 let holds = matches!(defines.get(word(0)), Some(Some(_))) == (name == b"ifdef");
                 if holds || self.skip_branch(true)? {
@@ -210,15 +210,17 @@ impl Loader<'_> {
 
 impl Definitions {
     /// Removes a `#define`, or all that start alike if `pattern` ends in `*`.
-    fn forget(&mut self, pattern: &[u8]) {
+    fn forget(&mut self, pattern: &[u8], context: &mut Context) -> Result<()> {
         *self.defines.entry(pattern) = None;
         if let [start @ .., b'*'] = pattern {
+            context.meter.step(self.defines.entries().len() as u64)?;
             for (name, _) in self.defines.entries().to_vec() {
                 if name.starts_with(start) {
                     *self.defines.entry(&name) = None;
                 }
             }
         }
+        Ok(())
     }
 }
 
@@ -257,7 +259,7 @@ impl State {
                 let body = argument.get(end + 1..).unwrap_or(b"1");
                 *self.definitions.defines.entry(&argument[..end]) = Some(body.into());
             }
-            b"undefine" => self.definitions.forget(argument),
+            b"undefine" => self.definitions.forget(argument, context)?,
             b"loop_limit" => self.choices.loop_limit = integer(argument).map(|limit| limit as u64),
             b"select_suffix" => self.choices.selected.push(lossy(argument).into_owned()),
             b"skip_suffix" => self.choices.skipped.push(lossy(argument).into_owned()),

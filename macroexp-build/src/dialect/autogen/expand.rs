@@ -106,11 +106,9 @@ impl Autogen {
             })
         };
         self.state.running_at = start;
-        if self.context.wants_marks {
-            self.state
-                .outputs
-                .mark(source, start, matches!(instruction.action, Action::Text));
-        }
+        self.state
+            .outputs
+            .mark(source, start, matches!(instruction.action, Action::Text));
         match &instruction.action {
             Action::Text => {
                 self.state.outputs.write(

@@ -257,10 +257,10 @@ impl Autogen {
     pub(super) fn expr(&mut self, expr: &Expr) -> Result<Option<Text>> {
         match expr {
             Expr::Basic(basic) => Ok(Some(self.basic(basic)?)),
-            Expr::Value(name) => Ok(match self.state.find(name, &mut self.context)? {
-                Some(entry) => Some(entry.text()),
-                None => None,
-            }),
+            Expr::Value(name) => Ok(self
+                .state
+                .find(name, &mut self.context)?
+                .map(|entry| entry.text())),
             Expr::Applied {
                 name,
                 formats,

@@ -64,7 +64,17 @@ fn key(file: &Path) -> Vec<u8> {
 
 impl Output {
     fn new(name: Option<Vec<u8>>, sink: Sink, text: Vec<u8>, context: &Context) -> Self {
-        let marks = Marks::new(context.wants_marks && !matches!(sink, Sink::Scratch));
+        let marks = Marks::new(match &sink {
+            Sink::Main => context.wants_marks,
+            // The front end has not seen the name that the template chose.
+            Sink::Document(path, _) => {
+                context.wants_marks
+                    || path
+                        .extension()
+                        .is_some_and(|end| end == "toml" || end == "json")
+            }
+            Sink::Scratch | Sink::Disk(..) => false,
+        });
         Self {
             name,
             sink,

@@ -117,10 +117,13 @@ impl Evaluator<'_> {
                         self.assign(op, machine.pop(), &machine.now.frame)?;
                         Value::Unspecified
                     }
-                    Op::Closure(code) => Value::Closure(Rc::new(Closure {
-                        code: *code,
-                        frame: machine.now.frame.clone(),
-                    })),
+                    Op::Closure(code) => {
+                        self.context.meter.step(2)?;
+                        Value::Closure(Rc::new(Closure {
+                            code: *code,
+                            frame: machine.now.frame.clone(),
+                        }))
+                    }
                     Op::Jump(label) => {
                         machine.now.next = code.labels[*label];
                         continue;
@@ -382,7 +385,7 @@ impl Evaluator<'_> {
         });
         let mut call = vec![Value::Nil];
         elements(&thrown, &mut call, self.context)?;
-        self.context.meter.step(20)?;
+        self.context.meter.step(100)?;
         while let Some(handler) = machine.handlers.pop() {
             // Keys other than symbols are the library's own, for `break` and its kin.
             if handler.key.is_eqv(&call[1])

@@ -58,7 +58,10 @@ impl Number {
             return Err(division_by_zero());
         }
         let common = gcd(above, below)? * below.signum();
-        let (above, below) = (exact(above.checked_div(common))?, below / common);
+        let (above, below) = (
+            exact(above.checked_div(common))?,
+            exact(below.checked_div(common))?,
+        );
         match (above.try_into(), below.try_into()) {
             (_, Ok(1)) => Ok(Int(above)),
             (Ok(above), Ok(below)) => Ok(Ratio(above, below)),

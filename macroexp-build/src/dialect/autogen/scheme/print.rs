@@ -25,7 +25,7 @@ impl Scheme {
     /// The start of `value`, for a message.
     pub(crate) fn shown(&self, value: &Value) -> String {
         let limits = Limits {
-            steps: Some(1 << 16),
+            steps: Some(200),
             ..Limits::default()
         };
         let mut text = Vec::new();
@@ -97,6 +97,7 @@ impl Scheme {
             Value::String(string) if style == Style::Display => put(string.get().spelling()),
             Value::String(string) => {
                 let text = string.get();
+                meter.step(text.clear.len() as u64 / 8)?;
                 let seal = if style == Style::Key {
                     None
                 } else {
@@ -104,8 +105,9 @@ impl Scheme {
                 };
                 let mut spelling = Vec::new();
                 sealed::write(seal, &quoted(&text.clear), &mut spelling);
-                put(&spelling)?;
-                meter.step(spelling.len() as u64 / 8)
+                meter.check_size(out.len() + spelling.len())?;
+                out.append(&mut spelling);
+                Ok(())
             }
             Value::Symbol(symbol) => put(self.globals.name(symbol.name)),
             Value::Keyword(symbol) => put(&[b"#:", &**self.globals.name(symbol.name)].concat()),

@@ -97,6 +97,10 @@ fn programs_give_what_guile_gives() {
             "(format #f \"~:d ~[a~;b~] ~:[no~;yes~] ~5,1f\" 1234567 1 #t 0.25)",
             "\"1,234,567 b yes   0.3\"",
         ),
+        (
+            "(map (lambda (f) (catch #t f (lambda (key . rest) key))) (list car (lambda () (car 1)) (lambda () (/ 1 0)) (lambda () (substring \"\" 1))))",
+            "(wrong-number-of-args wrong-type-arg numerical-overflow out-of-range)",
+        ),
         ("(* 2 (expt 2 126))", "the exact number is too large"),
         (
             "(letrec ((a b) (b 1)) a)",

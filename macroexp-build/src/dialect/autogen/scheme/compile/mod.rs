@@ -1,13 +1,13 @@
 //! The compiler: from data to operations.
 
+mod special;
+
 use std::cell::Cell;
 use std::mem;
 use std::rc::Rc;
 
 use super::Evaluator;
-use super::call::elements;
 use super::scope::{CALLEE_SLOT, Local, Meaning, ScopeId};
-use super::syntax_rules::Macro;
 use super::value::{NOWHERE, Symbol, Text, Value};
 use crate::runtime::{Error, NameId, Result, Source};
 use crate::text::bytes::skip;
@@ -18,7 +18,7 @@ pub(crate) enum Syntax {
     Begin,
     Define,
     DefineMacro,
-    DefineSyntax,
+    DefineRules,
     If,
     Lambda,
     Let,
@@ -39,7 +39,7 @@ impl Syntax {
         ("begin", Self::Begin),
         ("define", Self::Define),
         ("define-macro", Self::DefineMacro),
-        ("define-syntax", Self::DefineSyntax),
+        ("define-syntax", Self::DefineRules),
         ("if", Self::If),
         ("lambda", Self::Lambda),
         ("let", Self::Let),
@@ -279,14 +279,6 @@ pub(super) fn placed(error: Error, source: &Option<Rc<Source>>, at: usize) -> Er
     }
 }
 
-fn list_of(items: &[Item]) -> Value {
-    let mut list = Value::Nil;
-    for (item, at) in items.iter().rev() {
-        list = Value::cons_at(item.clone(), list, *at);
-    }
-    list
-}
-
 impl Compiler<'_, '_> {
     fn emit(&mut self, op: Op, at: usize) {
         self.code.ops.push(op);
@@ -363,261 +355,5 @@ impl Compiler<'_, '_> {
         }
         let (count, is_tail) = (items.len() - 1, site.is_tail);
         self.then(Op::Call { count, is_tail }, site);
-    }
-
-    fn special(
-        &mut self,
-        syntax: Syntax,
-        form: &Value,
-        operands: &[Item],
-        site: Site,
-    ) -> Result<()> {
-        match (syntax, operands) {
-            (Syntax::Quote, [(datum, _)]) => self.then(Op::Constant(datum.clone()), site),
-            (Syntax::Quasiquote, [(template, _), depth @ ..]) if depth.len() <= 1 => {
-                let expansion = self
-                    .evaluator
-                    .quasiquote(template, depth.first().map(|item| &item.0));
-                self.plan.push(Task::Compile(expansion, site.branch()));
-            }
-            (Syntax::If, [test, yes, no @ ..]) if no.len() <= 1 => {
-                let (otherwise, end) = (self.label(), self.label());
-                self.then_compile(test, site.operand());
-                self.then(Op::JumpUnless(otherwise), site);
-                self.then_compile(yes, site.branch());
-                self.then(Op::Jump(end), site);
-                self.plan.push(Task::Label(otherwise));
-                self.sequence(no, site.branch());
-                self.plan.push(Task::Label(end));
-            }
-            (Syntax::And | Syntax::Or, []) => {
-                self.then(Op::Constant(Value::Bool(syntax == Syntax::And)), site);
-            }
-            (Syntax::And | Syntax::Or, [tests @ .., last]) => {
-                let end = self.label();
-                for test in tests {
-                    self.then_compile(test, site.operand());
-                    self.then(Op::Decide(syntax == Syntax::Or, end), site);
-                }
-                self.then_compile(last, site.branch());
-                self.plan.push(Task::Label(end));
-            }
-            (Syntax::Begin, _) => self.sequence(operands, site),
-            (Syntax::Define | Syntax::DefineMacro | Syntax::DefineSyntax, [.., (_, last)]) => {
-                self.define(syntax, form, *last, site)?;
-            }
-            (Syntax::Set, [(Value::Symbol(symbol), at), value]) => {
-                let op = match self.variable(*symbol, site)? {
-                    Op::Local { up, slot, .. } => Op::SetLocal { up, slot },
-                    _ => Op::SetGlobal(symbol.name),
-                };
-                self.then_compile(value, site.operand());
-                self.plan.push(Task::Emit(op, *at));
-            }
-            (Syntax::Lambda, [(formals, _), body @ ..]) => {
-                self.lambda(None, formals, body, site)?
-            }
-            (Syntax::NamedLambda, [(Value::Symbol(name), _), (formals, _), body @ ..]) => {
-                self.lambda(Some(*name), formals, body, site)?;
-            }
-            (Syntax::Let, [(name @ Value::Symbol(_), _), (bindings, _), body @ ..]) => {
-                self.bind(Some(name), bindings, body, form, site)?;
-            }
-            (Syntax::Let, [(bindings, _), body @ ..]) => {
-                self.bind(None, bindings, body, form, site)?
-            }
-            (Syntax::UseModules, _) => {
-                for (module, _) in operands {
-                    self.evaluator.use_module(module)?;
-                }
-                self.sequence(&[], site);
-            }
-            _ => return Err(self.evaluator.malformed(form)),
-        }
-        Ok(())
-    }
-
-    fn sequence(&mut self, items: &[Item], site: Site) {
-        let Some((last, others)) = items.split_last() else {
-            return self.then(Op::Constant(Value::Unspecified), site);
-        };
-        for item in others {
-            self.then_compile(
-                item,
-                Site {
-                    is_tail: false,
-                    ..site
-                },
-            );
-            self.then(Op::Pop, site);
-        }
-        self.then_compile(last, site);
-    }
-
-    fn define(&mut self, syntax: Syntax, form: &Value, last: usize, site: Site) -> Result<()> {
-        if !site.may_define {
-            return Err(
-                Error::syntax("a definition cannot stand within an expression")
-                    .help("define the name before this, and use `set!` here"),
-            );
-        }
-        let evaluator = &mut *self.evaluator;
-        let (symbol, expression) = evaluator.definition(form)?;
-        let transformer = match syntax {
-            Syntax::DefineSyntax => evaluator.syntax_rules(&expression, site.scope)?,
-            Syntax::DefineMacro => {
-                evaluator.context.meter.enter()?;
-                let code = evaluator.compile(&expression, ScopeId::USER, &self.code.source, last);
-                let procedure = code.and_then(|code| evaluator.execute(code));
-                evaluator.context.meter.leave();
-                evaluator.add_macro(Macro::Procedure(procedure?))
-            }
-            _ => {
-                let op = if site.scope.is_top() {
-                    Op::Define(symbol.name)
-                } else {
-                    let meter = &mut evaluator.context.meter;
-                    let slot = evaluator.scheme.scopes.slot(site.scope, symbol, meter)?;
-                    Op::SetLocal { up: 0, slot }
-                };
-                self.then_compile(&(expression, last), site.operand());
-                self.then(op, site);
-                return Ok(());
-            }
-        };
-        match transformer {
-            Value::Syntax(syntax) if !site.scope.is_top() => {
-                evaluator
-                    .scheme
-                    .scopes
-                    .bind(site.scope, symbol, Local::Syntax(syntax));
-            }
-            _ => evaluator.set_global(symbol.name, transformer),
-        }
-        self.sequence(&[], site);
-        Ok(())
-    }
-
-    /// Compiles `let` as a call of a new procedure.
-    fn bind(
-        &mut self,
-        name: Option<&Value>,
-        bindings: &Value,
-        body: &[Item],
-        form: &Value,
-        site: Site,
-    ) -> Result<()> {
-        let (mut names, mut call) = (Vec::new(), vec![(Value::Nil, site.at)]);
-        for (binding, at) in self.evaluator.items(bindings, form, site.at)? {
-            let [(name, _), value] = &self.evaluator.items(&binding, form, at)?[..] else {
-                return Err(self.evaluator.malformed(form));
-            };
-            names.push(name.clone());
-            call.push(value.clone());
-        }
-        let procedure = Value::cons(Value::list(&names), list_of(body));
-        call[0].0 = match name {
-            Some(name) => Syntax::NamedLambda.applied(Value::cons(name.clone(), procedure)),
-            None => Syntax::Lambda.applied(procedure),
-        };
-        self.call(&call, site);
-        Ok(())
-    }
-
-    fn lambda(
-        &mut self,
-        name: Option<Symbol>,
-        formals: &Value,
-        body: &[Item],
-        site: Site,
-    ) -> Result<()> {
-        if body.is_empty() {
-            return Err(Error::syntax(
-                "this needs at least one expression as its body",
-            ));
-        }
-        let evaluator = &mut *self.evaluator;
-        evaluator.context.meter.step(8)?;
-        let scope = evaluator.scheme.scopes.open(site.scope);
-        let mut parameters = Vec::new();
-        let rest = elements(formals, &mut parameters, evaluator.context)?;
-        let code = Code {
-            source: self.code.source.clone(),
-            required: parameters.len(),
-            has_rest: !matches!(rest, Value::Nil),
-            name: Cell::new(name.map(|symbol| symbol.name)),
-            ..Code::default()
-        };
-        if code.has_rest {
-            parameters.push(rest);
-        }
-        if let Some(name) = name {
-            evaluator.scheme.scopes.bind(scope, name, Local::Callee);
-        }
-        for parameter in &parameters {
-            let Value::Symbol(symbol) = parameter else {
-                let shown = evaluator.scheme.shown(parameter);
-                return Err(Error::syntax(format!("`{shown}` cannot name a variable")));
-            };
-            evaluator.scheme.scopes.add_slot(scope, *symbol);
-        }
-        let body = self.declare(body, scope)?;
-        let outer = mem::replace(&mut self.code, code);
-        let site = Site {
-            scope,
-            at: site.at,
-            is_tail: true,
-            may_define: true,
-        };
-        self.sequence(&body, site);
-        self.plan.push(Task::Close(Box::new(outer)));
-        Ok(())
-    }
-
-    /// Gives each inner definition of `body` its slot, so that they can refer to one another.
-    /// Returns the body with the macros at its top expanded, since those may define too.
-    fn declare(&mut self, body: &[Item], scope: ScopeId) -> Result<Vec<Item>> {
-        let evaluator = &mut *self.evaluator;
-        let mut pending = body.to_vec();
-        pending.reverse();
-        let (mut declared, mut may_expand) = (Vec::new(), true);
-        while let Some((form, at)) = pending.pop() {
-            let syntax = match &form {
-                Value::Pair(pair) => evaluator.syntax(&pair.car(), scope)?,
-                _ => None,
-            };
-            let source = &self.code.source;
-            match syntax {
-                Some(Syntax::Macro(index)) if may_expand => {
-                    let expansion = evaluator.expand(index, &form);
-                    pending.push((expansion.map_err(|error| placed(error, source, at))?, at));
-                    continue;
-                }
-                Some(Syntax::Begin) => {
-                    let mut items = evaluator.items(&form, &form, at)?;
-                    evaluator.context.meter.check_stack(pending.len() / 16)?;
-                    if items.len() > 1 {
-                        items.reverse();
-                        items.pop();
-                        pending.append(&mut items);
-                        continue;
-                    }
-                }
-                // What follows may use the new macro, which is not known until it is compiled.
-                Some(Syntax::DefineSyntax | Syntax::DefineMacro) => may_expand = false,
-                Some(Syntax::Define) => {
-                    let (symbol, _) = evaluator
-                        .definition(&form)
-                        .map_err(|error| placed(error, source, at))?;
-                    evaluator
-                        .scheme
-                        .scopes
-                        .slot(scope, symbol, &mut evaluator.context.meter)?;
-                }
-                _ => {}
-            }
-            declared.push((form, at));
-        }
-        Ok(declared)
     }
 }
