@@ -26,7 +26,10 @@ impl Excerpt {
         let text = &span.source.text[..];
         let start = span.range.start.min(text.len());
         let mut first = start;
-        while first > 0 && text[first - 1] != b'\n' && !is_past_reach(text[first], start - first) {
+        while first > 0
+            && text[first - 1] != b'\n'
+            && (first == start || !is_past_reach(text[first], start - first))
+        {
             first -= 1;
         }
         let mut last = start;
