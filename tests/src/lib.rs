@@ -6,6 +6,7 @@ mod cargo_values;
 mod cases;
 mod docs;
 mod include_expanded;
+mod m4;
 mod options;
 mod package;
 mod properties;

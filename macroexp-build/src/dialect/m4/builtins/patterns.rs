@@ -177,8 +177,21 @@ pub(super) fn regexp(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     }
 }
 
+/// After an empty match GNU m4 moves on by one byte. Only a pattern that looks at words, or has a
+/// negated set, then refuses to match within a character.
+fn splits_characters(m4: &M4, pattern: &[u8]) -> bool {
+    let knows_characters = |pair: &[u8]| {
+        matches!(
+            pair,
+            b"[^" | [b'\\', b'w' | b'W' | b's' | b'S' | b'b' | b'B' | b'<' | b'>']
+        )
+    };
+    m4.context.settings.compat && !pattern.windows(2).any(knows_characters)
+}
+
 pub(super) fn patsubst(m4: &mut M4, arguments: &Arguments) -> Result<()> {
-    let Some(regex) = m4.compile(&arguments.text(2), "bad regular expression")? else {
+    let pattern = &*arguments.text(2);
+    let Some(regex) = m4.compile(pattern, "bad regular expression")? else {
         return Ok(());
     };
     let text = &*arguments.text(1);
@@ -191,12 +204,12 @@ pub(super) fn patsubst(m4: &mut M4, arguments: &Arguments) -> Result<()> {
         substitution.replace(m4, &found)?;
         (copied, from) = (found.end(), found.end());
         if found.start() == from {
-            // GNU m4 moves on by a byte, even into a character.
-            let moves_by_bytes = m4.context.settings.compat || from == text.len();
-            from += if moves_by_bytes {
-                1
+            let is_wide =
+                from < text.len() && text[from] >= 0x80 && !splits_characters(m4, pattern);
+            from += if is_wide {
+                m4.encoding().char_at(text, from).1
             } else {
-                Encoding::Utf8.char_at(text, from).1
+                1
             };
         }
     }
