@@ -13,6 +13,7 @@ use crate::text::{path, quote, sealed};
 /// Starts the line that ends each answer.
 const END: &str = "macroexp:5f0c9e1b:";
 
+/// The shell says when it exits, since a job in the background may keep its output open.
 /// `AG_pid` names the shell, since this process may be a compiler or an editor.
 const PRELUDE: &str = r#"
 test -z "$BASH_VERSION" || set -o posix
@@ -21,7 +22,7 @@ AG_pid=$$ AGexe=autogen __autogen__=1 __ag_tmp= __ag_bin=
 : "${TMPDIR:=/tmp}"
 export AG_pid __autogen__
 __ag_clean() { for __ag_dir in "$__ag_tmp" "$__ag_bin"; do test -z "$__ag_dir" || rm -rf "$__ag_dir"; done; }
-trap __ag_clean EXIT
+trap '__ag_clean; echo; echo "${__ag_end}exit"' EXIT
 trap 'exit 1' TERM
 die() { echo "FAILURE REASON:  $*" >&8; kill -TERM $$; exit 1; }
 mk_tmp_dir() {
@@ -115,6 +116,9 @@ impl Shell {
             }
             if let Some(input) = answer[start..].strip_prefix(END.as_bytes()) {
                 self.is_busy = false;
+                if input == b"exit\n" {
+                    return Err(ended());
+                }
                 if input != b"unread\n" {
                     return Err(Error::failed("the script read its standard input")
                         .help("give the command its input, as in `sort <<EOF` or `cat file`"));
@@ -127,7 +131,7 @@ impl Shell {
 }
 
 fn prelude(command: Option<&Path>) -> Vec<u8> {
-    let mut prelude = PRELUDE.as_bytes().to_vec();
+    let mut prelude = format!("__ag_end={END}{PRELUDE}").into_bytes();
     if let Some(command) = command {
         let mut quoted = Vec::new();
         quote::shell(path::to_bytes(command), &mut quoted);
@@ -140,7 +144,7 @@ fn prelude(command: Option<&Path>) -> Vec<u8> {
 
 fn ended() -> Error {
     Error::failed("the shell ended before the script did")
-        .note("`exit`, `die` and a syntax error all end the one shell that runs every script")
+        .note("`exit` and `die` end the one shell that runs every script")
 }
 
 impl Drop for Shell {

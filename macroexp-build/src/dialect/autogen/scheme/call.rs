@@ -282,9 +282,14 @@ impl Scheme {
         } else {
             Encoding::Utf8
         };
+        let fuel = context.meter.fuel;
         let compiled = self
             .regexes
             .get(pattern, syntax, encoding, &mut context.meter.fuel);
+        if ignore_case {
+            // Each letter then becomes a set, which takes that much longer to compile.
+            context.meter.step(4 * (fuel - context.meter.fuel))?;
+        }
         compiled.map_err(|fault| {
             Error::failed(format!(
                 "bad regular expression `{}`: {}",
