@@ -120,7 +120,7 @@ class Program:
     def test(self, depth):
         return self.one_of(depth, [
             lambda: f'(exist? "{self.pick(["", "."])}{self.name()}")',
-            lambda: f'(match-value? {self.pick(MATCHERS)} "{self.name(False)}" {quoted(self.pick(PATTERNS))})',
+            lambda: f'(match-value? {self.pick(MATCHERS)} "{self.pick(NAMES)}" {quoted(self.pick(PATTERNS))})',
         ], [
             lambda: f"({self.pick(MATCHERS)} {self.string(depth - 1)} {quoted(self.pick(PATTERNS))})",
             lambda: f"({self.pick(['<', '=', '>='])} {self.number(depth - 1)} {self.number(depth - 1)})",
@@ -148,9 +148,14 @@ class Program:
             return self.body(depth - 1, in_loop)
 
         def loop():
+            name = self.pick(NAMES + GROUPS * 2)
             bounds = self.pick(["(for-from 1)", "(for-to 1)", "(for-by 1)", "(for-from 0) (for-to 5) (for-by 2)"])
+            # In the original, a loop over texts shows through to an inner one of the same name.
+            if name in NAMES and self.random.random() < 0.3:
+                return f'[+ FOR e {bounds} (for-sep ";") +][+ e +][+ (for-index) +][+ (last-for?) +][+ ENDFOR +]'
+            bounds = bounds if name in GROUPS else "(for-from 1)"
             tail = self.pick(["", '", "', bounds + ' (for-sep ";")'])
-            return f"[+ FOR {self.pick(NAMES + GROUPS * 2)} {tail} +]{inner(True)}[+ ENDFOR +]"
+            return f"[+ FOR {name} {tail} +]{inner(True)}[+ ENDFOR +]"
 
         def arm():
             selector = self.pick([f"{self.pick(MATCHERS)} {quoted(self.pick(PATTERNS))}"] * 4 + ["*", "!E", "+E", '== ""'])
