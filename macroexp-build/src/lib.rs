@@ -86,6 +86,8 @@ pub mod __private {
     #[cfg(feature = "cli")]
     pub use crate::dialect::m4::stand_in as m4;
     #[cfg(feature = "cli")]
+    pub use crate::dialect::omake::stand_in as omake;
+    #[cfg(feature = "cli")]
     pub use crate::dialect::rpm::stand_in as rpm;
     pub use crate::engine::{
         Batch, Fault, Input, OPTIONS, Options, Outcome, Output, Requirement, Shape, Spec, Target,

@@ -5,6 +5,8 @@ pub(crate) mod autogen;
 #[cfg(feature = "m4")]
 pub(crate) mod m4;
 
+#[cfg(feature = "omake")]
+pub(crate) mod omake;
 #[cfg(feature = "rpm")]
 pub(crate) mod rpm;
 

@@ -46,6 +46,8 @@ impl Dialect {
             Self::Rpm => Ok(Box::new(dialect::rpm::Rpm::new(context))),
             #[cfg(feature = "m4")]
             Self::M4 => Ok(Box::new(dialect::m4::M4::new(context))),
+            #[cfg(feature = "omake")]
+            Self::Omake => Ok(Box::new(dialect::omake::Omake::new(context))),
             #[cfg(feature = "autogen")]
             Self::Autogen => Ok(Box::new(dialect::autogen::Autogen::new(context))),
             #[allow(unreachable_patterns, reason = "it depends on the features")]

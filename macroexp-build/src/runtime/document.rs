@@ -32,6 +32,14 @@ impl Document {
             marks,
         }
     }
+
+    /// Lets the newline of an include directive stand in for one that the `included` file lacks.
+    pub(crate) fn end_included_line(&mut self, included: &Source) {
+        let ends_line = |text: &[u8]| matches!(text, [] | [.., b'\n']);
+        if !ends_line(&included.text) && !ends_line(&self.text) {
+            self.text.push(b'\n');
+        }
+    }
 }
 
 /// Where each part of a document came from, so that a fault in it can name the template's line.

@@ -11,6 +11,8 @@ mod names;
 mod reads;
 mod render;
 mod source;
+#[cfg(any(feature = "rpm", feature = "omake"))]
+mod text;
 mod value;
 
 pub(crate) use context::{Context, Settings};
@@ -25,5 +27,7 @@ pub(crate) use names::{NameId, NameMap};
 pub use reads::Reads;
 pub use render::Style;
 pub(crate) use source::{Source, Span};
+#[cfg(any(feature = "rpm", feature = "omake"))]
+pub(crate) use text::{Fidelity, Origin, Text};
 pub use value::Value;
 pub(crate) use value::{ValueSource, Values};

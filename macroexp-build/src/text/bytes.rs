@@ -64,9 +64,19 @@ pub(crate) fn is_digit(byte: u8) -> bool {
 }
 
 /// An ASCII letter, a digit or `_`.
-pub(crate) fn is_word(byte: u8) -> bool {
+pub(crate) const fn is_word(byte: u8) -> bool {
     matches!(byte, b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b'9' | b'_')
 }
+
+/// [`is_word`] as a table, for the hottest loops.
+pub(crate) static IS_WORD: [bool; 256] = {
+    let (mut table, mut byte) = ([false; 256], 0);
+    while byte < 256 {
+        table[byte] = is_word(byte as u8);
+        byte += 1;
+    }
+    table
+};
 
 /// The runs of `text` between white space.
 pub(crate) fn words(text: &[u8]) -> Vec<&[u8]> {

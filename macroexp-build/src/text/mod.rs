@@ -9,6 +9,11 @@ pub(crate) mod path;
 #[cfg(any(feature = "m4", feature = "bnd", feature = "autogen"))]
 pub(crate) mod printf;
 pub(crate) mod quote;
-#[cfg(any(feature = "m4", feature = "autogen"))]
+#[cfg(any(
+    feature = "m4",
+    feature = "bnd",
+    feature = "omake",
+    feature = "autogen"
+))]
 pub(crate) mod regex;
 pub(crate) mod sealed;

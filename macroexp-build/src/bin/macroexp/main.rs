@@ -9,6 +9,7 @@ mod console;
 mod diff;
 mod expand;
 mod m4;
+mod omake;
 mod options;
 mod package;
 mod rpm;
@@ -36,6 +37,11 @@ const STAND_INS: &[StandIn] = &[
         name: "m4",
         about: "Expand files as GNU m4 does, with its flags",
         run: m4::run,
+    },
+    StandIn {
+        name: "omake",
+        about: "Print a makefile's expanded build scripts, and run nothing",
+        run: omake::run,
     },
     StandIn {
         name: "rpm",

@@ -6,8 +6,8 @@ use super::Rpm;
 use super::builtins::{Builtin, Run, Takes};
 use super::expand::called_from;
 use super::macros::{Macro, Meaning};
-use super::scan::{Reference, Tail, Text};
-use crate::runtime::{Error, Result};
+use super::scan::{Reference, Tail};
+use crate::runtime::{Error, Result, Text};
 use crate::text::bytes::{lossy, shown};
 use crate::text::sealed;
 

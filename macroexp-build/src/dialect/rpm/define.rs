@@ -5,8 +5,8 @@ use std::rc::Rc;
 use super::Rpm;
 use super::call::QUOTE;
 use super::macros::Macro;
-use super::scan::{OpenBrackets, Text, is_line_end};
-use crate::runtime::{Error, Result};
+use super::scan::{OpenBrackets, is_line_end};
+use crate::runtime::{Error, Fidelity, Result, Text};
 use crate::text::bytes::{find_byte, is_blank, is_word, shown};
 
 const STEPS_TO_DEFINE: u64 = 8;
@@ -126,7 +126,7 @@ impl Rpm {
 
 fn verbatim(body: &Text<'_>) -> Macro {
     Macro {
-        origin: body.origin_of_copy(false),
+        origin: body.origin_of_copy(Fidelity::Exact),
         ..Macro::simple(body.as_bytes().to_vec())
     }
 }
@@ -156,7 +156,11 @@ fn read_line(text: &Text<'_>) -> Result<(Macro, usize)> {
     while let [.., b' ' | b'\t' | b'\n' | b'\r'] = body[..] {
         body.pop();
     }
-    let origin = text.origin_of_copy(copied > text.start);
+    let origin = text.origin_of_copy(if copied > text.start {
+        Fidelity::Unescaped
+    } else {
+        Fidelity::Exact
+    });
     Ok((
         Macro {
             origin,

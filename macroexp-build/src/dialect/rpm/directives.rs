@@ -5,8 +5,7 @@ use std::rc::Rc;
 
 use super::Rpm;
 use super::expr::Terms;
-use super::scan::{Origin, Text};
-use crate::runtime::{Document, Error, Result, Source};
+use crate::runtime::{Document, Error, Origin, Result, Source, Text};
 use crate::text::bytes::{is_blank, is_space, is_word, shown, words};
 use crate::text::{path, sealed};
 
@@ -335,11 +334,8 @@ impl Rpm {
         let result = self.expand_file(&source, document);
         let label = format!("in `{}`, included here", source.path.display());
         result.map_err(|error| error.within(label, directive.argument.span().as_ref()))?;
-        // The directive's own newline stands in for one that the file lacks.
-        let had_newline = includer.text[directive.next - 1] == b'\n';
-        let ends_line = |text: &[u8]| matches!(text, [] | [.., b'\n']);
-        if had_newline && !ends_line(&source.text) && !ends_line(&document.text) {
-            document.text.push(b'\n');
+        if includer.text[directive.next - 1] == b'\n' {
+            document.end_included_line(&source);
         }
         Ok(())
     }

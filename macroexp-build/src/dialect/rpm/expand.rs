@@ -6,8 +6,8 @@ use super::Rpm;
 use super::call::QUOTE;
 use super::expr::Terms;
 use super::macros::{Macro, Meaning};
-use super::scan::{Reference, Tail, Text, is_line_end};
-use crate::runtime::{Error, Meter, Result};
+use super::scan::{Reference, Tail, is_line_end};
+use crate::runtime::{Error, Meter, Result, Text};
 use crate::text::bytes::shown;
 use crate::text::{path, sealed};
 

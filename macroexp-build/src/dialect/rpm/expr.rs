@@ -4,9 +4,8 @@ use std::cmp::Ordering;
 use std::mem;
 
 use super::Rpm;
-use super::scan::Text;
 use super::version::Version;
-use crate::runtime::{Error, Result};
+use crate::runtime::{Error, Result, Text};
 use crate::text::bytes::{is_digit, is_space, is_word, lossy, shown};
 use crate::text::sealed::{self, LEAD, Seal};
 

@@ -3,8 +3,8 @@
 use std::rc::Rc;
 
 use super::Rpm;
-use super::scan::{OpenBrackets, Origin, Text};
-use crate::runtime::{Result, Source};
+use super::scan::OpenBrackets;
+use crate::runtime::{Origin, Result, Source, Text};
 use crate::text::bytes::{find, is_blank};
 use crate::text::decode;
 

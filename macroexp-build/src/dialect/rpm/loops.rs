@@ -6,8 +6,8 @@ use super::Rpm;
 use super::call::split;
 use super::directives::join_lines;
 use super::macros::{Macro, Meaning, is_name};
-use super::scan::{Text, is_line_end};
-use crate::runtime::{Document, Result, Source, Value};
+use super::scan::is_line_end;
+use crate::runtime::{Document, Result, Source, Text, Value};
 use crate::text::bytes::{is_blank, is_space, is_word};
 
 /// The definitions that one turn of a loop makes.

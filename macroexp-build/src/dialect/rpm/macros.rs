@@ -3,8 +3,7 @@
 use std::rc::Rc;
 
 use super::builtins::{self, Builtin};
-use super::scan::{Origin, Text};
-use crate::runtime::{Context, Error, NameId, NameMap, Result, Value};
+use crate::runtime::{Context, Error, NameId, NameMap, Origin, Result, Text, Value};
 use crate::text::bytes::{is_word, shown};
 
 /// The autoconf analogues.

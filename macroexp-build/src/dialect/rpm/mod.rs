@@ -22,9 +22,8 @@ use std::rc::Rc;
 
 use self::call::Frame;
 use self::macros::Macros;
-use self::scan::Text;
 use super::Expander;
-use crate::runtime::{Context, Document, Error, Marks, Result, Source};
+use crate::runtime::{Context, Document, Error, Marks, Result, Source, Text};
 
 /// rpm's own limit on nested expansions.
 const DEPTH: usize = 64;

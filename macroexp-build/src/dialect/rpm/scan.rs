@@ -1,130 +1,9 @@
-//! Text with a known origin, and the shapes of what follows a `%`.
+//! The shapes of what follows a `%`.
 
-use std::rc::Rc;
+use crate::runtime::{Error, Result, Text};
+use crate::text::bytes::{IS_WORD, is_blank};
 
-use crate::runtime::{Error, Result, Source, Span};
-use crate::text::bytes::{find_byte, is_blank};
-
-/// Where in a file a text starts.
-#[derive(Clone)]
-pub(super) struct Origin {
-    pub(super) source: Rc<Source>,
-    pub(super) start: usize,
-    /// Whether the text has lost the file's backslashes, as the body of a `%define` does.
-    pub(super) is_unescaped: bool,
-}
-
-impl Origin {
-    pub(super) fn of(source: &Rc<Source>) -> Self {
-        Self {
-            source: Rc::clone(source),
-            start: 0,
-            is_unescaped: false,
-        }
-    }
-
-    /// The offset in the file of the text's byte at `offset`.
-    fn locate(&self, offset: usize) -> usize {
-        if !self.is_unescaped {
-            return self.start + offset;
-        }
-        let mut at = self.start;
-        for _ in 0..offset {
-            at += if self.source.text.get(at) == Some(&b'\\') {
-                2
-            } else {
-                1
-            };
-        }
-        at
-    }
-}
-
-/// The part of `bytes` from `start` to `end`. Offsets are always into the whole of `bytes`.
-#[derive(Clone, Copy)]
-pub(super) struct Text<'a> {
-    pub(super) bytes: &'a [u8],
-    pub(super) start: usize,
-    pub(super) end: usize,
-    pub(super) origin: Option<&'a Origin>,
-}
-
-impl<'a> Text<'a> {
-    /// Text that stands in no file.
-    pub(super) fn made(bytes: &'a [u8]) -> Self {
-        Self {
-            bytes,
-            start: 0,
-            end: bytes.len(),
-            origin: None,
-        }
-    }
-
-    pub(super) fn of_file(origin: &'a Origin) -> Self {
-        Self {
-            origin: Some(origin),
-            ..Self::made(&origin.source.text)
-        }
-    }
-
-    pub(super) fn part(&self, start: usize, end: usize) -> Self {
-        Self {
-            bytes: self.bytes,
-            start,
-            end,
-            origin: self.origin,
-        }
-    }
-
-    pub(super) fn as_bytes(&self) -> &'a [u8] {
-        &self.bytes[self.start..self.end]
-    }
-
-    /// The byte at `at`, or NUL past the end.
-    pub(super) fn at(&self, at: usize) -> u8 {
-        if at < self.end { self.bytes[at] } else { 0 }
-    }
-
-    pub(super) fn skip(&self, mut at: usize, test: fn(u8) -> bool) -> usize {
-        while at < self.end && test(self.bytes[at]) {
-            at += 1;
-        }
-        at
-    }
-
-    /// The offset of the first `byte` at or after `from`, or the end.
-    pub(super) fn find(&self, from: usize, byte: u8) -> usize {
-        find_byte(&self.bytes[..self.end], from, byte)
-    }
-
-    pub(super) fn span(&self) -> Option<Span> {
-        let origin = self.origin?;
-        Some(
-            origin
-                .source
-                .span(origin.locate(self.start)..origin.locate(self.end)),
-        )
-    }
-
-    /// The origin of a copy of this text.
-    pub(super) fn origin_of_copy(&self, loses_backslashes: bool) -> Option<Origin> {
-        let origin = self.origin?;
-        Some(Origin {
-            source: Rc::clone(&origin.source),
-            start: origin.locate(self.start),
-            is_unescaped: origin.is_unescaped || loses_backslashes,
-        })
-    }
-
-    /// Places `error` here, unless it has a place or this text has none.
-    #[cold]
-    pub(super) fn blame(&self, error: Error) -> Error {
-        match self.span() {
-            Some(span) => error.at(&span),
-            None => error,
-        }
-    }
-
+impl Text<'_> {
     /// The offset of the bracket that closes the one at `open`.
     pub(super) fn closer(&self, open: usize) -> Result<usize> {
         let (bytes, end) = (self.bytes, self.end);
@@ -163,12 +42,7 @@ impl<'a> Text<'a> {
     /// The reference whose `%` is at `start`.
     pub(super) fn reference(&self, start: usize) -> Result<Reference> {
         let (bytes, mut at) = (self.bytes, start + 1);
-        let is_braced = at < self.end && bytes[at] == b'{';
-        let limit = if is_braced {
-            self.closer(at)?
-        } else {
-            self.end
-        };
+        let (limit, is_braced) = (self.end, at < self.end && bytes[at] == b'{');
         at += is_braced as usize;
 
         let (mut is_test, mut is_negated) = (false, false);
@@ -185,22 +59,26 @@ impl<'a> Text<'a> {
             is_test = true;
             at += 1;
         }
+        while at < limit && IS_WORD[bytes[at] as usize] {
+            at += 1;
+        }
         let (tail, end);
         if is_braced {
-            while at < limit && !matches!(bytes[at], b' ' | b':' | b'}') {
+            // Most references are a plain name, whose end is then that of the braces.
+            end = if at < limit && bytes[at] == b'}' {
+                at + 1
+            } else {
+                self.closer(start + 1)? + 1
+            };
+            while !matches!(bytes[at], b' ' | b':' | b'}') {
                 at += 1;
             }
-            end = limit + 1;
             tail = match bytes[at] {
                 b':' => Tail::Argument,
                 b' ' => Tail::Words,
                 _ => Tail::Nothing,
             };
         } else {
-            while at < limit && matches!(bytes[at], b'a'..=b'z' | b'_' | b'A'..=b'Z' | b'0'..=b'9')
-            {
-                at += 1;
-            }
             at += match self.at(at) {
                 b'*' => 1 + (self.at(at + 1) == b'*') as usize,
                 b'#' => 1,

@@ -5,8 +5,7 @@ use std::path::Path;
 
 use super::Rpm;
 use super::macros::Macros;
-use super::scan::{Origin, Text};
-use crate::runtime::{Context, Result, Settings, Source};
+use crate::runtime::{Context, Origin, Result, Settings, Source, Text};
 use crate::text::path;
 
 /// rpm's state, with the shell allowed and messages printed as they come.

@@ -2,8 +2,8 @@
 
 use super::Rpm;
 use super::macros::is_name;
-use super::scan::{Reference, Tail, Text};
-use crate::runtime::{Error, ErrorKind, Result};
+use super::scan::{Reference, Tail};
+use crate::runtime::{Error, ErrorKind, Result, Text};
 use crate::text::bytes::{is_digit, shown};
 use crate::text::sealed;
 

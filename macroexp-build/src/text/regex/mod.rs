@@ -8,6 +8,8 @@ mod emacs;
 #[cfg(any(feature = "m4", feature = "autogen"))]
 mod gnu;
 mod matcher;
+#[cfg(feature = "omake")]
+mod omake;
 #[cfg(feature = "autogen")]
 mod posix;
 mod program;
@@ -29,6 +31,9 @@ pub(crate) use unit::Encoding;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Syntax {
+    /// omake's, with the characters that play the parts of `\` and `.`.
+    #[cfg(feature = "omake")]
+    Omake { escape: u8, wild: u8 },
     /// GNU's with no options, which is that of an old Emacs.
     #[cfg(feature = "m4")]
     Gnu,
@@ -59,6 +64,8 @@ impl Regex {
     ) -> Result<Self, BadPattern> {
         let reader = Reader::new(pattern, encoding)?;
         let tree = match syntax {
+            #[cfg(feature = "omake")]
+            Syntax::Omake { escape, wild } => omake::parse(reader, escape.into(), wild.into())?,
             #[cfg(feature = "m4")]
             Syntax::Gnu => emacs::parse(reader)?,
             #[cfg(feature = "autogen")]

@@ -5,9 +5,9 @@ use super::super::call::quoted;
 use super::super::define::{Extent, Kind};
 use super::super::expr::Terms;
 use super::super::macros::Meaning;
-use super::super::scan::{Text, is_line_end};
+use super::super::scan::is_line_end;
 use super::{Arguments, Run};
-use crate::runtime::{Error, Form, Result, Value};
+use crate::runtime::{Error, Form, Result, Text, Value};
 use crate::text::{path, sealed};
 
 pub(super) const DEFINE: Run = Run::Syntax {

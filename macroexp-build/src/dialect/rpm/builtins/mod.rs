@@ -6,8 +6,7 @@ mod paths;
 mod strings;
 
 use super::Rpm;
-use super::scan::Text;
-use crate::runtime::{Form, Meter, Result};
+use crate::runtime::{Form, Meter, Result, Text};
 
 pub(super) struct Builtin {
     pub(super) name: &'static str,

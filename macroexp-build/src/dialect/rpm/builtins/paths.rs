@@ -1,9 +1,8 @@
 //! Builtins for the names of files.
 
 use super::super::Rpm;
-use super::super::scan::Text;
 use super::Arguments;
-use crate::runtime::{Meter, Result};
+use crate::runtime::{Meter, Result, Text};
 use crate::text::bytes::find_byte;
 use crate::text::{path, sealed};
 

@@ -12,8 +12,7 @@ use mlua::{Function, HookTriggers, IntoLua, Lua, LuaString, MultiValue, Table, V
 
 use super::Rpm;
 use super::expr::Term;
-use super::scan::Text;
-use crate::runtime::{Context, Error, Meter, Result};
+use crate::runtime::{Context, Error, Meter, Result, Text};
 use crate::text::bytes::lossy;
 use crate::text::sealed::{self, Seal};
 

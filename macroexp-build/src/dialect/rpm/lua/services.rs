@@ -12,10 +12,9 @@ use super::super::builtins::{Run as Kind, Takes};
 use super::super::call::{self, Words};
 use super::super::macros::Meaning;
 use super::super::pattern::Matcher;
-use super::super::scan::Text;
 use super::super::version::Version;
 use super::Run;
-use crate::runtime::{Error, Result};
+use crate::runtime::{Error, Result, Text};
 use crate::text::bytes::lossy;
 use crate::text::{path, sealed};
 

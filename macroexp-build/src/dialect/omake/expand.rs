@@ -1,0 +1,320 @@
+//! Expanding references.
+
+use std::rc::Rc;
+
+use super::Omake;
+use super::macros::{Body, Definition, Slot};
+use super::scan::{Dollar, dollar, escape, name_length};
+use crate::runtime::{Document, Error, ErrorKind, Fidelity, Origin, Result, Text, Value};
+use crate::text::bytes::shown;
+use crate::text::sealed;
+
+impl Omake {
+    pub(super) fn expand_into(&mut self, text: &Text<'_>, out: &mut Vec<u8>) -> Result<()> {
+        let (bytes, end) = (text.bytes, text.end);
+        let mut at = text.start;
+        self.context.meter.step_over(end - at)?;
+        while at < end {
+            if bytes[at] == b'$' {
+                at = self.expand_dollar(text, at, out)?;
+            } else {
+                let run = at;
+                at = text.find(at, b'$');
+                out.extend_from_slice(&bytes[run..at]);
+            }
+        }
+        self.context.meter.check_size(out.len())
+    }
+
+    pub(super) fn expanded(&mut self, text: &Text<'_>) -> Result<Vec<u8>> {
+        let mut out = Vec::with_capacity(text.end - text.start);
+        self.expand_into(text, &mut out)?;
+        Ok(out)
+    }
+
+    /// Expands a run of a template's own text, and marks where each part came from.
+    pub(super) fn expand_run(
+        &mut self,
+        text: &Text<'_>,
+        origin: &Origin,
+        document: &mut Document,
+    ) -> Result<()> {
+        let mut at = text.start;
+        while at < text.end {
+            let (before, offset) = (document.text.len(), origin.start + at);
+            if text.bytes[at] == b'$' {
+                if let Some(line) = &mut self.line {
+                    line.range = offset..offset + 1;
+                }
+                document.marks.expanded(before, &origin.source, offset);
+                at = self.expand_dollar(text, at, &mut document.text)?;
+            } else {
+                let run = at;
+                at = text.find(at, b'$');
+                document.marks.copied(before, &origin.source, offset);
+                document.text.extend_from_slice(&text.bytes[run..at]);
+            }
+        }
+        self.context.meter.step_over(text.end)?;
+        self.context.meter.check_size(document.text.len())
+    }
+
+    /// Expands what the `$` at `start` begins, and gives the offset after it.
+    fn expand_dollar(&mut self, text: &Text<'_>, start: usize, out: &mut Vec<u8>) -> Result<usize> {
+        let (shape, end) = dollar(text, start)?;
+        let whole = text.part(start, end);
+        self.context.meter.step_over(end - start)?;
+        let result = match shape {
+            Dollar::Plain => {
+                out.push(b'$');
+                return Ok(end);
+            }
+            Dollar::Short(name) => self.expand_short(name.as_bytes(), &whole, out),
+            Dollar::Bracketed(inside, false) => {
+                self.expand_reference(inside.as_bytes(), &whole, out)
+            }
+            Dollar::Bracketed(inside, true) => self.expand_computed(&inside, &whole, out),
+        };
+        match result {
+            Ok(()) => Ok(end),
+            Err(error) => Err(whole.blame(error)),
+        }
+    }
+
+    /// Outside `compat`, `$HOME` and `$1` are text unless a macro has that one letter as its name.
+    fn expand_short(&mut self, name: &[u8], whole: &Text<'_>, out: &mut Vec<u8>) -> Result<()> {
+        let is_run_time = self.job.is_some() && long_name(name).is_some();
+        if self.context.settings.compat || is_run_time || self.is_defined(name)? {
+            return self.insert(name, whole, out);
+        }
+        out.extend_from_slice(whole.as_bytes());
+        Ok(())
+    }
+
+    fn expand_computed(
+        &mut self,
+        inside: &Text<'_>,
+        whole: &Text<'_>,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        self.context.meter.enter()?;
+        let inside = self.expanded(inside);
+        self.context.meter.leave();
+        let inside = inside?;
+        let (name, modifiers) = inside.split_at(name_length(&inside));
+        self.apply(&sealed::unseal(name), modifiers, whole, out)
+    }
+
+    fn expand_reference(
+        &mut self,
+        inside: &[u8],
+        whole: &Text<'_>,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        match name_length(inside) {
+            length if length == inside.len() => self.insert(inside, whole, out),
+            length => self.apply(&inside[..length], &inside[length..], whole, out),
+        }
+    }
+
+    /// `modifiers` is empty, or starts with its separator.
+    fn apply(
+        &mut self,
+        name: &[u8],
+        modifiers: &[u8],
+        whole: &Text<'_>,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let start = out.len();
+        self.insert(name, whole, out)?;
+        if !modifiers.is_empty() {
+            let text = out.split_off(start);
+            out.append(&mut self.modify(name, text, modifiers)?);
+        }
+        self.context.meter.check_size(out.len())
+    }
+
+    /// Appends the expansion of the macro `name`.
+    pub(super) fn insert(
+        &mut self,
+        name: &[u8],
+        whole: &Text<'_>,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        if self.context.settings.trace {
+            self.context
+                .host
+                .log(format!("trace: {}\n", shown(whole.as_bytes())).as_bytes());
+        }
+        if let Some(text) = self.variable(name) {
+            let length = text.len();
+            out.extend_from_slice(text);
+            self.context
+                .meter
+                .step_over(length + 8 * self.variables.len())?;
+            return self.context.meter.check_size(out.len());
+        }
+        if let Some(slot) = self.look_up(name)? {
+            return self.expand_macro(slot, whole, out);
+        }
+        match long_name(name) {
+            Some((long, part)) => {
+                self.apply(long, &[&b","[..part.len()], part].concat(), whole, out)
+            }
+            None if name.is_empty() || self.context.settings.lenient => Ok(()),
+            None => Err(self.undefined(name)),
+        }
+    }
+
+    fn expand_macro(&mut self, slot: Slot, whole: &Text<'_>, out: &mut Vec<u8>) -> Result<()> {
+        let known = self.macros.at(slot);
+        let before = out.len();
+        match &known.body {
+            Body::Text(definition) if known.is_expanding => {
+                let message = format!(
+                    "Recursive macro '{} = {}'",
+                    shown(&known.spelling),
+                    shown(&definition.bytes)
+                );
+                let error = Error::failed(message)
+                    .help("define it with `:=`, which expands the old value at once");
+                if !self.context.settings.lenient {
+                    return Err(error);
+                }
+                self.warn(error);
+                return self.context.meter.step(100);
+            }
+            Body::Text(definition) => {
+                let definition = Rc::clone(definition);
+                self.context.meter.enter()?;
+                known.is_expanding = true;
+                let result = self.expand_into(&definition.text(), out);
+                self.context.meter.leave();
+                let known = self.macros.at(slot);
+                known.is_expanding = false;
+                return match result {
+                    Err(error) => Err(error.within(
+                        format!("in the expansion of `{}`", shown(&known.spelling)),
+                        whole.span().as_ref(),
+                    )),
+                    done => done,
+                };
+            }
+            Body::Value(value) => value.write_sealed(&known.spelling, b" ", out),
+            Body::Predefined(text) => out.append(&mut (*text)(self)),
+        }
+        self.context.meter.step((out.len() - before) as u64 / 16)?;
+        self.context.meter.check_size(out.len())
+    }
+
+    fn variable(&self, name: &[u8]) -> Option<&[u8]> {
+        let mut index = self.variables.len();
+        while index > 0 {
+            index -= 1;
+            if self.macros.is_same_name(&self.variables[index].0, name) {
+                return Some(&self.variables[index].1);
+            }
+        }
+        None
+    }
+
+    pub(super) fn is_defined(&mut self, name: &[u8]) -> Result<bool> {
+        Ok(self.variable(name).is_some() || self.look_up(name)?.is_some())
+    }
+
+    /// The value that `name` stands for, with its type.
+    pub(super) fn value_named(&mut self, name: &[u8]) -> Result<Option<Rc<Value>>> {
+        Ok(match self.look_up(name)? {
+            Some(slot) if self.variable(name).is_none() => match &self.macros.at(slot).body {
+                Body::Value(value) => Some(Rc::clone(value)),
+                _ => None,
+            },
+            _ => None,
+        })
+    }
+
+    fn undefined(&self, name: &[u8]) -> Error {
+        let mut nearest = self.context.nearest(name);
+        for (_, family) in self.macros.families.entries() {
+            for known in &family.macros {
+                nearest.consider(&known.spelling);
+            }
+        }
+        let error = Error::new(
+            ErrorKind::Undefined,
+            format!("`{}` is not defined", shown(name)),
+        );
+        match nearest.found() {
+            None => error
+                .help("test it with `%ifdef` if it is optional, or write `$$` for a dollar sign"),
+            nearest => error.suggest(nearest),
+        }
+    }
+
+    /// `text` as a macro or a script keeps it. References to the loops' variables, and to `own`,
+    /// cannot wait and are expanded now.
+    pub(super) fn deferred(&mut self, text: &Text<'_>, own: Option<&[u8]>) -> Result<Definition> {
+        if self.variables.is_empty() && own.is_none() {
+            return Ok(Definition {
+                bytes: text.as_bytes().to_vec(),
+                origin: text.origin_of_copy(Fidelity::Exact),
+            });
+        }
+        let mut bytes = Vec::new();
+        self.settle(text, own, &mut bytes)?;
+        Ok(Definition {
+            bytes,
+            origin: text.origin_of_copy(Fidelity::Joined),
+        })
+    }
+
+    fn settle(&mut self, text: &Text<'_>, own: Option<&[u8]>, out: &mut Vec<u8>) -> Result<()> {
+        let mut at = text.start;
+        loop {
+            let start = text.find(at, b'$');
+            out.extend_from_slice(&text.bytes[at..start]);
+            if start == text.end {
+                return self.context.meter.check_size(out.len());
+            }
+            let shape;
+            (shape, at) = dollar(text, start)?;
+            self.context.meter.step_over(at - start)?;
+            let name = match &shape {
+                Dollar::Plain => &[][..],
+                Dollar::Short(name) => name.as_bytes(),
+                Dollar::Bracketed(inside, _) => {
+                    &inside.as_bytes()[..name_length(inside.as_bytes())]
+                }
+            };
+            if self.variable(name).is_some() {
+                escape(&self.expanded(&text.part(start, at))?, out);
+            } else if own.is_some_and(|own| self.macros.is_same_name(own, name)) {
+                if self.is_defined(name)? {
+                    escape(&self.expanded(&text.part(start, at))?, out);
+                }
+            } else if let Dollar::Bracketed(inside, true) = shape {
+                out.extend_from_slice(&text.bytes[start..inside.start]);
+                self.context.meter.enter()?;
+                let result = self.settle(&inside, own, out);
+                self.context.meter.leave();
+                result?;
+                out.push(text.bytes[inside.end]);
+            } else {
+                out.extend_from_slice(&text.bytes[start..at]);
+            }
+        }
+    }
+}
+
+/// The run-time macro for NMAKE's `$@` or `$(<F)`, and the modifier that its letter stands for.
+fn long_name(name: &[u8]) -> Option<(&'static [u8], &[u8])> {
+    let (long, part): (&[u8], _) = match name {
+        [b'@', part @ ..] => (b".TARGET", part),
+        [b'*', b'*', part @ ..] => (b".SOURCES", part),
+        [b'*', part @ ..] => (b".TARGETROOT", part),
+        [b'<', part @ ..] => (b".SOURCE", part),
+        [b'?', part @ ..] => (b".NEWSOURCES", part),
+        _ => return None,
+    };
+    matches!(part, [] | [b'D' | b'F' | b'B' | b'R']).then_some((long, part))
+}
