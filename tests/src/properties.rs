@@ -37,6 +37,14 @@ const LANGUAGES: &[Language] = &[
                  format(¦%s¦changequote(¦divert(¦undivert¦m4wrap(¦defn(¦indir(¦dnl¦\\(¦*¦é",
     },
     Language {
+        dialect: Dialect::Omake,
+        header: "",
+        insertion: "$(v)",
+        form: "$(v,as_FORM)",
+        pieces: "$¦$(¦${¦)¦}¦$(v,¦,¦:¦=¦ ¦\n¦a¦v¦1¦\"¦S/¦/¦M¦W¦<¦[¦\\(¦\\¦*¦D¦A¦%if ¦%else\n¦%end\n¦%foreach a in ¦\
+                 %while ¦%break\n¦%set a = ¦%set v += ¦%undef ¦%null(¦!¦&&¦é",
+    },
+    Language {
         dialect: Dialect::Autogen,
         header: "[+ AutoGen5 template +]\n",
         insertion: "[+ v +]",

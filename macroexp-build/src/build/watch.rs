@@ -128,7 +128,7 @@ impl Watch<'_> {
             return;
         }
         let targets = std::mem::take(&mut self.unnamable);
-        let all: Vec<&[u8]> = targets.iter().map(|path| to_bytes(path)).collect();
+        let all: Vec<&[u8]> = targets.iter().map(to_bytes).collect();
         let links = folder_in(self.out_dir)
             .join("watch")
             .join(from_bytes(&digest(&all.join(&0))));

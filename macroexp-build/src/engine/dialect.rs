@@ -3,9 +3,10 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
+#[cfg(feature = "autogen")]
+use crate::dialect::autogen::has_header as has_autogen_header;
 use crate::dialect::{self, Expander};
 use crate::runtime::{Context, Error, Result};
-use crate::text::bytes::{is_space, skip};
 
 /// A macro language. The features of all are on by default.
 ///
@@ -95,17 +96,11 @@ fn without_in(path: &Path) -> (&Path, bool) {
     (Path::new(name.unwrap_or_default()), has_in)
 }
 
-/// Whether `text` starts like `[+ AutoGen5 template`, with any marker.
+/// Enough to name the missing feature.
+#[cfg(not(feature = "autogen"))]
 fn has_autogen_header(text: &[u8]) -> bool {
-    let marker = skip(text, 0, is_space);
-    let mut at = skip(text, marker, |byte| byte.is_ascii_punctuation());
-    at > marker
-        && ["autogen5", "template"].iter().all(|word| {
-            let start = skip(text, at, is_space);
-            at = start + word.len();
-            text.get(start..at)
-                .is_some_and(|found| found.eq_ignore_ascii_case(word.as_bytes()))
-        })
+    let start = text[..text.len().min(40)].to_ascii_lowercase();
+    crate::text::bytes::find(&start, 1, b"autogen5 template").is_some()
 }
 
 #[cfg(test)]

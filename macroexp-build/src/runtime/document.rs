@@ -66,10 +66,6 @@ impl Marks {
         }
     }
 
-    pub(crate) fn is_wanted(&self) -> bool {
-        self.is_wanted
-    }
-
     /// The document from `start` on is a copy of `source` from `offset` on.
     pub(crate) fn copied(&mut self, start: usize, source: &Rc<Source>, offset: usize) {
         if self.is_wanted {

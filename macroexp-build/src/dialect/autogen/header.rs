@@ -95,10 +95,9 @@ pub(super) fn skip_line_end(text: &[u8], from: usize) -> (usize, bool) {
     (at + has_newline as usize, has_newline)
 }
 
-impl Header {
-    pub(super) fn starts(text: &[u8]) -> bool {
-        opening(text).is_some()
-    }
+/// Whether `text` starts like `[+ AutoGen5 template`, with any marker.
+pub(crate) fn has_header(text: &[u8]) -> bool {
+    opening(text).is_some()
 }
 
 impl Autogen {

@@ -28,7 +28,8 @@ use crate::runtime::{Context, Document, Error, NameMap, Result, Source, Span};
 use crate::text::bytes::{find_byte, shown};
 use crate::text::path;
 use builtins::StringTable;
-use header::{Header, Suffix};
+use header::Suffix;
+pub(crate) use header::has_header;
 use levels::Levels;
 use loops::{Bounds, Loop};
 use output::Outputs;
@@ -351,7 +352,7 @@ impl Expander for Autogen {
             .base_name
             .get_or_insert_with(|| base_name(&template.path));
         self.load_deferred()?;
-        if Header::starts(&template.text) || !load::holds_definitions(template) {
+        if has_header(&template.text) || !load::holds_definitions(template) {
             self.state.template.0 = mention(&self.context, &template.path).to_vec();
             return self.expand_template(template);
         }

@@ -122,7 +122,7 @@ pub(super) struct Macros {
 
 fn upper(name: &[u8]) -> Cow<'_, [u8]> {
     let mut at = 0;
-    while at < name.len() && !matches!(name[at], b'a'..=b'z') {
+    while at < name.len() && !name[at].is_ascii_lowercase() {
         at += 1;
     }
     if at == name.len() {

@@ -153,15 +153,26 @@ impl Run<'_> {
     fn system_service(&mut self, service: &str, words: &[Vec<u8>]) -> Result<Vec<Answer>> {
         let host = &mut self.rpm.context.host;
         let as_text = |path: std::path::PathBuf| vec![Answer::Text(path::to_bytes(&path).to_vec())];
-        let done = |()| Vec::new();
         Ok(match (service, words) {
-            ("echo", [text]) => done(host.echo(text)),
-            ("log", [text]) => done(host.log(text)),
+            ("echo", [text]) => {
+                host.echo(text);
+                Vec::new()
+            }
+            ("log", [text]) => {
+                host.log(text);
+                Vec::new()
+            }
             ("now", []) => vec![Answer::Integer(host.now_millis()?.div_euclid(1000))],
             ("getenv", [name]) => vec![host.variable(name).into()],
             ("variables", []) => vec![Answer::List(host.variable_names())],
-            ("setenv", [name, value]) => done(host.set_variable(name, Some(value))),
-            ("unsetenv", [name]) => done(host.set_variable(name, None)),
+            ("setenv", [name, value]) => {
+                host.set_variable(name, Some(value));
+                Vec::new()
+            }
+            ("unsetenv", [name]) => {
+                host.set_variable(name, None);
+                Vec::new()
+            }
             ("glob", [pattern]) => vec![Answer::List(host.glob(pattern))],
             ("list", [folder]) => match host.list(&path::from_bytes(folder)) {
                 Ok(names) => vec![Answer::List(

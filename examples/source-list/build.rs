@@ -1,0 +1,6 @@
+fn main() {
+    macroexp_build::Build::new()
+        .load("shaders.mak")
+        .file("shaders.rs.omake.in")
+        .run();
+}
