@@ -11,7 +11,7 @@ use std::sync::{Mutex, PoisonError};
 use super::Request;
 use super::write::{clash, write_file};
 use crate::engine::Output;
-use crate::runtime::{Error, Result};
+use crate::runtime::{Error, NameMap, Result};
 use crate::text::path::{self, to_bytes};
 
 const HEADER: &[u8] = b"macroexp outputs 1\n";
@@ -19,6 +19,7 @@ const HEADER: &[u8] = b"macroexp outputs 1\n";
 /// The template of each output that any `Build` of this script has made.
 static CLAIMED: Mutex<BTreeMap<Vec<u8>, PathBuf>> = Mutex::new(BTreeMap::new());
 
+#[derive(Default)]
 struct Record {
     template: Vec<u8>,
     request: Vec<u8>,
@@ -30,7 +31,7 @@ pub(super) struct Ledger<'a> {
     root: &'a Path,
     out_dir: &'a Path,
     /// By the output's path below `OUT_DIR`.
-    records: BTreeMap<Vec<u8>, Record>,
+    records: NameMap<Record>,
 }
 
 impl<'a> Ledger<'a> {
@@ -42,7 +43,7 @@ impl<'a> Ledger<'a> {
             .unwrap_or_default()
             .split(|byte| *byte == 0)
             .collect();
-        let mut records = BTreeMap::new();
+        let mut records = NameMap::default();
         for [output, template, request, digest] in fields.as_chunks().0 {
             let record = Record {
                 template: template.to_vec(),
@@ -50,7 +51,7 @@ impl<'a> Ledger<'a> {
                 digest: digest.to_vec(),
                 is_current: false,
             };
-            records.insert(output.to_vec(), record);
+            *records.entry(output) = record;
         }
         Self {
             root,
@@ -81,7 +82,7 @@ impl<'a> Ledger<'a> {
                 digest: digest(&output.bytes),
                 is_current: true,
             };
-            self.records.insert(to_bytes(below).to_vec(), record);
+            *self.records.entry(to_bytes(below)) = record;
         }
         Ok(())
     }
@@ -91,9 +92,14 @@ impl<'a> Ledger<'a> {
     pub(super) fn remove_stale(self, requests: &[Request]) -> Result<()> {
         let requests: Vec<_> = requests.iter().map(Request::digest).collect();
         let mut stored = HEADER.to_vec();
-        for (output, record) in &self.records {
+        for (output, record) in self.records.entries() {
             if record.is_current || !self.is_stale(output, record, &requests) {
-                for field in [output, &record.template, &record.request, &record.digest] {
+                for field in [
+                    &output[..],
+                    &record.template,
+                    &record.request,
+                    &record.digest,
+                ] {
                     stored.extend_from_slice(field);
                     stored.push(0);
                 }

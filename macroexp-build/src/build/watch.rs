@@ -10,6 +10,7 @@ use super::templates::is_foreign;
 use crate::runtime::Reads;
 use crate::text::bytes::find;
 use crate::text::path::to_bytes;
+use crate::text::sort::sort_by;
 
 pub(super) fn instructions(reads: &Reads, root: &Path, out_dir: &Path) -> String {
     let real_out_dir = fs::canonicalize(out_dir).unwrap_or_else(|_| out_dir.into());
@@ -103,7 +104,7 @@ impl Watch<'_> {
         {
             return self.whole(folder);
         }
-        inner.sort();
+        sort_by(&mut inner, Ord::cmp);
         for path in inner {
             if path.is_dir() && !is_foreign(&path) {
                 if !self.holds_the_build(&path) {

@@ -1,21 +1,24 @@
 //! Writing outputs: atomically, and only when they change.
 
-use std::collections::BTreeMap;
 use std::fs::{self, File, Metadata};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::{process, thread};
 
 use crate::engine::{Output, Task};
-use crate::runtime::{Error, Result};
+use crate::runtime::{Error, NameMap, Result};
 use crate::text::path;
 
 /// Fails if two outputs are bound for one file, or one for a template.
 pub fn check_destinations(outputs: &[Output], tasks: &[Task], root: &Path) -> Result<()> {
-    let mut bound: BTreeMap<&[u8], &Path> = BTreeMap::new();
+    let mut makers: NameMap<Option<usize>> = NameMap::default();
     for output in outputs {
         let template = tasks[output.task].template();
-        match bound.insert(path::to_bytes(&output.path), template) {
+        let maker = makers.entry(path::to_bytes(&output.path));
+        match maker
+            .replace(output.task)
+            .map(|task| tasks[task].template())
+        {
             Some(other) if other != template => return Err(clash(other, template, &output.path)),
             _ => {}
         }
@@ -30,8 +33,8 @@ pub fn check_destinations(outputs: &[Output], tasks: &[Task], root: &Path) -> Re
         }
     }
     for task in tasks {
-        if let Some(maker) = bound.get(path::to_bytes(task.template())) {
-            let (maker, template) = (maker.display(), task.template().display());
+        if let Some(&Some(maker)) = makers.get(path::to_bytes(task.template())) {
+            let (maker, template) = (tasks[maker].template().display(), task.template().display());
             return Err(Error::options(format!(
                 "the output of `{maker}` would replace the template `{template}`"
             )));

@@ -21,6 +21,7 @@ use crate::runtime::{Error, Host, Result, Settings, Value, ValueSource};
 use crate::text::bytes::lossy;
 use crate::text::date::DateTime;
 use crate::text::path;
+use crate::text::sort::sort_by;
 
 /// The values that Cargo gives a build script under another name.
 const RENAMED: [(&str, &str); 4] = [
@@ -164,7 +165,7 @@ fn variable_values(host: &Host) -> Vec<String> {
             names.push(lossy(&name).into_owned());
         }
     }
-    names.sort_unstable();
+    sort_by(&mut names, Ord::cmp);
     names
 }
 

@@ -13,6 +13,7 @@ use super::error::{Error, ErrorKind, Result, Warning};
 use super::limits::{self, Limits, Meter};
 use super::reads::Reads;
 use crate::text::bytes::lossy;
+use crate::text::sort::sort_by;
 use crate::text::{path, sealed};
 
 /// Beyond this, a run's further messages are dropped, so that a loop cannot fill the memory.
@@ -178,7 +179,7 @@ impl Host {
         for entry in fs::read_dir(self.resolve(folder)).map_err(failed)? {
             names.push(entry.map_err(failed)?.file_name());
         }
-        names.sort_unstable();
+        sort_by(&mut names, Ord::cmp);
         Ok(names)
     }
 

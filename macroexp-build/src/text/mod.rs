@@ -17,3 +17,4 @@ pub(crate) mod quote;
 ))]
 pub(crate) mod regex;
 pub(crate) mod sealed;
+pub(crate) mod sort;

@@ -4,6 +4,7 @@ use std::rc::Rc;
 
 use super::scheme::Text;
 use crate::runtime::{Error, NameId, Result, Source, Value};
+use crate::text::sort::sort_by;
 
 /// A group's members, in the order of their names' ids.
 pub(super) type Group = Rc<[Rc<Member>]>;
@@ -122,28 +123,17 @@ pub(super) fn member(group: &Group, name: NameId) -> Option<&Rc<Member>> {
     group.get(position).filter(|member| member.name == name)
 }
 
-/// The positions of `keys`, in the order of the keys. The one sort that the tree needs.
-fn order(mut keys: Vec<(i64, usize)>) -> Vec<(i64, usize)> {
-    keys.sort_unstable();
-    keys
-}
-
-pub(super) fn group(definitions: Vec<Definition>) -> Result<Group> {
-    let (mut keys, mut waiting) = (Vec::new(), Vec::new());
-    for definition in definitions {
-        keys.push((definition.name.number() as i64, waiting.len()));
-        waiting.push(Some(definition));
-    }
+pub(super) fn group(mut definitions: Vec<Definition>) -> Result<Group> {
+    sort_by(&mut definitions, |a, b| {
+        a.name.number().cmp(&b.name.number())
+    });
     let (mut members, mut highest): (Vec<Member>, i64) = (Vec::new(), -1);
-    for (_, position) in order(keys) {
-        let Some(Definition {
-            name,
-            index,
-            mut entry,
-        }) = waiting[position].take()
-        else {
-            continue;
-        };
+    for Definition {
+        name,
+        index,
+        mut entry,
+    } in definitions
+    {
         match members.last_mut() {
             Some(member) if member.name == name => {
                 entry.index = index.unwrap_or(highest.saturating_add(1));
@@ -159,18 +149,7 @@ pub(super) fn group(definitions: Vec<Definition>) -> Result<Group> {
     }
     let mut group = Vec::with_capacity(members.len());
     for mut member in members {
-        if member.entries.len() > 1 && !member.entries.is_sorted_by_key(|entry| entry.index) {
-            let keys = member
-                .entries
-                .iter()
-                .map(|entry| entry.index)
-                .zip(0..)
-                .collect();
-            member.entries = order(keys)
-                .iter()
-                .map(|key| member.entries[key.1].clone())
-                .collect();
-        }
+        sort_by(&mut member.entries, |a, b| a.index.cmp(&b.index));
         for at in 1..member.entries.len() {
             if member.entries[at].index == member.entries[at - 1].index {
                 return Err(member.entries[at].conflict());
@@ -181,14 +160,7 @@ pub(super) fn group(definitions: Vec<Definition>) -> Result<Group> {
     Ok(group.into())
 }
 
-pub(super) fn sorted(members: Vec<Rc<Member>>) -> Group {
-    let keys = members
-        .iter()
-        .map(|member| member.name.number() as i64)
-        .zip(0..)
-        .collect();
-    order(keys)
-        .iter()
-        .map(|key| Rc::clone(&members[key.1]))
-        .collect()
+pub(super) fn sorted(mut members: Vec<Rc<Member>>) -> Group {
+    sort_by(&mut members, |a, b| a.name.number().cmp(&b.name.number()));
+    members.into()
 }

@@ -167,12 +167,9 @@ impl M4 {
         }
         let current = self.output.number;
         self.output.divert(0);
-        let diversions = self
-            .output
-            .others
-            .iter()
-            .map(|(number, diversion)| (*number, &diversion.text[..]));
-        for (number, text) in diversions.chain([(current, &[][..])]) {
+        let mut diversions = self.output.others();
+        diversions.push((current, &[]));
+        for (number, text) in diversions {
             out.extend_from_slice(format!("D{number},{}\n", text.len()).as_bytes());
             out.extend_from_slice(text);
             out.push(b'\n');

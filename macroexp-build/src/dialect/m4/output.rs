@@ -1,14 +1,14 @@
 //! The output and its diversions.
 
-use std::collections::BTreeMap;
 use std::io::{self, Write};
 use std::path::Path;
 
 use super::M4;
 use super::files::Place;
-use crate::runtime::{Error, Marks, Result};
+use crate::runtime::{Error, Marks, NameMap, Result};
 use crate::text::bytes::find_byte;
 use crate::text::path;
+use crate::text::sort::sort_by;
 
 /// After so many bytes, the output is checked against its limit or written out.
 const BATCH: usize = 64 << 10;
@@ -31,8 +31,8 @@ struct Reader {
 pub(super) struct Output {
     pub(super) number: i32,
     current: Diversion,
-    /// All but the current one. Number 0 is the output itself.
-    pub(super) others: BTreeMap<i32, Diversion>,
+    /// All but the current one, by the bytes of their numbers. Number 0 is the output itself.
+    others: NameMap<Option<Diversion>>,
     /// The bytes in all the diversions together.
     size: usize,
     /// The size at which `is_due` is set.
@@ -51,7 +51,7 @@ impl Output {
                 text: Vec::new(),
                 marks: Marks::new(wants_marks),
             },
-            others: BTreeMap::new(),
+            others: NameMap::default(),
             size: 0,
             next_check: 0,
             is_due: false,
@@ -76,6 +76,22 @@ impl Output {
         }
     }
 
+    fn other(&mut self, number: i32) -> &mut Option<Diversion> {
+        self.others.entry(&number.to_be_bytes())
+    }
+
+    /// The diversions that hold text, but for the current one, in order.
+    pub(super) fn others(&self) -> Vec<(i32, &[u8])> {
+        let mut others = Vec::new();
+        for (number, diversion) in self.others.entries() {
+            if let (&[a, b, c, d], Some(diversion)) = (&number[..], diversion) {
+                others.push((i32::from_be_bytes([a, b, c, d]), &diversion.text[..]));
+            }
+        }
+        sort_by(&mut others, |a, b| a.0.cmp(&b.0));
+        others
+    }
+
     #[inline]
     pub(super) fn write(&mut self, text: &[u8]) {
         if self.number >= 0 {
@@ -98,10 +114,10 @@ impl Output {
         if number == self.number {
             return;
         }
-        let next = self.others.remove(&number).unwrap_or_else(|| self.empty());
+        let next = self.other(number).take().unwrap_or_else(|| self.empty());
         let left = std::mem::replace(&mut self.current, next);
         if !left.text.is_empty() {
-            self.others.insert(self.number, left);
+            *self.other(self.number) = Some(left);
         }
         self.number = number;
         self.reader.line = -1;
@@ -109,7 +125,7 @@ impl Output {
 
     /// Moves a diversion's text to the current one, and gives its size.
     pub(super) fn undivert(&mut self, number: i32) -> usize {
-        let Some(diversion) = (number > 0).then(|| self.others.remove(&number)).flatten() else {
+        let Some(diversion) = (number > 0).then(|| self.other(number).take()).flatten() else {
             return 0;
         };
         let size = diversion.text.len();
@@ -130,9 +146,14 @@ impl Output {
 
     pub(super) fn undivert_all(&mut self) -> usize {
         let mut size = 0;
-        while let Some((&number, _)) = self.others.range(1..).next() {
+        let numbers: Vec<i32> = self.others().iter().map(|other| other.0).collect();
+        for number in numbers {
             size += self.undivert(number);
         }
+        // The next call need not pass over those that are now empty.
+        let main = self.other(0).take();
+        self.others = NameMap::default();
+        *self.other(0) = main;
         size
     }
 
@@ -253,7 +274,7 @@ impl M4 {
         let main = if output.number == 0 {
             Some(&mut output.current)
         } else {
-            output.others.get_mut(&0)
+            output.others.entry(&0_i32.to_be_bytes()).as_mut()
         };
         let Some(Diversion { text, .. }) = main.filter(|main| !main.text.is_empty()) else {
             return Ok(());

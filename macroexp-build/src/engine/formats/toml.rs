@@ -7,6 +7,7 @@ use toml::de::{DeTable, DeValue};
 
 use super::{Entry, Fault, invalid, utf8};
 use crate::runtime::{Result, Source, Value};
+use crate::text::sort::sort_by;
 
 fn parse(text: &[u8]) -> std::result::Result<DeTable<'_>, Fault> {
     let fault = |error: toml::de::Error| {
@@ -47,7 +48,7 @@ fn entries(table: &DeTable<'_>) -> std::result::Result<Vec<Entry>, Fault> {
             value: convert(value)?,
         });
     }
-    entries.sort_by_key(|entry| entry.range.start);
+    sort_by(&mut entries, |a, b| a.range.start.cmp(&b.range.start));
     Ok(entries)
 }
 

@@ -7,6 +7,7 @@ use super::super::arguments::Arguments;
 use super::super::macros::Definition;
 use super::super::trace::Flags;
 use crate::runtime::{Error, ErrorKind, Result};
+use crate::text::sort::sort_by;
 
 pub(super) fn errprint(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     m4.flush_output()?;
@@ -55,7 +56,7 @@ pub(super) fn dumpdef(m4: &mut M4, arguments: &Arguments) -> Result<()> {
         m4.charge(line.len())?;
         lines.push((name, line));
     }
-    lines.sort_unstable();
+    sort_by(&mut lines, Ord::cmp);
     lines.iter().try_for_each(|(_, line)| m4.write_debug(line))
 }
 

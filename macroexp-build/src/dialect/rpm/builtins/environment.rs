@@ -9,6 +9,7 @@ use super::{Arguments, Run};
 use crate::runtime::{Error, Result};
 use crate::text::bytes::{lossy, shown};
 use crate::text::sealed;
+use crate::text::sort::sort_by;
 
 pub(super) const VERBOSE: Run = Run::Syntax {
     bare: |rpm, rest, out| {
@@ -98,7 +99,7 @@ impl Rpm {
     pub(in super::super) fn macro_table(&self) -> Vec<u8> {
         const RULE: &str = "========================";
         let mut active = self.macros.active();
-        active.sort_unstable_by_key(|(name, ..)| *name);
+        sort_by(&mut active, |a, b| a.0.cmp(b.0));
         let mut table = format!("{RULE}\n");
         for (name, meaning, scope) in &active {
             let name = lossy(name);
