@@ -111,7 +111,9 @@ impl Reader {
         if input.peek(token::Bracket) {
             let inside;
             bracketed!(inside in input);
-            return self.list(&inside, Self::value).map(Value::List);
+            return self
+                .list(&inside, Self::value)
+                .map(|items| Value::List(items.into()));
         } else if input.peek(token::Paren) {
             return self.table(input);
         } else if !input.peek(Lit) {

@@ -44,7 +44,7 @@ fn add_files(data: &Data, context: &mut Context, values: &mut Values) -> Result<
                     (Some(first), Some(Value::Table(earlier)), Value::Table(members))
                         if !Rc::ptr_eq(&first.source, &source) =>
                     {
-                        members.splice(..0, earlier.iter().cloned());
+                        *members = [&**earlier, members].concat().into();
                     }
                     (Some(first), ..) => {
                         let error =
@@ -62,13 +62,15 @@ fn add_files(data: &Data, context: &mut Context, values: &mut Values) -> Result<
     Ok(())
 }
 
-/// A data file is decoded even under `compat`, since no original reads it.
+/// A data file is decoded even under `compat`, since no original reads it, and keeps no CRLF.
 fn read(path: &Path, context: &mut Context) -> Result<Rc<Source>> {
     let source = context.read_source(path)?;
-    match decode::decode(source.text.clone()) {
-        Ok(text) if context.settings.compat => Ok(Source::new(path, text)),
-        _ => Ok(source),
-    }
+    let Ok(decoded) = decode::decode(source.text.clone()) else {
+        return Ok(source);
+    };
+    let mut text = Vec::with_capacity(decoded.len());
+    decode::to_lf(&decoded, &mut text);
+    Ok(Source::new(path, text))
 }
 
 fn entries(source: &Rc<Source>) -> Result<Vec<Entry>> {
@@ -90,19 +92,15 @@ fn json_entries(source: &Rc<Source>) -> Result<Vec<Entry>> {
         let error = Error::syntax("a data file must hold an object, whose keys name the values");
         return Err(error.at(&source.span(0..1)));
     };
-    // The parser gives no places, so each key is sought after the one before.
-    let mut from = 0;
-    let entry = |(key, value): (String, Value)| {
-        let quoted = format!("\"{key}\"");
-        let start = crate::text::bytes::find(&source.text, from, quoted.as_bytes()).unwrap_or(from);
-        from = start + 1;
-        Entry {
-            key,
-            range: start..start + quoted.len(),
-            value,
-        }
-    };
-    Ok(members.into_iter().map(entry).collect())
+    let mut entries = Vec::new();
+    for ((key, value), range) in members
+        .iter()
+        .cloned()
+        .zip(formats::places_of_keys(&source.text))
+    {
+        entries.push(Entry { key, range, value });
+    }
+    Ok(entries)
 }
 
 #[cfg(not(feature = "json"))]

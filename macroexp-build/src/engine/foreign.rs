@@ -1,9 +1,10 @@
 //! Warning of a value that is spelt another tool's way, which would pass as text.
 
+use std::mem;
 use std::rc::Rc;
 
 use super::Dialect;
-use crate::runtime::{Context, Document, Error, ErrorKind, Source, Values};
+use crate::runtime::{Context, Document, Error, ErrorKind, NameMap, Source, Values};
 use crate::text::bytes::{find, is_word, lossy, skip};
 
 pub(super) fn warn(
@@ -28,18 +29,18 @@ pub(super) fn warn(
 
 fn scan(template: &Rc<Source>, [open, close]: [&str; 2], dialect: Dialect, context: &mut Context) {
     let text = &template.text[..];
-    let mut warned: Vec<&[u8]> = Vec::new();
+    let mut is_seen = NameMap::<bool>::default();
+    let mut computed = None;
     let mut at = 0;
     while let Some(start) = find(text, at, open.as_bytes()) {
         at = skip(text, start + open.len(), is_word);
         let name = &text[start + open.len()..at];
         if !text[at..].starts_with(close.as_bytes())
-            || !is_known(name, context)
-            || warned.contains(&name)
+            || mem::replace(is_seen.entry(name), true)
+            || !is_known(name, context, &mut computed)
         {
             continue;
         }
-        warned.push(name);
         let name = lossy(name);
         let spelling = match dialect {
             Dialect::Rpm => format!("%{{{name}}}"),
@@ -60,11 +61,12 @@ fn scan(template: &Rc<Source>, [open, close]: [&str; 2], dialect: Dialect, conte
     }
 }
 
-fn is_known(name: &[u8], context: &Context) -> bool {
+/// `computed` keeps the names of the computed values, once they are needed.
+fn is_known(name: &[u8], context: &Context, computed: &mut Option<Vec<String>>) -> bool {
     match &context.values.computed {
         _ if context.values.given.get(name).is_some() => true,
-        Some(source) if Values::may_be_computed(name) => source
-            .names(&context.host)
+        Some(source) if Values::may_be_computed(name) => computed
+            .get_or_insert_with(|| source.names(&context.host))
             .iter()
             .any(|known| known.as_bytes() == name),
         _ => false,

@@ -210,12 +210,12 @@ impl Options {
             (Shape::Names(add), Value::Text(text)) => add(self, lossy(&text).into_owned()),
             (Shape::Paths(add), Value::Text(text)) => add(self, locate(&path::from_bytes(&text))),
             (Shape::Names(_) | Shape::Paths(_), Value::List(items)) => {
-                for item in items {
+                for item in items.iter().cloned() {
                     self.set(name, item, locate)?;
                 }
             }
             (Shape::Pairs(add), Value::Table(pairs)) => {
-                for (key, value) in pairs {
+                for (key, value) in pairs.iter().cloned() {
                     add(self, key, value)?;
                 }
             }

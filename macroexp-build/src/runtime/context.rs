@@ -1,6 +1,7 @@
 //! Everything that a dialect shares with the others during one expansion.
 
 use std::io;
+use std::mem;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
@@ -8,10 +9,12 @@ use super::error::{Error, ErrorKind, Result};
 use super::form::Form;
 use super::host::{Console, Host};
 use super::limits::{Limits, Meter};
+use super::names::NameMap;
 use super::source::Source;
 use super::value::{Value, Values};
 use crate::text::decode::{self, Undecodable};
 use crate::text::nearest::Nearest;
+use crate::text::path;
 use crate::text::sealed::Seal;
 
 /// The options that dialects obey, each with its default filled in.
@@ -52,6 +55,8 @@ pub(crate) struct Context {
     pub(crate) values: Rc<Values>,
     /// Whether the output may be checked, and so needs its [`Marks`](super::Marks).
     pub(crate) wants_marks: bool,
+    /// The files that have earned their steps.
+    allowed_for: NameMap<bool>,
 }
 
 impl Context {
@@ -62,8 +67,23 @@ impl Context {
             meter: Meter::new(&settings.limits, settings.compat),
             values: Rc::default(),
             wants_marks: false,
+            allowed_for: NameMap::default(),
             settings,
         }
+    }
+
+    /// Adds the steps that a file earns, the first time that it is read.
+    pub(crate) fn allow_for(&mut self, source: &Source) {
+        if !mem::replace(self.allowed_for.entry(path::to_bytes(&source.path)), true) {
+            self.meter.allow_for_input(source.text.len());
+        }
+    }
+
+    /// Warns, and counts the work of rendering the warning.
+    pub(crate) fn warn(&mut self, warning: Error) {
+        const STEPS_TO_WARN: u64 = 200;
+        self.meter.fuel = self.meter.fuel.saturating_sub(STEPS_TO_WARN);
+        self.host.warn(warning);
     }
 
     /// The value called `name`. A dialect asks after its own definitions, which hide values.
@@ -186,11 +206,15 @@ impl Context {
 
     /// Makes a source of a file's bytes. Outside `compat`, this is the one place that undoes
     /// byte-order marks, UTF-16 and CRLF.
-    pub(crate) fn source(&self, path: &Path, bytes: Vec<u8>) -> Result<Rc<Source>> {
+    pub(crate) fn source(&mut self, path: &Path, bytes: Vec<u8>) -> Result<Rc<Source>> {
         if self.settings.compat {
             return Ok(Source::new(path, bytes));
         }
         let text = decode::decode(bytes).map_err(|fault| undecodable(path, fault))?;
+        if decode::is_cr(&text) {
+            let message = format!("`{}` has CR without LF, which ends no line", path.display());
+            self.warn(Error::syntax(message).help("save it with LF or CRLF line endings"));
+        }
         if !decode::is_crlf(&text) {
             return Ok(Source::new(path, text));
         }

@@ -122,7 +122,6 @@ impl Meter {
     }
 
     /// Checks a depth that is held to the limit on native recursion, though it is none.
-    #[cfg(feature = "autogen")]
     pub(crate) fn check_nesting(&self, depth: usize) -> Result<()> {
         if depth >= self.max_nesting {
             return Err(Self::too_deep(self.max_nesting));

@@ -18,8 +18,9 @@ pub enum Value {
     Bool(bool),
     /// JSON's `null`, which is empty as text.
     Null,
-    List(Vec<Value>),
-    Table(Vec<(String, Value)>),
+    /// Shared, like a table, since each one within another has a name of its own too.
+    List(Arc<[Value]>),
+    Table(Arc<[(String, Value)]>),
 }
 
 impl Value {
@@ -80,7 +81,7 @@ impl Value {
             let mut members = Vec::new();
             match value {
                 Self::Table(table) => {
-                    for (key, member) in table {
+                    for (key, member) in &**table {
                         members.push((Self::member_name(name, key), member.clone()));
                     }
                 }

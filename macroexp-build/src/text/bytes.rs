@@ -3,6 +3,9 @@
 use std::borrow::Cow;
 use std::io::BufRead;
 
+/// Comparing a longer needle at every offset could take quadratic time.
+const LONGEST_PLAIN_NEEDLE: usize = 1024;
+
 /// The offset of the first `byte` at or after `from`, or the length of `text`.
 pub(crate) fn find_byte(text: &[u8], from: usize, byte: u8) -> usize {
     let end = text.len();
@@ -32,6 +35,9 @@ pub(crate) fn find(text: &[u8], from: usize, needle: &[u8]) -> Option<usize> {
         return (from <= text.len()).then_some(from);
     };
     let mut at = find_byte(text, from, first);
+    if needle.len() > LONGEST_PLAIN_NEEDLE && at + needle.len() <= text.len() {
+        return find_in_linear_time(text, at, needle);
+    }
     while at + needle.len() <= text.len() {
         if text[at..].starts_with(needle) {
             return Some(at);
@@ -39,6 +45,27 @@ pub(crate) fn find(text: &[u8], from: usize, needle: &[u8]) -> Option<usize> {
         at = find_byte(text, at + 1, first);
     }
     None
+}
+
+/// Knuth, Morris and Pratt's search.
+fn find_in_linear_time(text: &[u8], from: usize, needle: &[u8]) -> Option<usize> {
+    // For each length matched, the longest shorter match that it ends with.
+    let mut borders = vec![0, 0];
+    let extend = |borders: &[usize], mut matched: usize, byte: u8| {
+        while matched > 0 && needle[matched] != byte {
+            matched = borders[matched];
+        }
+        matched + (needle[matched] == byte) as usize
+    };
+    for &byte in &needle[1..] {
+        borders.push(extend(&borders, borders[borders.len() - 1], byte));
+    }
+    let (mut at, mut matched) = (from, 0);
+    while at < text.len() && matched < needle.len() {
+        matched = extend(&borders, matched, text[at]);
+        at += 1;
+    }
+    (matched == needle.len()).then(|| at - matched)
 }
 
 /// The first offset at or after `from` whose byte fails `test`, or the length of `text`.
@@ -114,6 +141,19 @@ pub(crate) fn shown(text: &[u8]) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_linear_search_agrees_with_the_plain_one() {
+        let spelt = |bits: u32| -> Vec<u8> { format!("{bits:b}")[1..].into() };
+        for text in (1..512).map(spelt) {
+            for needle in (2..64).map(spelt) {
+                assert_eq!(
+                    find_in_linear_time(&text, 0, &needle),
+                    find(&text, 0, &needle)
+                );
+            }
+        }
+    }
 
     #[test]
     fn find_byte_agrees_with_a_plain_search() {

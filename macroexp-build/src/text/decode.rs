@@ -74,6 +74,13 @@ pub(crate) fn is_crlf(text: &[u8]) -> bool {
     has_lines
 }
 
+/// Whether `text` has several lines that end in CR, as on the classic Mac OS, and no others.
+pub(crate) fn is_cr(text: &[u8]) -> bool {
+    find_byte(text, 0, b'\n') == text.len()
+        && find_byte(text, find_byte(text, 0, b'\r') + 1, b'\r') < text.len()
+        && find_byte(text, 0, 0) == text.len()
+}
+
 /// Appends `text` to `out` with each CRLF as LF.
 pub(crate) fn to_lf(text: &[u8], out: &mut Vec<u8>) {
     let mut done = 0;

@@ -76,10 +76,8 @@ fn pair(argument: OsString) -> Result<Value, &'static str> {
         .position(|byte| *byte == b'=')
         .ok_or("expected a name, `=` and its text")?;
     let name = String::from_utf8_lossy(&bytes[..equals]).into_owned();
-    Ok(Value::Table(vec![(
-        name,
-        Value::Text(bytes[equals + 1..].to_vec()),
-    )]))
+    let text = Value::Text(bytes[equals + 1..].to_vec());
+    Ok(Value::Table([(name, text)].into()))
 }
 
 /// The options on the command line, applied in the order given.

@@ -156,11 +156,8 @@ impl Loader<'_> {
         let Some(found) = context.first_present(&paths) else {
             return Ok(Some(Context::not_found(&path::from_bytes(name), &paths)));
         };
-        let is_new = !mem::replace(state.definitions.files.entry(path::to_bytes(&found)), true);
         let source = context.read_source(&found)?;
-        if is_new {
-            context.meter.allow_for_input(source.text.len());
-        }
+        context.allow_for(&source);
         self.read_next(&source).map(|()| None)
     }
 

@@ -246,9 +246,7 @@ impl Autogen {
         let source = Source::new(&*source.path, source.text.trim_ascii_end().to_vec());
         self.context.meter.step(source.text.len() as u64 / 256)?;
         let cached = self.state.included[known].clone();
-        if cached.is_none() {
-            self.context.meter.allow_for_input(source.text.len());
-        }
+        self.context.allow_for(&source);
         let header = self.read_header(&source)?;
         let template = match cached {
             Some(template) if template.source.text == source.text => template,

@@ -258,14 +258,14 @@ impl Levels {
     fn add_entries(&mut self, value: &Value, entries: &mut Vec<Entry>) {
         let content = match value {
             Value::List(items) => {
-                for item in items {
+                for item in &**items {
                     self.add_entries(item, entries);
                 }
                 return;
             }
             Value::Table(pairs) => {
                 let mut members = Vec::new();
-                for (key, value) in pairs {
+                for (key, value) in &**pairs {
                     let name = self.key(&Value::member_name(b"", key));
                     members.push(self.member_of(name, Rc::new(value.clone())));
                 }

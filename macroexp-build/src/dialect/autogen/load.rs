@@ -82,7 +82,7 @@ fn is_in_word(byte: u8) -> bool {
 
 impl Autogen {
     pub(super) fn load_definitions(&mut self, source: &Rc<Source>) -> Result<()> {
-        self.context.meter.allow_for_input(source.text.len());
+        self.context.allow_for(source);
         let input = Input::new(source, mention(&self.context, &source.path));
         let mut loader = Loader {
             autogen: self,
@@ -417,6 +417,9 @@ impl Loader<'_> {
             }
             if text[at..].starts_with(mark) && skip(text, at, is_word) == at + mark.len() {
                 out.pop();
+                if !self.autogen.context.settings.compat {
+                    out.pop_if(|byte| *byte == b'\r');
+                }
                 self.input.at = at + mark.len();
                 return Ok(());
             }

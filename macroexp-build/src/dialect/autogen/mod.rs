@@ -70,8 +70,6 @@ struct Definitions {
     defines: NameMap<Option<Rc<[u8]>>>,
     /// The first file, and the template that it names.
     origin: Option<(Rc<Source>, Vec<u8>, Span)>,
-    /// The files that `#include` has read.
-    files: NameMap<bool>,
     /// Under `compat` files wait here, since the original reads them after all its flags.
     deferred: Vec<Rc<Source>>,
 }
@@ -180,7 +178,7 @@ impl Autogen {
     fn expand_template(&mut self, source: &Rc<Source>) -> Result<Vec<Document>> {
         self.state.template.1.clone_from(&source.path);
         self.state.running = Some(Rc::clone(source));
-        self.context.meter.allow_for_input(source.text.len());
+        self.context.allow_for(source);
         self.state
             .levels
             .start(mem::take(&mut self.state.definitions.top))?;

@@ -140,10 +140,8 @@ impl M4 {
         included_at: Option<Place>,
     ) -> Result<()> {
         self.context.meter.check_stack(self.input.frames.len)?;
+        self.context.allow_for(source);
         let latest = self.files.latest.entry(path::to_bytes(&source.path));
-        if *latest == 0 {
-            self.context.meter.allow_for_input(source.text.len());
-        }
         let (file, known) = (*latest, &self.files.files[*latest].source);
         if file > 0 && known.text == source.text {
             return self.open_at(Place { file, offset: 0 }, included_at);

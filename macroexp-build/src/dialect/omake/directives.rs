@@ -91,12 +91,14 @@ fn check_branch(line: &Line, keyword: Keyword, in_loop: bool, had_else: &mut boo
 
 impl Omake {
     pub(super) fn read_file(&mut self, source: &Rc<Source>, mode: &mut Mode<'_>) -> Result<()> {
-        self.context.meter.step_over(source.text.len())?;
+        self.context.allow_for(source);
+        self.context.meter.step(source.text.len() as u64 / 4)?;
         let lines = if let Mode::Template(_) = mode {
             template_lines(source)
         } else {
             makefile_lines(source)
         };
+        self.context.meter.step(4 * lines.len() as u64)?;
         self.run_lines(&lines, mode)
     }
 
@@ -275,6 +277,8 @@ impl Omake {
         let Some(first) = elements.pop() else {
             return self.skip_block(opener, true, false, walk);
         };
+        // Every reference searches the variables.
+        self.context.meter.check_nesting(self.variables.len())?;
         self.variables.push((name, first));
         self.open(opener, Kind::Foreach(elements), walk)
     }

@@ -6,7 +6,7 @@ use super::macros::{Assignment, Level};
 use super::scan::{Line, find_outside};
 use super::{Job, Omake};
 use crate::runtime::{Error, Result, Text};
-use crate::text::bytes::{is_blank, is_word, words};
+use crate::text::bytes::{find, is_blank, is_word, words};
 use crate::text::sealed;
 
 /// One dependency line, with its build script.
@@ -67,7 +67,8 @@ pub(super) fn statement<'a>(text: &Text<'a>) -> Result<Statement<'a>> {
         (_, b'=', _) => definition(at, Assignment::Deferred, at + 1),
         (_, b':', b'=') => definition(at, Assignment::Expanded, at + 2),
         _ => {
-            let name = text.part(text.start, text.skip(text.start + 1, is_word));
+            let after_dot = text.end.min(text.start + 1);
+            let name = text.part(text.start, text.skip(after_dot, is_word));
             let value = text
                 .part(if at < text.end { at + 1 } else { name.end }, text.end)
                 .trimmed();
@@ -142,10 +143,12 @@ impl Omake {
         let start = text.end.min(colon + 1 + usize::from(is_double));
         let semicolon = find_outside(&text, start, |byte| byte == b';')?;
         // `$$@` is the target too.
-        let mut right = text.bytes[start..semicolon].to_vec();
-        while let Some(at) = crate::text::bytes::find(&right, 0, b"$$@") {
-            right.remove(at);
+        let (mut right, mut done) = (Vec::new(), start);
+        while let Some(at) = find(&text.bytes[..semicolon], done, b"$$@") {
+            right.extend_from_slice(&text.bytes[done..at]);
+            done = at + 1;
         }
+        right.extend_from_slice(&text.bytes[done..semicolon]);
         let right = if right.len() == semicolon - start {
             text.part(start, semicolon)
         } else {

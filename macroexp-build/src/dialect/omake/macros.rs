@@ -193,7 +193,9 @@ impl Macros {
 
     /// `.NOENVMACROS`
     pub(super) fn drop_environment(&mut self) {
-        self.ignores_environment = true;
+        if std::mem::replace(&mut self.ignores_environment, true) {
+            return;
+        }
         for (name, _) in self.families.entries().to_vec() {
             let is_imported = |known: &Macro| {
                 matches!(known.level, Level::Environment | Level::Overriding)

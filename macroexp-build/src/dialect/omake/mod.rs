@@ -81,7 +81,7 @@ impl Omake {
             Some(line) => warning.at(line),
             None => warning,
         };
-        self.context.host.warn(warning);
+        self.context.warn(warning);
     }
 
     fn define_option(&mut self, name: &[u8], body: &[u8]) -> Result<()> {
@@ -112,7 +112,6 @@ impl Expander for Omake {
     }
 
     fn load(&mut self, source: &Rc<Source>) -> Result<()> {
-        self.context.meter.allow_for_input(source.text.len());
         self.is_in_script = false;
         self.read_file(source, &mut Mode::Makefile)
     }
@@ -122,7 +121,6 @@ impl Expander for Omake {
             Vec::with_capacity(template.text.len()),
             Marks::new(self.context.wants_marks),
         );
-        self.context.meter.allow_for_input(template.text.len());
         self.is_in_script = false;
         self.read_file(template, &mut Mode::Template(&mut document))?;
         Ok(vec![document])

@@ -231,7 +231,7 @@ impl Rpm {
                 return Ok((vec![argument], reference.end));
             }
             Tail::Words => (reference.inside(text), reference.end),
-            Tail::Bare => match text.rest_of_line(reference.end) {
+            Tail::Bare => match text.rest_of_line(reference.end, self.context.settings.compat) {
                 Some(line) => line,
                 None => return Ok((Vec::new(), reference.end)),
             },

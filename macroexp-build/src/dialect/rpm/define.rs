@@ -46,7 +46,7 @@ impl Rpm {
                 let close = text.closer(start)?;
                 (verbatim(&text.part(start + 1, close)), close + 1)
             }
-            Extent::Line => read_line(&text.part(start, text.end))?,
+            Extent::Line => read_line(&text.part(start, text.end), self.context.settings.compat)?,
         };
         let complain = |what: &str| {
             name.blame(Error::syntax(format!(
@@ -132,7 +132,7 @@ fn verbatim(body: &Text<'_>) -> Macro {
 }
 
 /// The body that runs to the end of the line, less its backslashes, and the offset of that end.
-fn read_line(text: &Text<'_>) -> Result<(Macro, usize)> {
+fn read_line(text: &Text<'_>, compat: bool) -> Result<(Macro, usize)> {
     let bytes = text.bytes;
     let mut open = OpenBrackets::default();
     let mut body = Vec::new();
@@ -143,7 +143,7 @@ fn read_line(text: &Text<'_>) -> Result<(Macro, usize)> {
             b'\\' if at + 1 < text.end => {
                 body.extend_from_slice(&bytes[copied..at]);
                 copied = at + 1;
-                at += 2;
+                at += 2 + (!compat && text.is_crlf(at + 1)) as usize;
             }
             b'%' | b'{' | b'}' | b'(' | b')' | b'[' | b']' => at = open.advance(text, at),
             _ => at += 1,

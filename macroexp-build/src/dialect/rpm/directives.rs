@@ -82,6 +82,7 @@ impl Rpm {
         source: &Rc<Source>,
         document: &mut Document,
     ) -> Result<()> {
+        self.context.allow_for(source);
         let origin = Origin::of(source);
         let outer = (self.file.replace(Rc::clone(source)), self.file_offset);
         let result = self.descend().and_then(|()| {
@@ -249,6 +250,7 @@ impl Rpm {
             at = text.find(line, b'\n') + 1;
             self.context.meter.step_over(at - line)?;
             if let Some(directive) = self.directive(text, text.skip(line, is_blank)) {
+                self.context.meter.step(4)?;
                 return Ok(Some((line, directive)));
             }
         }

@@ -13,6 +13,7 @@ use crate::text::{path, sealed};
 
 /// Starting a process takes about as long as this many steps.
 pub(super) const STEPS_TO_SPAWN: u64 = 1000;
+const STEPS_TO_TRACE: u64 = 10;
 
 impl Rpm {
     /// Appends the expansion of `text` to `out`, one level deeper.
@@ -276,6 +277,8 @@ impl Rpm {
         let (depth, indent) = (self.depth, 2 * self.depth + 1);
         let line = format!("{depth:3}{direction}{:indent$}{text}\n", "");
         self.context.host.log(line.as_bytes());
+        let meter = &mut self.context.meter;
+        meter.fuel = meter.fuel.saturating_sub(STEPS_TO_TRACE);
     }
 }
 

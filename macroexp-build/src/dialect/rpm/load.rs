@@ -13,7 +13,8 @@ impl Rpm {
     pub(super) fn load_macros(&mut self, source: &Rc<Source>) -> Result<()> {
         let origin = Origin::of(&with_lf(source));
         let file = Text::of_file(&origin);
-        self.context.meter.allow_for_input(file.end);
+        self.context.allow_for(source);
+        self.context.meter.step(file.end as u64 / 4)?;
         let mut outcome = Ok(());
         let mut at = 0;
         while at < file.end {

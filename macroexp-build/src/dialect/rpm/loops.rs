@@ -76,7 +76,7 @@ impl Rpm {
                 // A lone word that is nearly a value's name is a slip, not a list of one.
                 None if name == written
                     && !self.context.settings.lenient
-                    && self.context.nearest(name).found().is_some() =>
+                    && self.misspelt_value(name).is_some() =>
                 {
                     return Err(list.blame(self.undefined(name)));
                 }

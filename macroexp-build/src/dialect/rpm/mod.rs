@@ -74,7 +74,7 @@ impl Rpm {
             Some(file) => warning.at(&file.span(self.file_offset..self.file_offset + 1)),
             None => warning,
         };
-        self.context.host.warn(warning);
+        self.context.warn(warning);
     }
 
     /// Defines `NAME BODY` as rpm's `--define` does.
@@ -123,7 +123,6 @@ impl Expander for Rpm {
     fn expand(&mut self, template: &Rc<Source>) -> Result<Vec<Document>> {
         let text = Vec::with_capacity(template.text.len());
         let mut document = Document::main(text, Marks::new(self.context.wants_marks));
-        self.context.meter.allow_for_input(template.text.len());
         self.expand_file(template, &mut document)?;
         Ok(vec![document])
     }

@@ -98,13 +98,22 @@ impl Text<'_> {
     }
 
     /// The arguments of a bare call whose name ends at `at`, and where scanning goes on.
-    pub(super) fn rest_of_line(&self, at: usize) -> Option<(Self, usize)> {
+    pub(super) fn rest_of_line(&self, at: usize, compat: bool) -> Option<(Self, usize)> {
         if !is_blank(self.at(at)) {
             return None;
         }
-        let end = self.find(at, b'\n');
+        let newline = self.find(at, b'\n');
+        let end = newline - (!compat && self.is_crlf(newline - 1)) as usize;
         let swallows_newline = end < self.end && self.bytes[end - 1] == b'\\';
-        Some((self.part(at, end), end + swallows_newline as usize))
+        Some((
+            self.part(at, end),
+            if swallows_newline { newline + 1 } else { end },
+        ))
+    }
+
+    /// Whether a CRLF starts at `at`. Only a file with mixed line endings still has any.
+    pub(super) fn is_crlf(&self, at: usize) -> bool {
+        self.at(at) == b'\r' && self.at(at + 1) == b'\n'
     }
 }
 

@@ -75,16 +75,21 @@ impl Rpm {
         nearest.found()
     }
 
-    /// Warns of a bare name that is nearly a value's.
-    fn doubt(&mut self, name: &[u8], place: &Text<'_>) {
-        if name.len() < SHORTEST_DOUBTED
-            || self.doubted.len() >= MOST_DOUBTED
-            || self.doubted.iter().any(|doubted| doubted == name)
+    /// The value that `name` is nearly the name of. Each name is compared only once.
+    pub(super) fn misspelt_value(&mut self, name: &[u8]) -> Option<String> {
+        if self.doubted.len() >= MOST_DOUBTED || self.doubted.iter().any(|doubted| doubted == name)
         {
-            return;
+            return None;
         }
         self.doubted.push(name.to_vec());
-        if let nearest @ Some(_) = self.context.nearest(name).found() {
+        self.context.nearest(name).found()
+    }
+
+    /// Warns of a bare name that is nearly a value's.
+    fn doubt(&mut self, name: &[u8], place: &Text<'_>) {
+        if name.len() >= SHORTEST_DOUBTED
+            && let nearest @ Some(_) = self.misspelt_value(name)
+        {
             let message = format!("`{}` is not defined, so this stays as text", shown(name));
             self.warn(place.blame(Error::new(ErrorKind::Undefined, message).suggest(nearest)));
         }

@@ -1,15 +1,16 @@
 //! JSON. `serde_json::Value` would sort the keys and drop a repeated one in silence.
 
 use std::fmt;
+use std::ops::Range;
 
 use serde_core::de::{Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 
-use super::Fault;
+use super::{Fault, utf8};
 use crate::runtime::Value;
 use crate::text::bytes::find_byte;
 
 pub(in crate::engine) fn parse_json(text: &[u8]) -> Result<Value, Fault> {
-    match serde_json::from_slice(text) {
+    match serde_json::from_str(utf8(text)?) {
         Ok(Json(value)) => Ok(value),
         Err(error) => {
             let line = (1..error.line()).fold(0, |start, _| find_byte(text, start, b'\n') + 1);
@@ -23,6 +24,30 @@ pub(in crate::engine) fn parse_json(text: &[u8]) -> Result<Value, Fault> {
             ))
         }
     }
+}
+
+/// The places of the outermost object's keys in a valid `text`, which the parser does not give.
+pub(in crate::engine) fn places_of_keys(text: &[u8]) -> Vec<Range<usize>> {
+    let (mut places, mut string) = (Vec::new(), 0..0);
+    let (mut at, mut depth) = (0, 0);
+    while at < text.len() {
+        match text[at] {
+            b'{' => depth += 1,
+            b'}' => depth -= 1,
+            b':' if depth == 1 => places.push(string.clone()),
+            b'"' => {
+                let start = at;
+                at += 1;
+                while at < text.len() && text[at] != b'"' {
+                    at += 1 + (text[at] == b'\\') as usize;
+                }
+                string = start..at + 1;
+            }
+            _ => {}
+        }
+        at += 1;
+    }
+    places
 }
 
 struct Json(Value);
@@ -71,7 +96,7 @@ impl<'de> Visitor<'de> for AnyValue {
         while let Some(Json(item)) = array.next_element()? {
             items.push(item);
         }
-        Ok(Value::List(items))
+        Ok(Value::List(items.into()))
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut object: A) -> Result<Value, A::Error> {
@@ -79,6 +104,6 @@ impl<'de> Visitor<'de> for AnyValue {
         while let Some((key, Json(member))) = object.next_entry()? {
             members.push((key, member));
         }
-        Ok(Value::Table(members))
+        Ok(Value::Table(members.into()))
     }
 }

@@ -9,7 +9,7 @@ use std::ops::Range;
 use std::rc::Rc;
 
 #[cfg(feature = "json")]
-pub(super) use self::json::parse_json;
+pub(super) use self::json::{parse_json, places_of_keys};
 #[cfg(feature = "toml")]
 pub(super) use self::toml::check_toml;
 #[cfg(feature = "toml")]

@@ -9,6 +9,9 @@ use super::{Entry, Fault, invalid, utf8};
 use crate::runtime::{Result, Source, Value};
 use crate::text::sort::sort_by;
 
+/// As in JSON. The parser limits brackets and dotted keys apart, and their depths multiply.
+const DEEPEST: usize = 128;
+
 fn parse(text: &[u8]) -> std::result::Result<DeTable<'_>, Fault> {
     let fault = |error: toml::de::Error| {
         Fault::new(
@@ -36,23 +39,27 @@ pub(crate) fn parse_toml(source: &Rc<Source>, keys: &[&str]) -> Result<Vec<Entry
             _ => return Ok(Vec::new()),
         }
     }
-    entries(table).map_err(invalid)
+    entries(table, 0).map_err(invalid)
 }
 
-fn entries(table: &DeTable<'_>) -> std::result::Result<Vec<Entry>, Fault> {
+fn entries(table: &DeTable<'_>, depth: usize) -> std::result::Result<Vec<Entry>, Fault> {
     let mut entries = Vec::new();
     for (key, value) in table {
         entries.push(Entry {
             key: key.get_ref().to_string(),
             range: key.span(),
-            value: convert(value)?,
+            value: convert(value, depth)?,
         });
     }
     sort_by(&mut entries, |a, b| a.range.start.cmp(&b.range.start));
     Ok(entries)
 }
 
-fn convert(value: &Spanned<DeValue<'_>>) -> std::result::Result<Value, Fault> {
+fn convert(value: &Spanned<DeValue<'_>>, depth: usize) -> std::result::Result<Value, Fault> {
+    if depth >= DEEPEST {
+        let message = format!("nesting is more than {DEEPEST} levels deep");
+        return Err(Fault::new(value.span().start, message));
+    }
     Ok(match value.get_ref() {
         DeValue::String(text) => Value::text(&**text),
         DeValue::Integer(integer) => {
@@ -75,12 +82,12 @@ fn convert(value: &Spanned<DeValue<'_>>) -> std::result::Result<Value, Fault> {
         DeValue::Array(array) => {
             let mut items = Vec::new();
             for item in array {
-                items.push(convert(item)?);
+                items.push(convert(item, depth + 1)?);
             }
-            Value::List(items)
+            Value::List(items.into())
         }
         DeValue::Table(table) => Value::Table(
-            entries(table)?
+            entries(table, depth + 1)?
                 .into_iter()
                 .map(|entry| (entry.key, entry.value))
                 .collect(),

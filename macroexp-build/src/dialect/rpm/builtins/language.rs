@@ -21,16 +21,16 @@ pub(super) const GLOBAL: Run = Run::Syntax {
 };
 
 pub(super) const DNL: Run = Run::Syntax {
-    bare: |_, rest, _| {
-        Ok(rest
-            .end
-            .min(rest.skip(rest.start, |byte| !is_line_end(byte)) + 1))
+    bare: |rpm, rest, _| {
+        let end = rest.skip(rest.start, |byte| !is_line_end(byte));
+        let is_crlf = !rpm.context.settings.compat && rest.is_crlf(end);
+        Ok(rest.end.min(end + 1 + is_crlf as usize))
     },
     braced: |_, _, _| Ok(()),
 };
 
 pub(super) const LUA: Run = Run::Syntax {
-    bare: |rpm, rest, out| match rest.rest_of_line(rest.start) {
+    bare: |rpm, rest, out| match rest.rest_of_line(rest.start, rpm.context.settings.compat) {
         Some((code, end)) => rpm.run_lua(code, out).map(|()| end),
         None => Err(Error::failed("`%lua` needs an argument")),
     },

@@ -4,20 +4,20 @@
 //! call `host`, which each run points at the expansion in progress, and `services` answers.
 
 mod services;
+mod steps;
 
 use std::cell::Cell;
 use std::rc::Rc;
 
-use mlua::{Function, HookTriggers, IntoLua, Lua, LuaString, MultiValue, Table, VmState};
+use mlua::{Function, IntoLua, Lua, LuaString, MultiValue, Table};
 
+use self::steps::Fuel;
 use super::Rpm;
 use super::expr::Term;
-use crate::runtime::{Context, Error, Meter, Result, Text};
+use crate::runtime::{Context, Error, ErrorKind, Meter, Result, Text};
 use crate::text::bytes::lossy;
 use crate::text::sealed::{self, Seal};
 
-const INSTRUCTIONS_PER_HOOK: u32 = 1000;
-const STEPS_PER_HOOK: u64 = 100;
 const STEPS_PER_RUN: u64 = 100;
 /// Lua's own libraries take this much, beyond what `max_size` allows a script.
 const BASE_MEMORY: usize = 4 << 20;
@@ -35,14 +35,13 @@ pub(super) struct Interpreter {
 impl Interpreter {
     fn new(context: &Context) -> mlua::Result<Self> {
         let lua = Lua::new();
-        let fuel = Rc::new(Cell::new(u64::MAX));
-        let remaining = Rc::clone(&fuel);
-        let is_halted = lua.create_function(move |_, ()| Ok(remaining.get() == 0))?;
+        let fuel = Fuel(Rc::new(Cell::new(u64::MAX)));
         let is_metered = context.meter.fuel < u64::MAX / 2;
+        let counters = is_metered.then(|| fuel.counters(&lua, &context.meter));
         let sandbox: Table = lua
             .load(include_str!("sandbox.lua"))
             .set_name("=sandbox")
-            .call((is_halted, is_metered))?;
+            .call(counters.transpose()?)?;
         let entries = lua
             .load(include_str!("library.lua"))
             .set_name("=library")
@@ -50,23 +49,12 @@ impl Interpreter {
 
         lua.set_memory_limit(context.meter.max_size.saturating_add(BASE_MEMORY))?;
         if is_metered {
-            let remaining = Rc::clone(&fuel);
-            lua.set_global_hook(
-                HookTriggers::new().every_nth_instruction(INSTRUCTIONS_PER_HOOK),
-                move |_, _| {
-                    remaining.set(remaining.get().saturating_sub(STEPS_PER_HOOK));
-                    if remaining.get() == 0 {
-                        Err(mlua::Error::runtime("out of steps"))
-                    } else {
-                        Ok(VmState::Continue)
-                    }
-                },
-            )?;
+            fuel.count_instructions(&lua)?;
         }
         Ok(Self {
             lua,
             entries,
-            fuel,
+            fuel: fuel.0,
             chunks: Cell::new(0),
         })
     }
@@ -196,10 +184,26 @@ impl Rpm {
         };
         Err(match failure {
             Some(failure) if message.ends_with(failure.message()) => failure,
-            _ if message.ends_with("not enough memory") => Meter::too_large(meter.max_size),
-            _ => Error::failed(format!("Lua: {message}")),
+            _ => explained(&message, meter),
         })
     }
+}
+
+/// The error for a message of Lua's own.
+fn explained(message: &str, meter: &Meter) -> Error {
+    if message.ends_with("not enough memory") || message.ends_with("resulting string too large") {
+        return Meter::too_large(meter.max_size);
+    }
+    if message.contains("stack overflow") {
+        return Error::new(ErrorKind::Limit, "nesting is too deep for Lua's stack")
+            .note("this limit is Lua's own, and `max_depth` does not raise it");
+    }
+    // A place in our own Lua code would tell the user nothing.
+    let cause = match message.split_once(": ") {
+        Some((place, cause)) if place.starts_with("sandbox:") => cause,
+        _ => message,
+    };
+    Error::failed(format!("Lua: {cause}"))
 }
 
 /// Moves an error that says `lua#3:2:` to that line of the chunk `lua#3`.

@@ -1,7 +1,7 @@
 -- Routes the standard library through the host, which tracks what is read, guards what is
 -- written or run, and counts steps. The originals stay in locals, where no script can reach them.
 
-local is_halted, is_metered = ...
+local counters = ...
 local error, ipairs, rawget, select, tostring, type = error, ipairs, rawget, select, tostring, type
 local concat, find, gmatch, gsub = table.concat, string.find, string.gmatch, string.gsub
 local sandbox = { pcall = pcall }
@@ -18,37 +18,44 @@ sandbox.ask = ask
 
 -- Steps. No script may catch the error that ends them, or run where no hook counts.
 
-local function unless_halted(...)
-  if is_halted() then error("out of steps", 0) end
-  return ...
-end
+if counters then
+  local is_halted, burn, collection, search = counters.is_halted, counters.burn, counters.collection, counters.search
+  local original_xpcall, original_setmetatable, original_collect = xpcall, setmetatable, collectgarbage
+  local tonumber, max = tonumber, math.max
 
-local function guard(library, name)
-  local original = library[name]
-  library[name] = function(...) return unless_halted(original(...)) end
-end
-
-local function meter(library, name, charge)
-  local original = library[name]
-  library[name] = function(...)
-    charge(...)
-    return original(...)
+  local function unless_halted(...)
+    if is_halted() then error("out of steps", 0) end
+    return ...
   end
-end
 
-local function charge_count(count)
-  if type(count) == "number" and count > 1000 then ask("meter", count / 16) end
-end
+  -- `body` calls the original by its own name, which Lua then gives in its messages.
+  local function wrap(library, names, body, helper)
+    for name in gmatch(names, "%S+") do
+      local code = "local helper, NAME = ... return function(...) " .. body .. " end"
+      library[name] = load(gsub(code, "NAME", name), "=sandbox")(helper, library[name])
+    end
+  end
 
-local function charge_pattern(text, pattern, _, is_plain)
-  if type(text) ~= "string" or type(pattern) ~= "string" then return end
-  local _, repeats = gsub(pattern, "[*+?-]", "")
-  if is_plain == true or #pattern * (#text + 1) ^ (repeats + 1) < 1e6 then return charge_count(#text) end
-  ask("meter_pattern", text, pattern)
-end
+  local function guard(library, names) wrap(library, names, "return helper(NAME(...))", unless_halted) end
+  local function meter(library, names, charge) wrap(library, names, "helper(...) return NAME(...)", charge) end
 
-if is_metered then
-  local original_xpcall, original_setmetatable = xpcall, setmetatable
+  local function charge_count(count)
+    if type(count) == "number" and count > 1000 then burn(count / 16) end
+  end
+
+  local function charge_text(text) charge_count(type(text) == "string" and #text) end
+
+  local function charge_range(first, last) charge_count((tonumber(last) or 0) + 0.0 - (tonumber(first) or 1)) end
+
+  local function charge_search(text, pattern, first, finds_all)
+    if type(text) ~= "string" or type(pattern) ~= "string" then return end
+    -- `%b` scans ahead, as a repeat does.
+    local _, repeats = gsub(pattern, "[*+?b-]", "")
+    if #pattern * (#text + 1) ^ (repeats + 1) < 1e4 then return end
+    first = tonumber(first) or 1
+    search(text, pattern, max(0, first < 0 and #text + first or first - 1), finds_all)
+  end
+
   function xpcall(body, handler, ...)
     local function handle(failure) return is_halted() and failure or handler(failure) end
     return original_xpcall(body, handle, ...)
@@ -59,22 +66,38 @@ if is_metered then
     end
     return original_setmetatable(value, metatable)
   end
-  for _, name in ipairs { "pcall", "xpcall", "load" } do guard(_G, name) end
-  for _, name in ipairs { "resume", "close" } do guard(coroutine, name) end
-  for _, name in ipairs { "find", "match", "gmatch", "gsub" } do meter(string, name, charge_pattern) end
-  for _, name in ipairs { "upper", "lower", "reverse" } do
-    meter(string, name, function(text) charge_count(type(text) == "string" and #text) end)
+
+  local each_collection = {}
+  function each_collection.__gc()
+    original_setmetatable({}, each_collection)
+    if sandbox.host then collection() end
   end
-  for _, name in ipairs { "concat", "sort" } do
-    meter(table, name, function(list) charge_count(type(list) == "table" and #list) end)
-  end
+  original_setmetatable({}, each_collection)
+
+  meter(_G, "collectgarbage", function(option) burn(option == "count" and 0 or original_collect("count") * 4) end)
+  meter(_G, "load tonumber", charge_text)
+  guard(_G, "pcall xpcall load")
+  guard(coroutine, "resume close")
+  meter(string, "find", function(text, pattern, first, is_plain)
+    if is_plain then return charge_count(type(text) == "string" and #text / 256) end
+    charge_search(text, pattern, first, false)
+  end)
+  meter(string, "match", function(text, pattern, first) charge_search(text, pattern, first, false) end)
+  meter(string, "gmatch gsub", function(text, pattern) charge_search(text, pattern, 1, true) end)
+  meter(string, "upper lower reverse", charge_text)
+  meter(string, "byte", function(text, first, last)
+    if last and type(text) == "string" then charge_range(first, last == -1 and #text or last) end
+  end)
+  meter(utf8, "len", charge_text)
+  meter(table, "concat sort", function(list) charge_count(type(list) == "table" and #list) end)
   meter(table, "insert", function(list, at, item)
     charge_count(item ~= nil and type(list) == "table" and type(at) == "number" and #list - at)
   end)
   meter(table, "remove", function(list, at)
     charge_count(type(list) == "table" and type(at) == "number" and #list - at)
   end)
-  meter(table, "move", function(_, first, last) charge_count(tonumber(last) + 0.0 - tonumber(first)) end)
+  meter(table, "move", function(_, first, last) charge_range(first, last) end)
+  meter(table, "unpack", function(list, first, last) charge_range(first, last or type(list) == "table" and #list) end)
   meter(string, "rep", function(text, count)
     -- A result that is too large fails at once, and with the better message.
     if text == "" or (tonumber(count) or 0) < 2 ^ 28 then charge_count(tonumber(count)) end

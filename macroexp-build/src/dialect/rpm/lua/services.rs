@@ -11,7 +11,6 @@ use mlua::{IntoLua, MultiValue};
 use super::super::builtins::{Run as Kind, Takes};
 use super::super::call::{self, Words};
 use super::super::macros::Meaning;
-use super::super::pattern::Matcher;
 use super::super::version::Version;
 use super::Run;
 use crate::runtime::{Error, Result, Text};
@@ -27,6 +26,17 @@ enum Answer {
     Integer(i64),
     Text(Vec<u8>),
     List(Words),
+}
+
+impl Answer {
+    /// The work of making it, and of handing it to Lua.
+    fn steps(&self) -> u64 {
+        match self {
+            Self::Text(text) => text.len() as u64 / 32,
+            Self::List(items) => STEPS_PER_SERVICE * items.len() as u64,
+            _ => 0,
+        }
+    }
 }
 
 impl From<Option<Vec<u8>>> for Answer {
@@ -67,7 +77,11 @@ impl Run<'_> {
             .context
             .meter
             .step(cost)
-            .and_then(|()| self.answer(service, &words));
+            .and_then(|()| self.answer(service, &words))
+            .and_then(|answers| {
+                let steps = answers.iter().map(Answer::steps).sum();
+                self.rpm.context.meter.step(steps).map(|()| answers)
+            });
         self.interpreter.fuel.set(self.rpm.context.meter.fuel);
 
         let mut results = vec![mlua::Value::Boolean(answers.is_ok())];
@@ -131,17 +145,6 @@ impl Run<'_> {
                 };
                 rpm.keeps_quotes = outer;
                 called.map(|()| vec![Answer::Text(result)])?
-            }
-            ("meter", [steps]) => rpm
-                .context
-                .meter
-                .step(lossy(steps).parse::<f64>().map_or(0, |steps| steps as u64))
-                .map(|()| vec![])?,
-            ("meter_pattern", [text, pattern]) => {
-                // Lua's matcher cannot be interrupted, so ours tries first. Lua reports a bad pattern.
-                let mut matcher = Matcher::new(text, pattern, &mut rpm.context.meter);
-                while let Ok(Some(_)) = matcher.next_match() {}
-                matcher.meter.step(1).map(|()| vec![])?
             }
             _ => {
                 return text_service(service, words)
