@@ -8,24 +8,50 @@ const LONGEST_PLAIN_NEEDLE: usize = 1024;
 
 /// The offset of the first `byte` at or after `from`, or the length of `text`.
 pub(crate) fn find_byte(text: &[u8], from: usize, byte: u8) -> usize {
-    let end = text.len();
-    let near = if from + 16 < end { from + 16 } else { end };
-    let mut at = from;
-    while at < near {
+    const ONES: u64 = u64::MAX / 0xFF;
+    const LOW_BITS: u64 = ONES * 0x7F;
+    /// Beyond this distance, a call of `memchr` pays.
+    const NEAR: usize = 64;
+    let (end, mut at) = (text.len(), from);
+    while at + 8 <= end {
+        if at == from + NEAR {
+            return find_far_byte(text, at, byte);
+        }
+        let differences = word_at(text, at) ^ (ONES * byte as u64);
+        let equal = !(((differences & LOW_BITS) + LOW_BITS) | differences | LOW_BITS);
+        if equal != 0 {
+            return at + equal.trailing_zeros() as usize / 8;
+        }
+        at += 8;
+    }
+    while at < end {
         if text[at] == byte {
             return at;
         }
         at += 1;
     }
-    if at >= end {
-        return end;
+    end
+}
+
+/// The eight bytes at `at`, the first one lowest.
+#[inline(always)]
+fn word_at(text: &[u8], at: usize) -> u64 {
+    match text[at..] {
+        [a, b, c, d, e, f, g, h, ..] => u64::from_le_bytes([a, b, c, d, e, f, g, h]),
+        _ => 0,
     }
+}
+
+fn find_far_byte(text: &[u8], from: usize, byte: u8) -> usize {
     // `skip_until` reaches the standard library's precompiled `memchr`.
-    let past = at + (&text[at..]).skip_until(byte).unwrap_or(end - at);
+    let past = from
+        + (&text[from..])
+            .skip_until(byte)
+            .unwrap_or(text.len() - from);
     if text[past - 1] == byte {
         past - 1
     } else {
-        end
+        text.len()
     }
 }
 
@@ -157,7 +183,7 @@ mod tests {
 
     #[test]
     fn find_byte_agrees_with_a_plain_search() {
-        for length in 0..70 {
+        for length in 0..150 {
             for place in 0..=length {
                 let mut text = vec![b'.'; length];
                 if place < length {

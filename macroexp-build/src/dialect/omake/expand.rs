@@ -70,6 +70,7 @@ impl Omake {
                 return Ok(end);
             }
             Dollar::Short(name) => self.expand_short(name.as_bytes(), &whole, out),
+            Dollar::Word(name) => self.insert(name, &whole, out),
             Dollar::Bracketed(inside, false) => {
                 self.expand_reference(inside.as_bytes(), &whole, out)
             }
@@ -282,6 +283,7 @@ impl Omake {
             let name = match &shape {
                 Dollar::Plain => &[][..],
                 Dollar::Short(name) => name.as_bytes(),
+                Dollar::Word(name) => name,
                 Dollar::Bracketed(inside, _) => {
                     &inside.as_bytes()[..name_length(inside.as_bytes())]
                 }

@@ -1,6 +1,5 @@
 //! The table of macros: their levels, their spellings, and what the outside supplies.
 
-use std::borrow::Cow;
 use std::rc::Rc;
 
 use super::Omake;
@@ -120,25 +119,13 @@ pub(super) struct Macros {
     variables: Option<NameMap<Vec<Vec<u8>>>>,
 }
 
-fn upper(name: &[u8]) -> Cow<'_, [u8]> {
-    let mut at = 0;
-    while at < name.len() && !name[at].is_ascii_lowercase() {
-        at += 1;
-    }
-    if at == name.len() {
-        Cow::Borrowed(name)
-    } else {
-        Cow::Owned(name.to_ascii_uppercase())
-    }
-}
-
 impl Macros {
     /// The predefined macros that no value replaces.
     pub(super) fn predefined(context: &Context) -> Self {
         let mut macros = Self::default();
         for (name, text) in PREDEFINED {
             if context.values.given.get(name.as_bytes()).is_none() {
-                let id = macros.families.intern(&upper(name.as_bytes()));
+                let id = macros.family_of(name.as_bytes());
                 macros.families[id].is_imported = true;
                 macros.add(
                     id,
@@ -149,6 +136,14 @@ impl Macros {
             }
         }
         macros
+    }
+
+    fn family_of(&mut self, name: &[u8]) -> NameId {
+        // Most names are written in upper case already.
+        match self.families.find(name) {
+            Some(id) => id,
+            None => self.families.intern(&name.to_ascii_uppercase()),
+        }
     }
 
     fn add(&mut self, id: NameId, name: &[u8], body: Body, level: Level) {
@@ -211,7 +206,7 @@ impl Macros {
 
 impl Omake {
     pub(super) fn look_up(&mut self, name: &[u8]) -> Result<Option<Slot>> {
-        let id = self.macros.families.intern(&upper(name));
+        let id = self.macros.family_of(name);
         if !self.macros.families[id].is_imported {
             self.import(id, name)?;
         }
@@ -244,7 +239,9 @@ impl Omake {
         let variables = self.macros.variables.get_or_insert_with(|| {
             let mut variables = NameMap::<Vec<_>>::default();
             for spelling in host.variable_names() {
-                variables.entry(&upper(&spelling)).push(spelling);
+                variables
+                    .entry(&spelling.to_ascii_uppercase())
+                    .push(spelling);
             }
             variables
         });
@@ -316,7 +313,7 @@ impl Omake {
                 (assignment == Assignment::Deferred && self.emulates_nmake).then_some(name),
             )?,
         };
-        let id = self.macros.families.intern(&upper(name));
+        let id = self.macros.family_of(name);
         let replaces = matches!(assignment, Assignment::Deferred | Assignment::Expanded);
         if replaces && level >= self.environment_level() && !self.macros.minds_case {
             // The environment has no say, so the build need not depend on it.

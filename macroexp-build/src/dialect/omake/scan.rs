@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use crate::runtime::{Error, Fidelity, Origin, Result, Source, Text};
-use crate::text::bytes::{find_byte, is_blank, is_word};
+use crate::text::bytes::{IS_WORD, find_byte, is_blank, is_word};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Keyword {
@@ -239,13 +239,15 @@ pub(super) enum Dollar<'a> {
     Plain,
     /// `$X`
     Short(Text<'a>),
-    /// `$(...)` or `${...}`, and whether it holds a `$` itself.
+    /// `$(NAME)` or `${NAME}`, with one word for a name.
+    Word(&'a [u8]),
+    /// Any other `$(...)` or `${...}`, and whether it holds a `$` itself.
     Bracketed(Text<'a>, bool),
 }
 
 /// What the `$` at `start` begins, and the offset after that.
 pub(super) fn dollar<'a>(text: &Text<'a>, start: usize) -> Result<(Dollar<'a>, usize)> {
-    let (bytes, end, name) = (text.bytes, text.end, start + 1);
+    let (bytes, end, name) = (&text.bytes[..text.end], text.end, start + 1);
     let (opener, closer) = match if name < end { bytes[name] } else { b' ' } {
         b'$' => return Ok((Dollar::Plain, name + 1)),
         b' ' | b'\t' | b'\n' | b'\r' => return Ok((Dollar::Plain, name)),
@@ -261,7 +263,14 @@ pub(super) fn dollar<'a>(text: &Text<'a>, start: usize) -> Result<(Dollar<'a>, u
             return Ok((Dollar::Short(text.part(name, after)), after));
         }
     };
-    let (mut at, mut depth, mut is_computed) = (name + 1, 1, false);
+    let mut at = name + 1;
+    while at < end && IS_WORD[bytes[at] as usize] {
+        at += 1;
+    }
+    if at < end && bytes[at] == closer {
+        return Ok((Dollar::Word(&bytes[name + 1..at]), at + 1));
+    }
+    let (mut depth, mut is_computed) = (1, false);
     while at < end {
         let byte = bytes[at];
         if byte == closer {

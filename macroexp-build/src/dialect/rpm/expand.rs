@@ -41,7 +41,7 @@ impl Rpm {
     }
 
     fn expand_level(&mut self, text: &Text<'_>, out: &mut Vec<u8>) -> Result<()> {
-        let (bytes, end) = (text.bytes, text.end);
+        let (bytes, end) = (&text.bytes[..text.end], text.end);
         let mut at = text.start;
         self.context.meter.step_over(end - at)?;
         while at < end {

@@ -6,10 +6,15 @@ use crate::text::bytes::{IS_WORD, is_blank};
 impl Text<'_> {
     /// The offset of the bracket that closes the one at `open`.
     pub(super) fn closer(&self, open: usize) -> Result<usize> {
-        let (bytes, end) = (self.bytes, self.end);
+        self.closer_from(open, open + 1)
+    }
+
+    /// The same, where no bracket stands between `open` and `at`.
+    fn closer_from(&self, open: usize, mut at: usize) -> Result<usize> {
+        let (bytes, end) = (&self.bytes[..self.end], self.end);
         let opener = bytes[open];
         let closer = if opener == b'(' { b')' } else { opener + 2 };
-        let (mut at, mut depth) = (open + 1, 1);
+        let mut depth = 1;
         while at < end {
             let byte = bytes[at];
             if byte == closer {
@@ -41,7 +46,7 @@ impl Text<'_> {
 
     /// The reference whose `%` is at `start`.
     pub(super) fn reference(&self, start: usize) -> Result<Reference> {
-        let (bytes, mut at) = (self.bytes, start + 1);
+        let (bytes, mut at) = (&self.bytes[..self.end], start + 1);
         let (limit, is_braced) = (self.end, at < self.end && bytes[at] == b'{');
         at += is_braced as usize;
 
@@ -63,13 +68,10 @@ impl Text<'_> {
             at += 1;
         }
         let (tail, end);
-        if is_braced {
-            // Most references are a plain name, whose end is then that of the braces.
-            end = if at < limit && bytes[at] == b'}' {
-                at + 1
-            } else {
-                self.closer(start + 1)? + 1
-            };
+        if is_braced && at < limit && bytes[at] == b'}' {
+            (tail, end) = (Tail::Nothing, at + 1);
+        } else if is_braced {
+            end = self.closer_from(start + 1, at)? + 1;
             while !matches!(bytes[at], b' ' | b':' | b'}') {
                 at += 1;
             }
