@@ -3,10 +3,9 @@
 //! `.macroexp/outputs` starts with [`HEADER`]. Each output then has four fields, each ended by a
 //! NUL: its path, its template's, and in hexadecimal the digests of its request and its bytes.
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::path::{Path, PathBuf};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use super::Request;
 use super::write::{clash, write_file};
@@ -16,8 +15,8 @@ use crate::text::path::{self, to_bytes};
 
 const HEADER: &[u8] = b"macroexp outputs 1\n";
 
-/// The template of each output that any `Build` of this script has made.
-static CLAIMED: Mutex<BTreeMap<Vec<u8>, PathBuf>> = Mutex::new(BTreeMap::new());
+/// Each output that a `Build` of this script has made, with its template.
+static CLAIMED: Mutex<Vec<(PathBuf, PathBuf)>> = Mutex::new(Vec::new());
 
 #[derive(Default)]
 struct Record {
@@ -32,6 +31,8 @@ pub(super) struct Ledger<'a> {
     out_dir: &'a Path,
     /// By the output's path below `OUT_DIR`.
     records: NameMap<Record>,
+    /// The templates in [`CLAIMED`] when this was opened, by their outputs.
+    earlier: NameMap<PathBuf>,
 }
 
 impl<'a> Ledger<'a> {
@@ -53,10 +54,15 @@ impl<'a> Ledger<'a> {
             };
             *records.entry(output) = record;
         }
+        let mut earlier = NameMap::<PathBuf>::default();
+        for (output, template) in claimed().iter() {
+            earlier.entry(to_bytes(output)).clone_from(template);
+        }
         Self {
             root,
             out_dir,
             records,
+            earlier,
         }
     }
 
@@ -67,12 +73,12 @@ impl<'a> Ledger<'a> {
         request: &Request,
         template: &Path,
     ) -> Result<()> {
-        let mut claimed = CLAIMED.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(other) = claimed.insert(to_bytes(&output.path).to_vec(), template.to_owned())
-            && other != template
-            && self.root.join(&other).exists()
-        {
-            return Err(clash(&other, template, &output.path));
+        match self.earlier.get(to_bytes(&output.path)) {
+            Some(other) if other == template => {}
+            Some(other) if self.root.join(other).exists() => {
+                return Err(clash(other, template, &output.path));
+            }
+            _ => claimed().push((output.path.clone(), template.to_owned())),
         }
         if let Ok(below) = output.path.strip_prefix(self.out_dir) {
             let (template, request) = (to_bytes(template).to_vec(), request.digest());
@@ -111,9 +117,8 @@ impl<'a> Ledger<'a> {
     }
 
     fn is_stale(&self, output: &[u8], record: &Record, requests: &[Vec<u8>]) -> bool {
-        let claimed = CLAIMED.lock().unwrap_or_else(PoisonError::into_inner);
-        let is_claimed =
-            claimed.contains_key(to_bytes(&self.out_dir.join(path::from_bytes(output))));
+        let output = self.out_dir.join(path::from_bytes(output));
+        let is_claimed = self.earlier.get(to_bytes(&output)).is_some();
         !self.root.join(path::from_bytes(&record.template)).exists()
             || requests.contains(&record.request) && !is_claimed
     }
@@ -133,6 +138,10 @@ impl<'a> Ledger<'a> {
         }
         Ok(())
     }
+}
+
+fn claimed() -> MutexGuard<'static, Vec<(PathBuf, PathBuf)>> {
+    CLAIMED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
 /// The folder of macroexp's own files.

@@ -21,24 +21,25 @@ pub(super) fn instructions(reads: &Reads, root: &Path, out_dir: &Path) -> String
         covered: vec![out_dir.into()],
         unnamable: Vec::new(),
     };
-    for folder in &reads.folders {
+    let listed = reads.listed.paths();
+    for folder in reads.folders() {
         // Cargo would scan all of `/usr` to learn only that it still exists.
-        if reads.listed.contains(folder) || folder.starts_with(root) {
+        if folder.starts_with(root) || listed.contains(&folder) {
             watch.folder(folder);
         }
     }
-    for file in &reads.files {
+    for file in reads.files() {
         if !watch.covers(file) {
             watch.name(file);
         }
     }
-    for path in &reads.missing {
+    for path in reads.missing() {
         if !watch.covers(path) {
-            watch.unnamable.push(path.clone());
+            watch.unnamable.push(path.into());
         }
     }
     watch.unnamable_paths();
-    for name in reads.variables.iter().filter(|name| fits_a_line(name)) {
+    for name in reads.variables().filter(|name| fits_a_line(name)) {
         watch.lines += &format!("cargo::rerun-if-env-changed={name}\n");
     }
     watch.lines

@@ -8,7 +8,6 @@ mod manifest;
 #[cfg(feature = "metadata")]
 mod workspace;
 
-use std::collections::BTreeMap;
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
@@ -78,7 +77,7 @@ struct Package {
     caller: Caller,
     /// Where `Cargo.toml` is, if there is one.
     folder: Option<PathBuf>,
-    known: Mutex<BTreeMap<String, Option<Value>>>,
+    known: Mutex<Vec<(String, Option<Value>)>>,
     now: OnceLock<i64>,
     #[cfg(feature = "metadata")]
     workspace: OnceLock<Result<workspace::Workspace>>,
@@ -131,11 +130,12 @@ impl ValueSource for Package {
             return Ok(None);
         };
         let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(value) = known.get(name) {
-            return Ok(value.clone());
-        }
+        let place = match known.binary_search_by(|(other, _)| other.as_str().cmp(name)) {
+            Ok(index) => return Ok(known[index].1.clone()),
+            Err(place) => place,
+        };
         let value = self.compute(name, group, host)?;
-        known.insert(name.to_owned(), value.clone());
+        known.insert(place, (name.to_owned(), value.clone()));
         Ok(value)
     }
 

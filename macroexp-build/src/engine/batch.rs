@@ -1,15 +1,13 @@
 //! Running many tasks, on several threads if they are enough to gain by it.
 
-use std::collections::BTreeSet;
-use std::panic;
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::thread;
+use std::{mem, panic, thread};
 
 use super::options::Options;
 use super::runner::{Output, Report, Runner, Task};
-use crate::runtime::{Error, Message, Reads, Result, ValueSource};
+use crate::runtime::{Error, Message, NameMap, Reads, Result, ValueSource};
 
 /// A thread must have this many templates to repay its set-up.
 const TASKS_PER_THREAD: usize = 64;
@@ -130,9 +128,9 @@ impl Batch {
             }
         }
         // A fault in the definitions fails every template alike.
-        let mut seen = BTreeSet::new();
+        let mut seen = NameMap::<bool>::default();
         if errors.len() > 1 {
-            errors.retain(|error| seen.insert(error.to_string()));
+            errors.retain(|error| !mem::replace(seen.entry(error.to_string().as_bytes()), true));
         }
         let outputs = errors
             .into_iter()

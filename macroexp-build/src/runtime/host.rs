@@ -161,8 +161,9 @@ impl Host {
         match found {
             None => self.reads.missing.insert(path),
             Some(metadata) if metadata.is_dir() => self.reads.folders.insert(path),
-            Some(metadata) => metadata.is_file() && self.reads.files.insert(path),
-        };
+            Some(metadata) if metadata.is_file() => self.reads.files.insert(path),
+            Some(_) => {}
+        }
     }
 
     /// The names in a folder, sorted. The empty path is the root.

@@ -1,7 +1,9 @@
 //! The record of what an expansion depends on.
 
-use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
+use std::ffi::{OsStr, OsString};
+use std::path::Path;
+
+use crate::text::sort::sort_by;
 
 /// What an expansion read. Each list is sorted.
 ///
@@ -14,48 +16,97 @@ use std::path::{Path, PathBuf};
 /// ```
 #[derive(Clone, Debug, Default)]
 pub struct Reads {
-    pub(crate) files: BTreeSet<PathBuf>,
-    pub(crate) folders: BTreeSet<PathBuf>,
+    pub(crate) files: Log,
+    pub(crate) folders: Log,
     /// Those of `folders` whose contents matter.
-    pub(crate) listed: BTreeSet<PathBuf>,
-    pub(crate) missing: BTreeSet<PathBuf>,
-    pub(crate) variables: BTreeSet<String>,
+    pub(crate) listed: Log,
+    pub(crate) missing: Log,
+    pub(crate) variables: Log,
 }
 
 impl Reads {
     /// The files that were read or examined.
     pub fn files(&self) -> impl Iterator<Item = &Path> {
-        self.files.iter().map(PathBuf::as_path)
+        self.files.paths().into_iter()
     }
 
     /// The folders that were listed or examined.
     pub fn folders(&self) -> impl Iterator<Item = &Path> {
-        self.folders.iter().map(PathBuf::as_path)
+        self.folders.paths().into_iter()
     }
 
     /// The paths where a file was sought and there was none.
     pub fn missing(&self) -> impl Iterator<Item = &Path> {
-        self.missing.iter().map(PathBuf::as_path)
+        self.missing.paths().into_iter()
     }
 
     /// The environment variables that were asked for, set or not.
     pub fn variables(&self) -> impl Iterator<Item = &str> {
-        self.variables.iter().map(String::as_str)
+        self.variables
+            .sorted()
+            .into_iter()
+            .filter_map(OsStr::to_str)
     }
 
     pub(crate) fn add(&mut self, other: Self) {
-        for (ours, theirs) in [
-            (&mut self.files, other.files),
-            (&mut self.folders, other.folders),
-            (&mut self.listed, other.listed),
-            (&mut self.missing, other.missing),
-        ] {
-            for path in theirs {
-                ours.insert(path);
-            }
+        self.files.append(other.files);
+        self.folders.append(other.folders);
+        self.listed.append(other.listed);
+        self.missing.append(other.missing);
+        self.variables.append(other.variables);
+    }
+}
+
+/// A set of names that is put in order only when it is read, since a tree is slow unoptimised.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Log {
+    names: Vec<OsString>,
+    /// How many names were left when repeats were last dropped.
+    distinct: usize,
+}
+
+impl Log {
+    pub(crate) fn insert(&mut self, name: impl Into<OsString>) {
+        self.names.push(name.into());
+        self.bound();
+    }
+
+    fn append(&mut self, mut other: Self) {
+        self.names.append(&mut other.names);
+        self.bound();
+    }
+
+    /// Keeps a loop that reads one name from filling the memory.
+    fn bound(&mut self) {
+        if self.names.len() > 4 * self.distinct + 4096 {
+            self.names = self.sorted().into_iter().map(OsStr::to_owned).collect();
+            self.distinct = self.names.len();
         }
-        for name in other.variables {
-            self.variables.insert(name);
+    }
+
+    fn sorted(&self) -> Vec<&OsStr> {
+        let mut names: Vec<&OsStr> = self.names.iter().map(OsString::as_os_str).collect();
+        sort_by(&mut names, |a, b| a.cmp(b));
+        names.dedup();
+        names
+    }
+
+    pub(crate) fn paths(&self) -> Vec<&Path> {
+        self.sorted().into_iter().map(Path::new).collect()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::Log;
+
+    #[test]
+    fn a_log_gives_each_name_once_and_stays_small() {
+        let mut log = Log::default();
+        for name in ["b", "c", "a"].repeat(10_000) {
+            log.insert(name);
         }
+        assert_eq!(log.sorted(), ["a", "b", "c"]);
+        assert!(log.names.len() < 5000);
     }
 }

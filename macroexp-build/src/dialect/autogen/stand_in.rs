@@ -170,7 +170,7 @@ impl AutogenRun {
         // Its temporary files go with it, and so are not listed as outputs or as sources.
         autogen.state.shell = None;
         let (mut targets, host) = (Vec::new(), &mut autogen.context.host);
-        let mut sources: Vec<PathBuf> = host.reads.files.iter().cloned().collect();
+        let mut sources: Vec<PathBuf> = host.reads.files().map(PathBuf::from).collect();
         for file in &autogen.state.outputs.on_disk {
             if !targets.contains(file) && host.metadata(file).is_ok_and(|found| found.is_file()) {
                 targets.push(file.clone());

@@ -89,7 +89,8 @@ struct Name {
 
 #[derive(Clone, Default)]
 pub(super) struct Macros {
-    names: NameMap<Name>,
+    /// Shared with the state that this was forked from, until a template changes it.
+    names: Rc<NameMap<Name>>,
     /// For each scope from the first call's on, the names whose top definition may be its own.
     locals: Vec<Vec<NameId>>,
 }
@@ -126,11 +127,15 @@ impl Macros {
         };
         for table in [builtins::TABLE, added] {
             for builtin in table {
-                macros.names.entry(builtin.name.as_bytes()).top =
+                macros.names_mut().entry(builtin.name.as_bytes()).top =
                     Some((Meaning::Builtin(builtin), 0));
             }
         }
         macros
+    }
+
+    fn names_mut(&mut self) -> &mut NameMap<Name> {
+        Rc::make_mut(&mut self.names)
     }
 
     pub(super) fn get(&self, name: &[u8]) -> Option<&Meaning> {
@@ -165,8 +170,8 @@ impl Macros {
 
     /// Defines `name` until the call that makes `scope` open calls returns. Scope 0 is global.
     pub(super) fn push(&mut self, name: &[u8], definition: Rc<Macro>, scope: usize) {
-        let id = self.names.intern(name);
-        let entry = &mut self.names[id];
+        let id = self.names_mut().intern(name);
+        let entry = &mut self.names_mut()[id];
         if let Some(covered) = entry.top.replace((Meaning::Macro(definition), scope)) {
             entry.covered.push(covered);
         }
@@ -176,7 +181,7 @@ impl Macros {
     pub(super) fn pop(&mut self, name: &[u8]) -> Result<()> {
         self.check_name("undefine", name)?;
         if let Some(id) = self.names.find(name) {
-            let entry = &mut self.names[id];
+            let entry = &mut self.names_mut()[id];
             entry.top = entry.covered.pop();
             self.watch(id);
         }
@@ -186,8 +191,8 @@ impl Macros {
     /// Removes one definition of `name`, even from beneath others.
     pub(super) fn remove(&mut self, name: &[u8], definition: &Rc<Macro>) {
         let is_it = |(meaning, _): &(Meaning, usize)| matches!(meaning, Meaning::Macro(other) if Rc::ptr_eq(other, definition));
-        let id = self.names.intern(name);
-        let entry = &mut self.names[id];
+        let id = self.names_mut().intern(name);
+        let entry = &mut self.names_mut()[id];
         if entry.top.as_ref().is_some_and(is_it) {
             entry.top = entry.covered.pop();
             self.watch(id);
@@ -209,7 +214,7 @@ impl Macros {
     pub(super) fn close_scope(&mut self, scope: usize) {
         while self.locals.len() >= scope {
             for id in self.locals.pop().unwrap_or_default() {
-                let entry = &mut self.names[id];
+                let entry = &mut self.names_mut()[id];
                 while matches!(entry.top, Some((_, own)) if own >= scope) {
                     entry.top = entry.covered.pop();
                 }
