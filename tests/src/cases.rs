@@ -18,7 +18,7 @@ macro_rules! folders {
     )+};
 }
 
-folders!(autogen command m4 omake rpm);
+folders!(autogen bnd command m4 omake rpm);
 
 fn run_folder(folder: &str) {
     let files = fs::read_dir(repository().join("tests/cases").join(folder)).unwrap();

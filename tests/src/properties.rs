@@ -37,6 +37,15 @@ const LANGUAGES: &[Language] = &[
                  format(¦%s¦changequote(¦divert(¦undivert¦m4wrap(¦defn(¦indir(¦dnl¦\\(¦*¦é",
     },
     Language {
+        dialect: Dialect::Bnd,
+        header: "",
+        insertion: "${v}",
+        form: "${as_FORM;v}",
+        pieces: "$¦${¦}¦}¦$(¦)¦$«¦»¦;¦;¦,¦\\¦ ¦\n¦a¦v¦1¦-¦*¦./¦\"¦(¦[¦=¦%¦${v}¦${@}¦${if;¦${def;¦${map;¦${template;v;¦\
+                 ${replace;¦${split;¦${format;¦${substring;¦${sublist;¦${range;[=,+);¦${version_cleanup;¦${tstamp;¦\
+                 ${uri;¦${glob;¦${as_c;¦é",
+    },
+    Language {
         dialect: Dialect::Omake,
         header: "",
         insertion: "$(v)",

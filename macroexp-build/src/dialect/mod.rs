@@ -2,6 +2,8 @@
 
 #[cfg(feature = "autogen")]
 pub(crate) mod autogen;
+#[cfg(feature = "bnd")]
+pub(crate) mod bnd;
 #[cfg(feature = "m4")]
 pub(crate) mod m4;
 

@@ -47,6 +47,8 @@ impl Dialect {
             Self::Rpm => Ok(Box::new(dialect::rpm::Rpm::new(context))),
             #[cfg(feature = "m4")]
             Self::M4 => Ok(Box::new(dialect::m4::M4::new(context))),
+            #[cfg(feature = "bnd")]
+            Self::Bnd => Ok(Box::new(dialect::bnd::Bnd::new(context))),
             #[cfg(feature = "omake")]
             Self::Omake => Ok(Box::new(dialect::omake::Omake::new(context))),
             #[cfg(feature = "autogen")]

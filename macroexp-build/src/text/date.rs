@@ -17,6 +17,16 @@ pub(crate) struct DateTime {
     pub(crate) second: i64,
 }
 
+/// The days from the Unix epoch to a date.
+#[cfg(feature = "bnd")]
+pub(crate) fn days_from_epoch(year: i64, month: i64, day: i64) -> i64 {
+    let year = year - i64::from(month <= 2);
+    let year_of_era = year.rem_euclid(400);
+    let of_year = (153 * ((month + 9) % 12) + 2) / 5 + day - 1;
+    let of_era = 365 * year_of_era + year_of_era / 4 - year_of_era / 100 + of_year;
+    year.div_euclid(400) * DAYS_PER_ERA + of_era - EPOCH_DAY
+}
+
 impl DateTime {
     pub(crate) fn from_unix(seconds: i64) -> Self {
         let days = seconds.div_euclid(SECONDS_PER_DAY) + EPOCH_DAY;

@@ -27,6 +27,8 @@ pub(crate) fn flag(spec: &Spec) -> Arg {
         .long(long)
         .short(short)
         .help(spec.help)
+        // bnd's instructions have names such as `-failok`.
+        .allow_hyphen_values(matches!(short, Some('D' | 'U')))
         .action(ArgAction::Append);
     let text = OsStringValueParser::new().map(|text| Value::Text(text.into_encoded_bytes()));
     match spec.shape {

@@ -213,6 +213,8 @@ impl Matcher<'_> {
                     };
                     test(before, after)
                 }
+                #[cfg(feature = "bnd")]
+                Instruction::Position(test) => test(text, at),
                 Instruction::Split {
                     first,
                     second,

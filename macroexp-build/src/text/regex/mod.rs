@@ -7,6 +7,10 @@
 mod emacs;
 #[cfg(any(feature = "m4", feature = "autogen"))]
 mod gnu;
+#[cfg(feature = "bnd")]
+mod java;
+#[cfg(feature = "bnd")]
+mod java_classes;
 mod matcher;
 #[cfg(feature = "omake")]
 mod omake;
@@ -31,6 +35,9 @@ pub(crate) use unit::Encoding;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Syntax {
+    /// That of `java.util.regex`.
+    #[cfg(feature = "bnd")]
+    Java,
     /// omake's, with the characters that play the parts of `\` and `.`.
     #[cfg(feature = "omake")]
     Omake { escape: u8, wild: u8 },
@@ -64,6 +71,8 @@ impl Regex {
     ) -> Result<Self, BadPattern> {
         let reader = Reader::new(pattern, encoding)?;
         let tree = match syntax {
+            #[cfg(feature = "bnd")]
+            Syntax::Java => java::parse(reader)?,
             #[cfg(feature = "omake")]
             Syntax::Omake { escape, wild } => omake::parse(reader, escape.into(), wild.into())?,
             #[cfg(feature = "m4")]

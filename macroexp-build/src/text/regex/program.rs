@@ -36,6 +36,8 @@ pub(super) enum Instruction {
         fork: usize,
     },
     Assert(Assertion),
+    #[cfg(feature = "bnd")]
+    Position(fn(&[u8], usize) -> bool),
     Split {
         first: usize,
         second: usize,
@@ -154,6 +156,10 @@ impl Program {
             }
             Node::Assert(test) => {
                 self.add(Instruction::Assert(test));
+            }
+            #[cfg(feature = "bnd")]
+            Node::Position(test) => {
+                self.add(Instruction::Position(test));
             }
             Node::Sequence(ref nodes) => {
                 for node in nodes {

@@ -27,6 +27,9 @@ pub(super) enum Node {
     Char(char, Case),
     Set(Set),
     Assert(Assertion),
+    /// A test of a position that needs more of the text than an [`Assertion`] sees.
+    #[cfg(feature = "bnd")]
+    Position(fn(&[u8], usize) -> bool),
     Sequence(Vec<Node>),
     Choice(Vec<Node>),
     /// A capturing group and its number, from 1.
@@ -112,7 +115,7 @@ impl Node {
                 .fold(0, usize::saturating_add),
             Self::Choice(nodes) => nodes.iter().map(Self::longest).max().unwrap_or(0),
             Self::Group(_, node) | Self::Isolated(Isolation::Atomic, node) => node.longest(),
-            Self::Assert(_) | Self::Isolated(..) => 0,
+            Self::Assert(_) | Self::Position(_) | Self::Isolated(..) => 0,
             Self::BackReference(..) => usize::MAX,
             Self::Repeat(node, repeat) => node
                 .longest()

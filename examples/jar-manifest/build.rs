@@ -1,0 +1,3 @@
+fn main() {
+    macroexp_build::expand("MANIFEST.bnd");
+}

@@ -1,0 +1,170 @@
+//! Builtins for text.
+
+use super::super::java;
+use super::{Arguments, Bnd, Made, decimal, optional, resealed, truth};
+use crate::runtime::Error;
+use crate::text::bytes::{self, find_byte, shown};
+use crate::text::sealed::{seal_of, unseal};
+
+pub(super) fn toupper(_: &mut Bnd, arguments: &Arguments) -> Made {
+    Ok(java::recased(&arguments[0], str::to_uppercase))
+}
+
+pub(super) fn tolower(_: &mut Bnd, arguments: &Arguments) -> Made {
+    Ok(java::recased(&arguments[0], str::to_lowercase))
+}
+
+pub(super) fn trim(_: &mut Bnd, arguments: &Arguments) -> Made {
+    Ok(java::trim(&arguments[0]).to_vec())
+}
+
+pub(super) fn length(_: &mut Bnd, arguments: &Arguments) -> Made {
+    decimal(java::length(optional(arguments, 0, b"")) as i64)
+}
+
+pub(super) fn substring(_: &mut Bnd, arguments: &Arguments) -> Made {
+    let text = &arguments[0];
+    let length = java::length(text) as i64;
+    let mut ends = [0, length];
+    for (end, written) in ends.iter_mut().zip(&arguments[1..]) {
+        let index = if written.is_empty() {
+            0
+        } else {
+            java::int(written)?
+        };
+        *end = if index < 0 { index + length } else { index };
+        if *end < 0 || *end > length {
+            let message = format!("the index {index} is outside `{}`", shown(text));
+            return Err(Error::failed(message));
+        }
+    }
+    let (start, end) = (ends[0].min(ends[1]), ends[0].max(ends[1]));
+    Ok(java::substring(text, start as usize, end as usize))
+}
+
+pub(super) fn startswith(_: &mut Bnd, arguments: &Arguments) -> Made {
+    text_if(arguments[0].starts_with(&arguments[1]), &arguments[0])
+}
+
+pub(super) fn endswith(_: &mut Bnd, arguments: &Arguments) -> Made {
+    text_if(arguments[0].ends_with(&arguments[1]), &arguments[0])
+}
+
+fn text_if(holds: bool, text: &[u8]) -> Made {
+    Ok(if holds { text.to_vec() } else { Vec::new() })
+}
+
+pub(super) fn find(bnd: &mut Bnd, arguments: &Arguments) -> Made {
+    let (text, part) = (&arguments[0], &arguments[1]);
+    count_search(bnd, text, part)?;
+    index_in(text, bytes::find(text, 0, part))
+}
+
+pub(super) fn findlast(bnd: &mut Bnd, arguments: &Arguments) -> Made {
+    let (part, text) = (&arguments[0], &arguments[1]);
+    count_search(bnd, text, part)?;
+    let mut start = Some(text.len());
+    while let Some(at) = start
+        && !text[at..].starts_with(part)
+    {
+        start = at.checked_sub(1);
+    }
+    index_in(text, start)
+}
+
+/// At worst, `part` is compared at every place in `text`.
+fn count_search(bnd: &mut Bnd, text: &[u8], part: &[u8]) -> crate::runtime::Result<()> {
+    const COMPARED_PER_STEP: u64 = 4096;
+    let compared = (text.len() as u64).saturating_mul(part.len() as u64);
+    bnd.context.meter.step(compared / COMPARED_PER_STEP)
+}
+
+fn index_in(text: &[u8], offset: Option<usize>) -> Made {
+    decimal(match offset {
+        Some(offset) => java::length(&text[..offset]) as i64,
+        None => -1,
+    })
+}
+
+pub(super) fn compare(_: &mut Bnd, arguments: &Arguments) -> Made {
+    decimal(java::compare(&arguments[0], &arguments[1]) as i64)
+}
+
+pub(super) fn is(_: &mut Bnd, arguments: &Arguments) -> Made {
+    truth(arguments[1..] == arguments[..arguments.len() - 1])
+}
+
+pub(super) fn isempty(_: &mut Bnd, arguments: &Arguments) -> Made {
+    truth(java::trim(&arguments.concat()).is_empty())
+}
+
+pub(super) fn unescape(_: &mut Bnd, arguments: &Arguments) -> Made {
+    let mut out = Vec::new();
+    for byte in arguments.concat() {
+        match (out.last_mut(), find_byte(b"nrtbf", 0, byte)) {
+            (Some(last @ b'\\'), index @ ..5) => *last = b"\n\r\t\x08\x0C"[index],
+            _ => out.push(byte),
+        }
+    }
+    Ok(out)
+}
+
+pub(super) fn stem(_: &mut Bnd, arguments: &Arguments) -> Made {
+    let text = &arguments[0];
+    Ok(text[..find_byte(text, 0, b'.')].to_vec())
+}
+
+/// What follows the last `separator`, if there is one.
+pub(super) fn after_last(text: &[u8], separator: u8) -> Option<&[u8]> {
+    let at = text.iter().rposition(|byte| *byte == separator)?;
+    Some(&text[at + 1..])
+}
+
+pub(super) fn extension(_: &mut Bnd, arguments: &Arguments) -> Made {
+    let name = after_last(&arguments[0], b'/').unwrap_or(&arguments[0]);
+    Ok(after_last(name, b'.').unwrap_or(b"").to_vec())
+}
+
+pub(super) fn basenameext(_: &mut Bnd, arguments: &Arguments) -> Made {
+    let name = after_last(&arguments[0], b'/').unwrap_or(&arguments[0]);
+    if let (Some(found), Some(wanted)) = (after_last(name, b'.'), arguments.get(1))
+        && found == wanted.strip_prefix(b".").unwrap_or(wanted)
+    {
+        return Ok(name[..name.len() - found.len() - 1].to_vec());
+    }
+    Ok(name.to_vec())
+}
+
+pub(super) fn toclassname(bnd: &mut Bnd, arguments: &Arguments) -> Made {
+    let mut names = Vec::new();
+    for item in bnd.plain_items(arguments)? {
+        let file = unseal(&item);
+        match file.strip_suffix(b".class").or(file.strip_suffix(b".java")) {
+            Some(stem) => names.push(resealed(seal_of(&item), swapped(stem, b'/', b'.'))),
+            None => bnd.warn(java::not_a("`.class` or `.java` file", &file))?,
+        }
+    }
+    bnd.joined(&names, b",")
+}
+
+pub(super) fn toclasspath(bnd: &mut Bnd, arguments: &Arguments) -> Made {
+    let has_suffix = unseal(optional(arguments, 1, b"true")).eq_ignore_ascii_case(b"true");
+    let mut items = bnd.plain_items(&arguments[..1])?;
+    for item in &mut items {
+        *item = resealed(seal_of(item), swapped(&unseal(item), b'.', b'/'));
+        if has_suffix {
+            item.extend_from_slice(b".class");
+        }
+    }
+    bnd.joined(&items, b",")
+}
+
+fn swapped(text: &[u8], from: u8, to: u8) -> Vec<u8> {
+    let mut text = text.to_vec();
+    for byte in &mut text {
+        if *byte == from {
+            *byte = to;
+        }
+    }
+    text
+}

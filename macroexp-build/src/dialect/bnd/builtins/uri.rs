@@ -1,0 +1,116 @@
+//! Builtins for URIs, which Java resolves by RFC 2396.
+
+use super::super::java::not_a;
+use super::super::paths::scheme_length;
+use super::strings::after_last;
+use super::{Arguments, Bnd, Made};
+use crate::runtime::Result;
+use crate::text::bytes::{find_byte, skip};
+
+/// Whether no URI can hold `byte` as it is.
+fn is_forbidden(byte: u8) -> bool {
+    byte <= b' ' || b"\"<>\\^`{|}\x7F".contains(&byte)
+}
+
+pub(super) fn fileuri(bnd: &mut Bnd, arguments: &Arguments) -> Made {
+    Ok(file_uri(bnd, &arguments[0]))
+}
+
+fn file_uri(bnd: &mut Bnd, name: &[u8]) -> Vec<u8> {
+    let file = bnd.absolute_text(name);
+    let mut uri = b"file:/".to_vec();
+    for &byte in file.strip_prefix(b"/").unwrap_or(&file) {
+        if is_forbidden(byte) || b"#?%[]".contains(&byte) {
+            uri.extend_from_slice(format!("%{byte:02X}").as_bytes());
+        } else {
+            uri.push(byte);
+        }
+    }
+    let is_folder = name.is_empty()
+        || matches!(bnd.context.host.metadata(&bnd.path(name)), Ok(found) if found.is_dir());
+    if is_folder && !uri.ends_with(b"/") {
+        uri.push(b'/');
+    }
+    uri
+}
+
+/// Each part has its own punctuation, and is empty if it is absent.
+struct Parts<'a> {
+    scheme: &'a [u8],
+    authority: &'a [u8],
+    path: &'a [u8],
+    query: &'a [u8],
+}
+
+fn parts(text: &[u8]) -> Result<Parts<'_>> {
+    for (at, &byte) in text.iter().enumerate() {
+        let is_code = matches!(text[at..], [_, high, low, ..]
+            if high.is_ascii_hexdigit() && low.is_ascii_hexdigit());
+        if is_forbidden(byte) || byte == b'%' && !is_code {
+            return Err(not_a("valid URI", text));
+        }
+    }
+    let text = &text[..find_byte(text, 0, b'#')];
+    let (text, query) = text.split_at(find_byte(text, 0, b'?'));
+    let (scheme, text) = text.split_at(scheme_length(text));
+    let (authority, path) = match text {
+        [b'/', b'/', b'/', ..] => (&[][..], &text[2..]),
+        [b'/', b'/', ..] => text.split_at(skip(text, 2, |byte| byte != b'/')),
+        _ => (&[][..], text),
+    };
+    Ok(Parts {
+        scheme,
+        authority,
+        path,
+        query,
+    })
+}
+
+pub(super) fn uri(bnd: &mut Bnd, arguments: &Arguments) -> Made {
+    let reference = parts(&arguments[0])?;
+    if !matches!(reference.scheme, b"" | b"file:") {
+        return Ok(arguments[0].clone());
+    }
+    let base = match arguments.get(1) {
+        Some(base) => base.clone(),
+        None => file_uri(bnd, b""),
+    };
+    let mut base = parts(&base)?;
+    let mut path = reference.path.to_vec();
+    if !base.scheme.is_empty() && base.authority.is_empty() && !base.path.starts_with(b"/") {
+        // Nothing is relative to such a base as `urn:x`.
+        (base.scheme, base.authority) = (b"", reference.authority);
+    } else if !reference.authority.is_empty() {
+        base.authority = reference.authority;
+    } else if !path.starts_with(b"/") {
+        let folder = match after_last(base.path, b'/') {
+            Some(name) => &base.path[..base.path.len() - name.len()],
+            None => &b"/"[..base.authority.len().min(1)],
+        };
+        path = normalised(&[folder, &path].concat());
+    }
+    Ok([base.scheme, base.authority, &path, reference.query].concat())
+}
+
+fn normalised(path: &[u8]) -> Vec<u8> {
+    let mut kept: Vec<&[u8]> = Vec::new();
+    let (mut start, mut is_folder) = (0, false);
+    while start <= path.len() {
+        let end = find_byte(path, start, b'/');
+        is_folder = true;
+        match &path[start..end] {
+            b"" | b"." => {}
+            b".." if !matches!(kept[..], [] | [.., b".."]) => kept.truncate(kept.len() - 1),
+            segment => {
+                kept.push(segment);
+                is_folder = false;
+            }
+        }
+        start = end + 1;
+    }
+    if is_folder {
+        kept.push(b"");
+    }
+    let root = &path[..usize::from(path.starts_with(b"/"))];
+    [root, &kept.join(&b'/')].concat()
+}

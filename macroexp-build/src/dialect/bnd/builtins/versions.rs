@@ -1,0 +1,126 @@
+//! Builtins for versions and their ranges.
+
+use std::cmp::Ordering;
+
+use super::super::expr::flag;
+use super::super::java::not_a;
+use super::super::scan::brackets_at;
+use super::super::version::{Version, check_mask, cleaned, range_parts};
+use super::{Arguments, Bnd, Made, decimal, optional};
+use crate::runtime::{Error, Result};
+use crate::text::bytes::shown;
+use crate::text::sealed::unseal;
+
+/// The release of bnd that this dialect follows.
+const RELEASE: &str = "5.0.1";
+
+pub(super) fn bndversion(_: &mut Bnd, _: &Arguments) -> Made {
+    Ok(RELEASE.into())
+}
+
+pub(super) fn cleanup(_: &mut Bnd, arguments: &Arguments) -> Made {
+    Ok(cleaned(&arguments[0]))
+}
+
+pub(super) fn vcompare(_: &mut Bnd, arguments: &Arguments) -> Made {
+    decimal(Version::parse(&arguments[0])?.compare(&Version::parse(&arguments[1])?) as i64)
+}
+
+pub(super) fn vmin(bnd: &mut Bnd, arguments: &Arguments) -> Made {
+    extreme(bnd, arguments, Ordering::Less)
+}
+
+pub(super) fn vmax(bnd: &mut Bnd, arguments: &Arguments) -> Made {
+    extreme(bnd, arguments, Ordering::Greater)
+}
+
+fn extreme(bnd: &mut Bnd, lists: &Arguments, better: Ordering) -> Made {
+    let (mut best, mut spelling) = (None, b"0".to_vec());
+    for item in bnd.plain_items(lists)? {
+        let version = Version::parse(&unseal(&item))?;
+        if !matches!(&best, Some(best) if version.compare(best) != better) {
+            (best, spelling) = (Some(version), item);
+        }
+    }
+    Ok(spelling)
+}
+
+/// The second argument or the property `@`. `None` while `template` has yet to supply it.
+fn subject(bnd: &mut Bnd, arguments: &Arguments) -> Result<Option<Version>> {
+    let text = match arguments.get(1) {
+        Some(text) if is_attribute_call(text) => None,
+        Some(text) => Some(text.clone()),
+        None => bnd.look_up(b"@")?,
+    };
+    match text {
+        Some(text) => Ok(Some(Version::parse(&unseal(&text))?)),
+        None => Ok(None),
+    }
+}
+
+fn is_attribute_call(text: &[u8]) -> bool {
+    text.starts_with(b"$")
+        && matches!(brackets_at(text, 1), Some([open, close])
+            if text[1 + open.len()..].starts_with(b"@") && text.ends_with(close))
+}
+
+pub(super) fn version(bnd: &mut Bnd, arguments: &Arguments) -> Result<Option<Vec<u8>>> {
+    let mask = unseal(&arguments[0]);
+    check_mask(&mask)?;
+    Ok(subject(bnd, arguments)?.map(|version| version.masked(&mask)))
+}
+
+pub(super) fn range(bnd: &mut Bnd, arguments: &Arguments) -> Result<Option<Vec<u8>>> {
+    let masks = unseal(&arguments[0]);
+    let Some((open, low, high, close)) = range_parts(&masks) else {
+        return Err(not_a("range of masks, such as `[==,+)`", &masks));
+    };
+    check_mask(low)?;
+    check_mask(high)?;
+    let Some(version) = subject(bnd, arguments)? else {
+        return Ok(None);
+    };
+    let (low, high) = (version.masked(low), version.masked(high));
+    let range = [&[open], &low[..], b",", &high, &[close]].concat();
+    let [low, high] = ends(&low, &high, &range)?;
+    if (open, close) == (b'(', b')') && low.compare(&high).is_ne() {
+        let message = format!("the range `{}` includes neither of its ends", shown(&range));
+        return Err(Error::failed(message));
+    }
+    Ok(Some(range))
+}
+
+fn ends(low: &[u8], high: &[u8], range: &[u8]) -> Result<[Version; 2]> {
+    let ends = [Version::parse(low)?, Version::parse(high)?];
+    if ends[0].compare(&ends[1]).is_gt() {
+        let message = format!("the range `{}` starts above its end", shown(range));
+        return Err(Error::failed(message));
+    }
+    Ok(ends)
+}
+
+pub(super) fn frange(_: &mut Bnd, arguments: &Arguments) -> Made {
+    let text = &arguments[0][..];
+    if text.contains(&b' ') {
+        return Err(not_a("version or a range, which has no blanks", text));
+    }
+    let (open, [low, high], close) = match range_parts(text) {
+        Some((open, low, high, close)) => (open, ends(low, high, text)?, close),
+        None => {
+            let low = Version::parse(text)?;
+            let is_provider = flag(optional(arguments, 1, b""));
+            let high = Version::parse(&low.masked(if is_provider { b"=+" } else { b"+" }))?;
+            (b'[', [low, high], b')')
+        }
+    };
+    let (low, high) = (low.text(), high.text());
+    let above = match open {
+        b'[' => format!("(version>={low})"),
+        _ => format!("(!(version<={low}))"),
+    };
+    let below = match close {
+        b']' => format!("(version<={high})"),
+        _ => format!("(!(version>={high}))"),
+    };
+    Ok(format!("(&{above}{below})").into())
+}

@@ -1,0 +1,225 @@
+//! Selectors and globs, and the regular expressions that stand behind them.
+
+use std::rc::Rc;
+
+use super::Bnd;
+use super::java::{recased, trim};
+use crate::runtime::{Error, Result};
+use crate::text::bytes::{find, shown};
+use crate::text::regex::{Encoding, Regex, Syntax};
+use crate::text::sealed::{self, unseal};
+
+pub(super) struct Selector {
+    pub(super) is_negated: bool,
+    ignores_case: bool,
+    shape: Shape,
+    /// The name, the stem or the regular expression.
+    text: Vec<u8>,
+}
+
+enum Shape {
+    Literal,
+    /// `stem.*`, which is the stem and all below it.
+    Family,
+    Regex,
+}
+
+/// Whether `name` has nothing that a selector could read as more than itself.
+pub(super) fn is_plain(name: &[u8]) -> bool {
+    let mut at = 0;
+    while at < name.len() {
+        if let b'*' | b'?' | b'|' | b'(' | b'{' | b'[' | b'\\' | b'!' | b'=' | b':' = name[at] {
+            return false;
+        }
+        at += 1;
+    }
+    true
+}
+
+/// `text` without its escaping backslashes, unless it has a wildcard.
+fn literal(text: &[u8]) -> Option<Vec<u8>> {
+    let (mut name, mut at) = (Vec::with_capacity(text.len()), 0);
+    while at < text.len() {
+        match text[at] {
+            b'*' | b'?' | b'|' | b'(' | b'{' | b'[' => return None,
+            b'\\' if at + 1 == text.len() => {}
+            b'\\' => {
+                at += 1;
+                name.push(text[at]);
+            }
+            byte => name.push(byte),
+        }
+        at += 1;
+    }
+    Some(unseal(&name).into_owned())
+}
+
+impl Selector {
+    pub(super) fn parse(text: &[u8]) -> Self {
+        let (is_negated, text) = match text {
+            [b'!', rest @ ..] => (true, rest),
+            _ => (false, text),
+        };
+        let (ignores_case, text) = match text {
+            [rest @ .., b':', b'i'] => (true, rest),
+            _ => (false, text),
+        };
+        let (shape, text) = match (text, literal(text)) {
+            ([b'=', rest @ ..], _) => (Shape::Literal, unseal(rest).into_owned()),
+            (_, Some(name)) => (Shape::Literal, name),
+            ([stem @ .., b'.', b'*'], _) => match literal(stem) {
+                Some(stem) if !ignores_case => (Shape::Family, stem),
+                _ => (Shape::Regex, [&glob(stem), &br"(?:\..*)?"[..]].concat()),
+            },
+            _ => (Shape::Regex, glob(text)),
+        };
+        Self {
+            is_negated,
+            ignores_case,
+            text: match shape {
+                Shape::Regex if ignores_case => [b"(?i)", &text[..]].concat(),
+                _ => text,
+            },
+            shape,
+        }
+    }
+
+    pub(super) fn literal(&self) -> Option<&[u8]> {
+        match self.shape {
+            Shape::Literal => Some(&self.text),
+            _ => None,
+        }
+    }
+
+    /// What every match of a wildcard starts with.
+    pub(super) fn prefix(&self) -> &[u8] {
+        match self.shape {
+            Shape::Family => &self.text,
+            _ => &[],
+        }
+    }
+}
+
+/// The regular expression for a glob. A value within it matches only itself.
+pub(super) fn glob(pattern: &[u8]) -> Vec<u8> {
+    let pattern = trim(pattern);
+    let mut regex = Vec::new();
+    // For each open brace, whether it holds alternatives and not a count.
+    let mut braces = Vec::new();
+    let (mut at, mut open_sets, mut previous) = (0, 0, 0);
+    while at < pattern.len() {
+        let (start, byte) = (at, pattern[at]);
+        at += 1;
+        let follows_group = matches!(previous, b')' | b']' | b'}');
+        previous = byte;
+        let piece: &[u8] = match byte {
+            b'\\' => {
+                at = match pattern[at..] {
+                    [b'Q', ..] => find(pattern, at, br"\E").map_or(pattern.len(), |end| end + 2),
+                    _ => pattern.len().min(at + 1),
+                };
+                &pattern[start..at]
+            }
+            sealed::LEAD => match sealed::at(pattern, start) {
+                Some(value) => {
+                    at = value.range.end;
+                    for byte in value.content {
+                        if byte.is_ascii_punctuation() {
+                            regex.push(b'\\');
+                        }
+                        regex.push(byte);
+                    }
+                    continue;
+                }
+                None => &[byte],
+            },
+            b'[' => {
+                open_sets += 1;
+                b"["
+            }
+            b']' if open_sets > 0 => {
+                open_sets -= 1;
+                b"]"
+            }
+            _ if open_sets > 0 => &[byte],
+            b'*' | b'?' | b'+' if follows_group => &[byte],
+            b'?' if regex.ends_with(b"(") && !regex.ends_with(br"\(") => b"?",
+            b'*' => b".*",
+            b'?' => b".",
+            b'.' | b'+' | b'^' | b'$' | b'@' | b'%' => &[b'\\', byte],
+            b'{' => {
+                braces.push(!follows_group);
+                if follows_group { b"{" } else { b"(?:" }
+            }
+            b'}' if braces.pop() == Some(true) => b")",
+            b',' if braces.last() == Some(&true) => b"|",
+            _ => &[byte],
+        };
+        regex.extend_from_slice(piece);
+    }
+    regex
+}
+
+impl Bnd {
+    pub(super) fn regex(&mut self, pattern: &[u8]) -> Result<Rc<Regex>> {
+        let fuel = &mut self.context.meter.fuel;
+        match self
+            .patterns
+            .get(pattern, Syntax::Java, Encoding::Utf8, fuel)
+        {
+            Ok(regex) => Ok(regex),
+            Err(fault) => Err(Error::failed(format!(
+                "`{}` is not a valid regular expression: {}",
+                shown(pattern),
+                fault.0
+            ))),
+        }
+    }
+
+    pub(super) fn matches_whole(&mut self, regex: &Regex, text: &[u8]) -> Result<bool> {
+        match regex.find_whole(text, &mut self.context.meter.fuel) {
+            Ok(found) => Ok(found.is_some()),
+            Err(_) => Err(self.context.meter.out_of_steps()),
+        }
+    }
+
+    /// Fails if `selector` is malformed, though there may be nothing to match it against.
+    pub(super) fn check_selector(&mut self, selector: &Selector) -> Result<()> {
+        if let Shape::Regex = selector.shape {
+            self.regex(&selector.text)?;
+        }
+        Ok(())
+    }
+
+    /// Whether `name` matches, whatever the selector's `!` says.
+    pub(super) fn matches(&mut self, selector: &Selector, name: &[u8]) -> Result<bool> {
+        self.context.meter.step_over(name.len())?;
+        let text = &selector.text[..];
+        Ok(match selector.shape {
+            Shape::Literal if selector.ignores_case => {
+                recased(name, str::to_lowercase) == recased(text, str::to_lowercase)
+            }
+            Shape::Literal => name == text,
+            Shape::Family => matches!(name.strip_prefix(text), Some([] | [b'.', ..])),
+            Shape::Regex => {
+                let regex = self.regex(text)?;
+                self.matches_whole(&regex, name)?
+            }
+        })
+    }
+
+    /// The index of the first of `selectors` that matches `name`.
+    pub(super) fn first_match(
+        &mut self,
+        selectors: &[Selector],
+        name: &[u8],
+    ) -> Result<Option<usize>> {
+        let name = unseal(name);
+        for (index, selector) in selectors.iter().enumerate() {
+            if self.matches(selector, &name)? {
+                return Ok(Some(index));
+            }
+        }
+        Ok(None)
+    }
+}
