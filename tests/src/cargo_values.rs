@@ -179,3 +179,25 @@ fn workspace_values_leave_the_tree_alone() {
     assert_eq!(package.files(), before);
     package.assert_fresh();
 }
+
+#[test]
+fn workspace_values_work_while_a_crate_is_packaged() {
+    let package = Package::with_script("packaged", r#"expand("a.in")"#);
+    let versioned = "macroexp-build = { version = '0.1', features = ['metadata'] }";
+    package
+        .edit_manifest(&dependency("build", ""), versioned)
+        .edit_manifest(&dependency("derive", ""), "");
+    package.write(
+        "a.in",
+        "%{warn:%{CARGO_WORKSPACE_MEMBERS} uses %{CARGO_DEP_MACROEXP_BUILD_VERSION}}",
+    );
+    let patch = format!("[patch.crates-io]\n{}", dependency("build", ""));
+    package.write(".cargo/config.toml", patch);
+    // Cargo itself fails if a build script changes the packaged sources.
+    let report = Ran::of(&mut package.cargo("package --allow-dirty")).ok();
+    assert!(
+        report.stderr.contains("packaged uses 0.1."),
+        "{}",
+        report.stderr
+    );
+}
