@@ -129,7 +129,12 @@ impl Error {
     }
 
     #[cold]
-    fn from_string(kind: ErrorKind, message: String) -> Self {
+    fn from_string(kind: ErrorKind, mut message: String) -> Self {
+        // A template's own message can be any size.
+        const LONGEST: usize = 1 << 16;
+        if let Some(cut) = (LONGEST..message.len()).find(|at| message.is_char_boundary(*at)) {
+            message.replace_range(cut.., "...");
+        }
         Self(Box::new(Report {
             kind,
             message,

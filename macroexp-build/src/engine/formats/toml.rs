@@ -1,5 +1,6 @@
 //! TOML.
 
+use std::mem;
 use std::rc::Rc;
 
 use toml::Spanned;
@@ -12,16 +13,40 @@ use crate::text::sort::sort_by;
 /// As in JSON. The parser limits brackets and dotted keys apart, and their depths multiply.
 const DEEPEST: usize = 128;
 
-fn parse(text: &[u8]) -> std::result::Result<DeTable<'_>, Fault> {
-    let fault = |error: toml::de::Error| {
-        Fault::new(
+/// A table that is dropped without recursion, however deep it is.
+struct Root<'a>(DeTable<'a>);
+
+impl Drop for Root<'_> {
+    fn drop(&mut self) {
+        let mut left = vec![DeValue::Table(mem::take(&mut self.0))];
+        while let Some(value) = left.pop() {
+            match value {
+                DeValue::Table(table) => {
+                    for (_, member) in table {
+                        left.push(member.into_inner());
+                    }
+                }
+                DeValue::Array(array) => {
+                    for item in array {
+                        left.push(item.into_inner());
+                    }
+                }
+                _ => {}
+            }
+        }
+    }
+}
+
+fn parse(text: &[u8]) -> std::result::Result<Root<'_>, Fault> {
+    let (table, errors) = DeTable::parse_recoverable(utf8(text)?);
+    let root = Root(table.into_inner());
+    match errors.first() {
+        None => Ok(root),
+        Some(error) => Err(Fault::new(
             error.span().map_or(0, |span| span.start),
             error.message().into(),
-        )
-    };
-    DeTable::parse(utf8(text)?)
-        .map(Spanned::into_inner)
-        .map_err(fault)
+        )),
+    }
 }
 
 pub(in crate::engine) fn check_toml(text: &[u8]) -> Option<Fault> {
@@ -32,7 +57,7 @@ pub(in crate::engine) fn check_toml(text: &[u8]) -> Option<Fault> {
 pub(crate) fn parse_toml(source: &Rc<Source>, keys: &[&str]) -> Result<Vec<Entry>> {
     let invalid = |fault| invalid(source, "TOML", &fault);
     let root = parse(&source.text).map_err(invalid)?;
-    let mut table = &root;
+    let mut table = &root.0;
     for key in keys {
         match table.get(*key).map(Spanned::get_ref) {
             Some(DeValue::Table(inner)) => table = inner,

@@ -19,7 +19,7 @@ sandbox.ask = ask
 -- Steps. No script may catch the error that ends them, or run where no hook counts.
 
 if counters then
-  local is_halted, burn, collection, search = counters.is_halted, counters.burn, counters.collection, counters.search
+  local is_halted, burn, search = counters.is_halted, counters.burn, counters.search
   local original_xpcall, original_setmetatable, original_collect = xpcall, setmetatable, collectgarbage
   local tonumber, max = tonumber, math.max
 
@@ -67,15 +67,18 @@ if counters then
     return original_setmetatable(value, metatable)
   end
 
+  -- What only a finaliser can reach is finalised with it.
+  sandbox.collection = counters.collection
   local each_collection = {}
   function each_collection.__gc()
     original_setmetatable({}, each_collection)
-    if sandbox.host then collection() end
+    if sandbox.host then sandbox.collection() end
   end
   original_setmetatable({}, each_collection)
 
   meter(_G, "collectgarbage", function(option) burn(option == "count" and 0 or original_collect("count") * 4) end)
-  meter(_G, "load tonumber", charge_text)
+  meter(_G, "load", function(code) charge_count(type(code) == "string" and #code * 4) end)
+  meter(_G, "tonumber", charge_text)
   guard(_G, "pcall xpcall load")
   guard(coroutine, "resume close")
   meter(string, "find", function(text, pattern, first, is_plain)
