@@ -64,7 +64,7 @@ const RUNAWAYS: &[Pattern] = &[
     (Autogen, "[+ (let more ((list '())) (more (cons 1 list))) +]"),
     (Autogen, "[+ INCLUDE \"template\" +]"),
     (Autogen, "[+ (let more ((s \"x\")) (more (string-append s s))) +]"),
-    (Autogen, "[+ «(list (list (list (list (list »«)))))» +]"),
+    (Autogen, "[+ «(let () »1«)» +]"),
     (Autogen, "[+ (make-string 4000000000 #\\a) +]"),
     (Autogen, "¦¦AutoGen Definitions t; «a = {»«};»"),
 ];

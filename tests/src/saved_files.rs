@@ -1,6 +1,6 @@
 //! A file gives the same result however an editor saved it.
 
-use macroexp_build::Dialect::{Autogen, M4, Omake, Rpm};
+use macroexp_build::Dialect::{Autogen, Bnd, M4, Omake, Rpm};
 use macroexp_build::{Dialect, Engine, Newline};
 
 use crate::support::Folder;
@@ -27,6 +27,15 @@ const SAMPLES: &[(Dialect, [&str; 4])] = &[
             "name\ndefine(`a')dnl·\n",
             "define(`name', `é')dnl·\ndefine(`pair',·\n  `<$1|$2>')dnl·\n",
             "<x|y>\né\n1\n2é\n",
+        ],
+    ),
+    (
+        Bnd,
+        [
+            "${pair;x;y}\n${name} ${more}\n${toml}${json}\n",
+            "# note·\nmore: m\n",
+            "-include: \"часть один\"·\npair: <${1}|\\\n  ${2}>\n·\nname = é\n",
+            "<x|y>\né m\n1\n2é\n",
         ],
     ),
     (

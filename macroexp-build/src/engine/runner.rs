@@ -238,6 +238,7 @@ impl<'a> Runner<'a> {
             None => {
                 let mut context = self.context.clone();
                 context.host.reads = Reads::default();
+                context.host.messages.clear();
                 let mut expander = dialect.start(context)?;
                 let applied = apply(&self.options.definitions, &mut *expander);
                 report.set_up = Some((

@@ -7,7 +7,7 @@ use super::M4;
 use super::input::{Gap, Origin};
 use super::trace::Flags;
 use crate::runtime::{Context, NameMap, Result, Source, Span};
-use crate::text::bytes::{is_word, starts_char};
+use crate::text::bytes::{find, is_word, starts_char};
 use crate::text::path;
 
 /// How much of a file enters the input at a time.
@@ -131,6 +131,26 @@ impl M4 {
             self.debug_message(self.site.place, &message)?;
         }
         self.context.read_source(&found)
+    }
+
+    /// Makes an included file the next input. Outside `compat` it gets the last newline that it
+    /// lacks, where a `dnl` or a comment would otherwise run from one file into the other.
+    pub(super) fn open_included(&mut self, mut source: Rc<Source>) -> Result<()> {
+        let place = self.site.place;
+        if !self.context.settings.compat && !matches!(source.text[..], [] | [.., b'\n']) {
+            let last_line = source.text.rsplit(|byte| *byte == b'\n').next();
+            let last_line = last_line.unwrap_or_default().trim_ascii();
+            let comment = &self.delimiters.comments.open;
+            self.context.meter.step(last_line.len() as u64 / 8)?;
+            if !comment.is_empty() && last_line.starts_with(comment)
+                || find(last_line, 0, b"dnl").is_some()
+                || self.sees(0, b"dnl")?
+                || self.sees(0, b"m4_dnl")?
+            {
+                source = Source::new(&*source.path, [&source.text, &b"\n"[..]].concat());
+            }
+        }
+        self.open_file(&source, Some(place))
     }
 
     /// Makes `source` the next input.

@@ -243,7 +243,7 @@ impl M4 {
     }
 
     /// Whether `delimiter` starts `ahead` places after the next byte. It looks no further than it must.
-    fn sees(&mut self, ahead: usize, delimiter: &[u8]) -> Result<bool> {
+    pub(super) fn sees(&mut self, ahead: usize, delimiter: &[u8]) -> Result<bool> {
         const FREE_BYTES: usize = 8;
         let mut matched = 0;
         while matched < delimiter.len() && self.peek(ahead + matched)? == Some(delimiter[matched]) {

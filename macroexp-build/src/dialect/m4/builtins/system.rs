@@ -16,14 +16,14 @@ const STEPS_OUTSIDE: u64 = 2000;
 pub(super) fn include(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     let name = arguments.text(1);
     match m4.read_file(&path::from_bytes(&name)) {
-        Ok(source) => m4.open_file(&source, Some(m4.site.place)),
+        Ok(source) => m4.open_included(source),
         Err(error) => m4.fail_later(m4.file_error("cannot open", &name, error)),
     }
 }
 
 pub(super) fn sinclude(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     match m4.read_file(&path::from_bytes(&arguments.text(1))) {
-        Ok(source) => m4.open_file(&source, Some(m4.site.place)),
+        Ok(source) => m4.open_included(source),
         Err(error) if error.kind() == ErrorKind::Io => m4.context.meter.step(50),
         Err(error) => Err(error),
     }
