@@ -4,6 +4,7 @@ use std::num::NonZero;
 use std::thread;
 
 use super::super::Rpm;
+use super::super::call::QUOTE;
 use super::super::macros::Meaning;
 use super::{Arguments, Run};
 use crate::runtime::{Error, Result};
@@ -66,7 +67,9 @@ pub(super) fn getncpus(rpm: &mut Rpm, arguments: &Arguments, out: &mut Vec<u8>) 
 }
 
 pub(super) fn echo(rpm: &mut Rpm, arguments: &Arguments, _: &mut Vec<u8>) -> Result<()> {
-    rpm.context.host.echo(&[&arguments[0][..], b"\n"].concat());
+    rpm.context
+        .host
+        .echo(&[&unmarked(&arguments[0])[..], b"\n"].concat());
     Ok(())
 }
 
@@ -80,7 +83,14 @@ pub(super) fn error(_: &mut Rpm, arguments: &Arguments, _: &mut Vec<u8>) -> Resu
 }
 
 fn raised(message: &[u8]) -> Error {
-    Error::failed(lossy(&sealed::unseal(message)))
+    Error::failed(lossy(&sealed::unseal(&unmarked(message))))
+}
+
+/// A message in a `%global` body or among a call's words still has the marks of `%{quote:}`.
+fn unmarked(message: &[u8]) -> Vec<u8> {
+    let mut text = message.to_vec();
+    text.retain(|byte| *byte != QUOTE);
+    text
 }
 
 pub(super) fn trace(rpm: &mut Rpm, _: &Arguments, _: &mut Vec<u8>) -> Result<()> {
