@@ -7,6 +7,7 @@ mod cases;
 mod docs;
 mod faults;
 mod include_expanded;
+mod layers;
 mod limits;
 mod m4;
 mod options;

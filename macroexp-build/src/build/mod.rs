@@ -158,7 +158,7 @@ impl Build {
             ledger.claim(output, requests[output.task], tasks[output.task].template())?;
         }
         ledger.remove_stale(&self.requests)?;
-        batch.in_parallel(&outputs, |output| {
+        batch.in_parallel(&outputs, &|output| {
             write_output(output, &batch.root.join(tasks[output.task].template()))
         })
     }

@@ -19,7 +19,9 @@ fn package_name(host: &mut Host) -> String {
 pub(crate) fn instruction(host: &mut Host) -> Result<String> {
     let mut names = variable_values(host);
     names.retain(|name| matches!(Group::of(name), Some(Group::Feature | Group::Target)));
-    names.extend(RENAMED.map(|(name, _)| name.to_owned()));
+    for (name, _) in &RENAMED {
+        names.push((*name).to_owned());
+    }
     names.push(RUSTC_VERSION.to_owned());
 
     let mut line = format!("cargo::rustc-env={VARIABLE}={}|", package_name(host));

@@ -145,14 +145,12 @@ impl ValueSource for Package {
         if let Caller::Command(_) = self.caller {
             names = command::PACKAGE_NAMES.map(String::from).into();
         }
-        let fixed = RENAMED
-            .iter()
-            .map(|(ours, _)| ours)
-            .chain(&[RUSTC_VERSION])
-            .chain(&CLOCK)
-            .chain(&git::NAMES)
-            .chain(&WORKSPACE);
-        names.extend(fixed.map(|name| name.to_string()));
+        for (name, _) in &RENAMED {
+            names.push((*name).to_owned());
+        }
+        for name in [&[RUSTC_VERSION][..], &CLOCK, &git::NAMES, &WORKSPACE].concat() {
+            names.push(name.to_owned());
+        }
         names
     }
 }

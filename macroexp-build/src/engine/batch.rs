@@ -1,9 +1,10 @@
 //! Running many tasks, on several threads if they are enough to gain by it.
 
+use std::ops::Range;
 use std::path::PathBuf;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering};
-use std::{mem, panic, thread};
+use std::sync::{Arc, OnceLock};
+use std::{mem, thread};
 
 use super::options::Options;
 use super::runner::{Output, Report, Runner, Task};
@@ -60,10 +61,13 @@ impl Batch {
         } else {
             self.threads_for(tasks.len())
         };
-        let run = |first, share: &[Task]| self.run_share(first, share);
-        match share_out(tasks, threads, self.options.limits.stack_size(), &run) {
-            Ok(shares) => self.merge(shares),
-            Err(error) => self.merge(vec![(Err(error), Reads::default())]),
+        let shares = places(threads);
+        let run = |thread: usize, range: Range<usize>| {
+            shares[thread].get_or_init(|| self.run_share(range.start, &tasks[range]));
+        };
+        match share_out(tasks.len(), threads, self.options.limits.stack_size(), &run) {
+            Ok(()) => self.merge(shares),
+            Err(error) => self.merge(vec![OnceLock::from((Err(error), Reads::default()))]),
         }
     }
 
@@ -71,12 +75,17 @@ impl Batch {
     pub fn in_parallel(
         &self,
         outputs: &[Output],
-        work: impl Fn(&Output) -> Result<()> + Sync,
+        work: &(dyn Fn(&Output) -> Result<()> + Sync),
     ) -> Result<()> {
-        let run = |_, share: &[Output]| share.iter().try_for_each(&work);
-        share_out(outputs, self.threads_for(outputs.len()), None, &run)?
-            .into_iter()
-            .collect()
+        let threads = self.threads_for(outputs.len());
+        let results = places(threads);
+        share_out(outputs.len(), threads, None, &|thread, range| {
+            results[thread].get_or_init(|| outputs[range].iter().try_for_each(work));
+        })?;
+        for result in &results {
+            result.get().cloned().transpose()?;
+        }
+        Ok(())
     }
 
     fn threads_for(&self, tasks: usize) -> usize {
@@ -104,11 +113,14 @@ impl Batch {
     }
 
     /// Joins the shares so that the result does not show how many there were.
-    fn merge(&self, shares: Vec<Share>) -> Outcome {
+    fn merge(&self, mut shares: Vec<OnceLock<Share>>) -> Outcome {
         let (mut outputs, mut errors, mut messages) = (Vec::new(), Vec::new(), Vec::new());
         let mut reads = self.reads.clone();
         let mut dialects = Vec::new();
-        for (reports, read) in shares {
+        for share in &mut shares {
+            let Some((reports, read)) = share.take() else {
+                continue;
+            };
             reads.add(read);
             for mut report in reports.unwrap_or_else(|error| {
                 errors.push(error);
@@ -144,35 +156,37 @@ impl Batch {
     }
 }
 
-/// Gives each thread a run of `items`, with the index of its first. One thread that needs no
-/// special `stack` is the caller's own.
-fn share_out<T: Sync, R: Send>(
-    items: &[T],
+/// Gives each thread a range of `count` items. One thread that needs no special `stack` is the
+/// caller's own.
+fn share_out(
+    count: usize,
     threads: usize,
     stack: Option<usize>,
-    work: &(dyn Fn(usize, &[T]) -> R + Sync),
-) -> Result<Vec<R>> {
-    if items.is_empty() || threads == 1 && stack.is_none() {
-        return Ok(vec![work(0, items)]);
+    work: &(dyn Fn(usize, Range<usize>) + Sync),
+) -> Result<()> {
+    if count == 0 || threads == 1 && stack.is_none() {
+        work(0, 0..count);
+        return Ok(());
     }
-    let length = items.len().div_ceil(threads);
     thread::scope(|scope| {
-        let mut workers = Vec::new();
-        for (index, share) in items.chunks(length).enumerate() {
-            let builder = thread::Builder::new().stack_size(stack.unwrap_or(STACK_SIZE));
-            let worker = builder.spawn_scoped(scope, move || work(index * length, share));
-            workers.push(
-                worker.map_err(|cause| Error::failed(format!("cannot start a thread: {cause}")))?,
-            );
+        for index in 0..threads {
+            let range = index * count / threads..(index + 1) * count / threads;
+            // Threads that start from a box share one copy of the code that starts them.
+            let job: Box<dyn FnOnce() + Send> = Box::new(move || work(index, range));
+            thread::Builder::new()
+                .stack_size(stack.unwrap_or(STACK_SIZE))
+                .spawn_scoped(scope, job)
+                .map_err(|cause| Error::failed(format!("cannot start a thread: {cause}")))?;
         }
-        let mut results = Vec::new();
-        for worker in workers {
-            results.push(
-                worker
-                    .join()
-                    .unwrap_or_else(|cause| panic::resume_unwind(cause)),
-            );
-        }
-        Ok(results)
+        Ok(())
     })
+}
+
+/// A place for what each thread gives.
+fn places<T>(threads: usize) -> Vec<OnceLock<T>> {
+    let mut places = Vec::new();
+    while places.len() < threads {
+        places.push(OnceLock::new());
+    }
+    places
 }

@@ -9,10 +9,10 @@ use super::error::{Error, ErrorKind, Result};
 use super::form::Form;
 use super::host::{Console, Host};
 use super::limits::{Limits, Meter};
-use super::names::NameMap;
 use super::source::Source;
 use super::value::{Value, Values};
 use crate::text::decode::{self, Undecodable};
+use crate::text::names::NameMap;
 use crate::text::nearest::Nearest;
 use crate::text::path;
 use crate::text::sealed::Seal;
@@ -102,13 +102,10 @@ impl Context {
 
     /// The names of the values, as far as they are known without computing any.
     pub(crate) fn value_names(&self) -> Vec<Vec<u8>> {
-        let mut names: Vec<Vec<u8>> = self
-            .values
-            .given
-            .entries()
-            .iter()
-            .map(|(name, _)| name.to_vec())
-            .collect();
+        let mut names = Vec::new();
+        for name in self.values.given.names() {
+            names.push(name.to_vec());
+        }
         if let Some(source) = &self.values.computed {
             for name in source.names(&self.host) {
                 names.push(name.into());

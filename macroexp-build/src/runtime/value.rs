@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use super::error::Result;
 use super::host::Host;
-use super::names::NameMap;
+use crate::text::names::NameMap;
 use crate::text::sealed::Seal;
 
 /// A value, or the setting of an option.
@@ -156,6 +156,6 @@ impl Values {
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.computed.is_none() && self.given.entries().is_empty()
+        self.computed.is_none() && self.given.names().is_empty()
     }
 }

@@ -85,7 +85,7 @@ pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode, Error> {
     if is_checking {
         return Ok(check(&files));
     }
-    batch.in_parallel(&files, |output| {
+    batch.in_parallel(&files, &|output| {
         write_output(output, tasks[output.task].template())
     })?;
     if let Some(path) = matches.get_one::<PathBuf>("depfile") {

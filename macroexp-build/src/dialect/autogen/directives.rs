@@ -210,8 +210,8 @@ impl Definitions {
     fn forget(&mut self, pattern: &[u8], context: &mut Context) -> Result<()> {
         *self.defines.entry(pattern) = None;
         if let [start @ .., b'*'] = pattern {
-            context.meter.step(self.defines.entries().len() as u64)?;
-            for (name, _) in self.defines.entries().to_vec() {
+            context.meter.step(self.defines.names().len() as u64)?;
+            for name in self.defines.names().to_vec() {
                 if name.starts_with(start) {
                     *self.defines.entry(&name) = None;
                 }

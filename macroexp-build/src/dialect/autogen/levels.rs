@@ -230,7 +230,7 @@ impl Levels {
     fn seek_value(&mut self, name: NameId, context: &mut Context) -> Result<()> {
         if !self.has_listed_values {
             self.has_listed_values = true;
-            for (spelling, _) in context.values.given.entries() {
+            for spelling in context.values.given.names() {
                 let key = self.key(spelling);
                 self.names[key].value = Some(Rc::clone(spelling));
             }

@@ -274,18 +274,26 @@ impl Outputs {
     }
 
     pub(super) fn finish(&mut self) -> Result<Vec<Document>> {
-        for outputs in mem::take(&mut self.suspended).into_values() {
-            for output in outputs {
+        for outputs in mem::take(&mut self.suspended).values_mut() {
+            for output in mem::take(outputs) {
                 self.close(output, None)?;
             }
         }
-        let files = mem::take(&mut self.documents).into_values();
-        Ok(self
-            .main
-            .take()
-            .into_iter()
-            .chain(files.flatten())
-            .collect())
+        let mut documents = self.take_documents();
+        if let Some(main) = self.main.take() {
+            documents.insert(0, main);
+        }
+        Ok(documents)
+    }
+
+    fn take_documents(&mut self) -> Vec<Document> {
+        let mut documents = Vec::new();
+        for document in mem::take(&mut self.documents).values_mut() {
+            if let Some(document) = document.take() {
+                documents.push(document);
+            }
+        }
+        documents
     }
 
     /// Brings the disk up to date, for something else to read.
@@ -310,7 +318,7 @@ impl Outputs {
             return Ok(());
         }
         self.is_direct = true;
-        for document in mem::take(&mut self.documents).into_values().flatten() {
+        for document in self.take_documents() {
             if let DocumentName::File { path, .. } = document.name {
                 let sink = Sink::Disk(path.clone(), open_on_disk(&path, Opening::New, context)?, 0);
                 self.close(Output::new(None, sink, document.text, context), None)?;

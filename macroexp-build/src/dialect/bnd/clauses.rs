@@ -44,7 +44,7 @@ fn add_attribute(attributes: &mut Attributes, key: &[u8], value: Vec<u8>) {
         written => written,
     };
     let (mut key, mut kind) = (key, "");
-    for known in KINDS {
+    for &known in &KINDS {
         if known.as_bytes() == written {
             key = trim(&key[..colon]);
             kind = if known == "String" { "" } else { known };
@@ -101,7 +101,7 @@ impl Bnd {
                 } else if key.is_empty() && at == text.len() {
                     break;
                 } else {
-                    if !attributes.entries().is_empty() {
+                    if !attributes.names().is_empty() {
                         self.tolerate(misplaced(&key, text))?;
                     }
                     self.add_item(&mut names, key)?;
@@ -153,10 +153,10 @@ impl Bnd {
                 if selectors[index].is_negated {
                     continue;
                 }
-                let added = decorators[index].attributes.entries();
-                let count = added.len() + clause.attributes.entries().len();
+                let added = &decorators[index].attributes;
+                let count = added.names().len() + clause.attributes.names().len();
                 self.context.meter.step(4 * count as u64)?;
-                for (key, attribute) in added {
+                for (key, attribute) in added.entries() {
                     *Rc::make_mut(&mut clause.attributes).entry(key) = attribute.clone();
                 }
             }

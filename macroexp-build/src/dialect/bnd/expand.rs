@@ -169,8 +169,8 @@ impl Bnd {
         if matches!(prefix, [] | [b'0'..=b'9' | b'#' | b'@', ..]) {
             candidates.append(&mut self.macros.local_names());
         }
-        let values = self.context.values.given.entries();
-        for (name, _) in values {
+        let values = self.context.values.given.names();
+        for name in values {
             if name.starts_with(prefix) {
                 candidates.push(name.to_vec());
             }

@@ -107,7 +107,7 @@ impl Bnd {
                 }
                 error.within("in the file included here", include.span().as_ref())
             })?;
-            self.context.meter.step(included.entries().len() as u64)?;
+            self.context.meter.step(included.names().len() as u64)?;
             for (name, property) in included.entries() {
                 let known = properties.entry(name);
                 if property.is_some() && (overwrites || known.is_none()) {

@@ -177,7 +177,7 @@ impl Macros {
         }
         for clause in &self.clauses {
             names.push(b"@".to_vec());
-            for (key, _) in clause.attributes.entries() {
+            for key in clause.attributes.names() {
                 names.push([b"@", &key[..]].concat());
             }
         }

@@ -14,7 +14,7 @@ use crate::text::sealed;
 impl M4 {
     /// Lets the names of the values through the sieve.
     pub(super) fn admit_values(&mut self) {
-        for (name, _) in self.context.values.given.entries() {
+        for name in self.context.values.given.names() {
             self.macros.sieve.admit(name);
         }
         if self.context.values.computed.is_some() {

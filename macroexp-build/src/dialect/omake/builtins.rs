@@ -115,11 +115,13 @@ impl Omake {
             [b'W', between @ ..] => self.join(text, [b"", b"", &unescape(between)]),
             _ if modifier.contains(&b'=') => self.replace(text, modifier),
             _ => {
-                let names: Vec<&str> = NAMED
-                    .iter()
-                    .map(|(name, _)| *name)
-                    .chain(Form::ALL.map(Form::name))
-                    .collect();
+                let mut names = Vec::new();
+                for (name, _) in &NAMED {
+                    names.push(*name);
+                }
+                for form in &Form::ALL {
+                    names.push(form.name());
+                }
                 Err(
                     Error::syntax(format!("`{}` is not a modifier", shown(modifier)))
                         .suggest(nearest(&lossy(modifier), &names)),

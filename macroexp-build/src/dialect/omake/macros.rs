@@ -123,7 +123,7 @@ impl Macros {
     /// The predefined macros that no value replaces.
     pub(super) fn predefined(context: &Context) -> Self {
         let mut macros = Self::default();
-        for (name, text) in PREDEFINED {
+        for &(name, text) in &PREDEFINED {
             if context.values.given.get(name.as_bytes()).is_none() {
                 let id = macros.family_of(name.as_bytes());
                 macros.families[id].is_imported = true;
@@ -191,15 +191,12 @@ impl Macros {
         if std::mem::replace(&mut self.ignores_environment, true) {
             return;
         }
-        for (name, _) in self.families.entries().to_vec() {
+        for family in self.families.values_mut() {
             let is_imported = |known: &Macro| {
                 matches!(known.level, Level::Environment | Level::Overriding)
                     && matches!(known.body, Body::Text(_))
             };
-            self.families
-                .entry(&name)
-                .macros
-                .retain(|known| !is_imported(known));
+            family.macros.retain(|known| !is_imported(known));
         }
     }
 }

@@ -109,10 +109,10 @@ impl Macros {
             }
         };
         add("nil", None, "%{!?nil}");
-        for (name, body) in FOLDERS {
+        for &(name, body) in &FOLDERS {
             add(name, None, body);
         }
-        for (name, body) in CONDITIONS {
+        for &(name, body) in &CONDITIONS {
             add(name, Some(Vec::new()), body);
         }
         macros

@@ -4,14 +4,13 @@
 //! a search linear in the text. With back-references, the groups that they name count as part of
 //! the position, which keeps it polynomial.
 
-use std::collections::BTreeSet;
-
 use super::program::{Class, Instruction, Program};
 #[cfg(feature = "bnd")]
 use super::tree::Isolation;
 use super::tree::Preference;
 use super::unit::Case;
 use super::{Captures, OutOfFuel, UNSET};
+use crate::text::names::NameMap;
 
 const WORK_PER_FUEL: u64 = 8;
 const WORK_PER_SPARSE_VISIT: u64 = 100;
@@ -36,7 +35,7 @@ pub(super) struct Memory {
     /// A bit for each fork at each position from `Matcher::base`.
     dense: Vec<u64>,
     /// The visits that `dense` cannot hold: a fork, a position and the slots that matter.
-    sparse: BTreeSet<Vec<usize>>,
+    sparse: Option<NameMap<bool>>,
 }
 
 enum Retry {
@@ -92,8 +91,7 @@ pub(super) fn search(
     };
     *fuel = fuel.saturating_sub(matcher.work / WORK_PER_FUEL);
     let best = matcher.best;
-    if memory.retries.capacity() + memory.dense.capacity() > MOST_KEPT || !memory.sparse.is_empty()
-    {
+    if memory.retries.capacity() + memory.dense.capacity() > MOST_KEPT || memory.sparse.is_some() {
         *memory = Memory::default();
     }
     memory.retries.clear();
@@ -122,8 +120,11 @@ impl Matcher<'_> {
                 self.memory.dense.clear();
                 self.base = start;
             }
-            if self.memory.sparse.len() > MOST_KEPT && !self.is_dense {
-                self.memory.sparse.clear();
+            if !self.is_dense
+                && let Some(visits) = &self.memory.sparse
+                && visits.names().len() > MOST_KEPT
+            {
+                self.memory.sparse = None;
             }
             if self.attempt(start, None)? {
                 return Ok(true);
@@ -342,15 +343,17 @@ impl Matcher<'_> {
     #[cold]
     fn visit_sparsely(&mut self, fork: usize, at: usize) -> Result<bool, OutOfFuel> {
         self.work += WORK_PER_SPARSE_VISIT;
-        if self.memory.sparse.len() == MOST_SPARSE_VISITS || self.work > self.most_work {
+        let mut visit = [fork.to_le_bytes(), at.to_le_bytes()].concat();
+        for &group in &self.program.referenced {
+            for slot in &[2 * group, 2 * group + 1, self.opening(group)] {
+                visit.extend_from_slice(&self.memory.slots[*slot].to_le_bytes());
+            }
+        }
+        let visits = self.memory.sparse.get_or_insert_default();
+        if visits.names().len() == MOST_SPARSE_VISITS || self.work > self.most_work {
             return Err(OutOfFuel);
         }
-        let mut visit = vec![fork, at];
-        for &group in &self.program.referenced {
-            let slots = [2 * group, 2 * group + 1, self.opening(group)];
-            visit.extend(slots.map(|slot| self.memory.slots[slot]));
-        }
-        Ok(self.memory.sparse.insert(visit))
+        Ok(!std::mem::replace(visits.entry(&visit), true))
     }
 
     /// Passes the text of `group`, if it comes again at `at`.
@@ -385,7 +388,7 @@ impl Matcher<'_> {
         at: &mut usize,
     ) -> Result<bool, OutOfFuel> {
         // A visit on the way to a success is no dead end, so the part keeps its own record.
-        let outer_visits = std::mem::take(&mut self.memory.sparse);
+        let outer_visits = self.memory.sparse.take();
         let was_dense = std::mem::replace(&mut self.is_dense, false);
         let kept = self.memory.retries.len();
         let end = matches!(isolation, Isolation::Behind { .. }).then_some(*at);

@@ -27,7 +27,7 @@ use std::cell::RefCell;
 use std::ops::Range;
 use std::rc::Rc;
 
-use crate::runtime::NameMap;
+use super::names::NameMap;
 use matcher::{Extent, Memory};
 use program::Program;
 use reader::Reader;

@@ -126,7 +126,11 @@ impl Program {
             Node::Set(ref set) => set.clone(),
             Node::Char(only, case) => {
                 let [lower, upper] = case.variants(only);
-                let members = [only, lower, upper].map(|it| Member::Range(it, it));
+                let members = [
+                    Member::Range(only, only),
+                    Member::Range(lower, lower),
+                    Member::Range(upper, upper),
+                ];
                 Set {
                     members: members.to_vec(),
                     negated: false,

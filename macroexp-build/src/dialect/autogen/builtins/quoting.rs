@@ -222,8 +222,8 @@ fn emit_table(state: &mut State, call: &mut Call) -> Result<Value> {
     let (name, table) = (call.bytes(0)?, table(state, call)?);
     call.context.meter.step(table.size as u64 / 4)?;
     let mut out = format!("\nstatic char const {}[{}] =\n", lossy(&name), table.size).into_bytes();
-    let entries = table.offsets.entries();
-    for (index, (text, offset)) in entries.iter().enumerate() {
+    let entries = table.offsets.names();
+    for (index, (text, offset)) in table.offsets.entries().enumerate() {
         out.extend_from_slice(format!("/* {:5} */ ", offset.unwrap_or(0)).as_bytes());
         out.append(&mut c_string(text, "\"\n            \""));
         out.pop();

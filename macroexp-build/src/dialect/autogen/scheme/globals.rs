@@ -84,8 +84,12 @@ pub(crate) fn names_in(library: &'static str) -> Vec<&'static str> {
 /// The evaluator's own names, those of modules included.
 pub(crate) fn builtin_names() -> Vec<&'static str> {
     let mut names = builtins::names();
-    names.extend(Syntax::SPECIAL.map(|row| row.0));
-    names.extend(CONTROLS.map(|row| row.0));
+    for (name, _) in &Syntax::SPECIAL {
+        names.push(name);
+    }
+    for (name, _) in &CONTROLS {
+        names.push(name);
+    }
     for library in [CORE, MODULES[0].1, MODULES[1].1] {
         names.append(&mut names_in(library));
     }
@@ -109,7 +113,7 @@ impl Evaluator<'_> {
                 return Ok(Builtin::Ready(Value::Syntax(syntax)));
             }
         }
-        for (known, control) in CONTROLS {
+        for &(known, control) in &CONTROLS {
             if *known.as_bytes() == *name {
                 return Ok(Builtin::Ready(Value::Control(control)));
             }
@@ -250,7 +254,7 @@ impl Evaluator<'_> {
             nearest.consider(candidate.as_bytes());
         }
         // A program may catch this error again and again.
-        let work = 4 * (builtins.len() + self.scheme.globals.entries().len());
+        let work = 4 * (builtins.len() + self.scheme.globals.names().len());
         self.context
             .meter
             .step(work as u64)

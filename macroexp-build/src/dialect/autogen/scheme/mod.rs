@@ -111,7 +111,7 @@ impl Scheme {
 
     /// Whether nothing has been read or defined yet.
     pub(super) fn is_unused(&self) -> bool {
-        self.globals.entries().is_empty()
+        self.globals.names().is_empty()
     }
 
     /// What has been printed on standard output and standard error, if anything.

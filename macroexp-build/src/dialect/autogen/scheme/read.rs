@@ -278,7 +278,7 @@ fn character(name: &[u8]) -> Option<u32> {
     if let [code] = decode(name, false)[..] {
         return Some(code);
     }
-    for (known, code) in CHAR_NAMES {
+    for &(known, code) in &CHAR_NAMES {
         if name.eq_ignore_ascii_case(known.as_bytes()) {
             return Some(code as u32);
         }

@@ -47,7 +47,7 @@ fn run(bnd: &mut Bnd, what: &str, arguments: &Arguments) -> Made {
         let (reader, mut writer) = std::io::pipe().map_err(failed)?;
         command.stdin(reader);
         // The child may write before it has read everything, or never read at all.
-        let feed = move || drop(writer.write_all(&input));
+        let feed: Box<dyn FnOnce() + Send> = Box::new(move || drop(writer.write_all(&input)));
         std::thread::Builder::new().spawn(feed).map_err(failed)?;
     }
     match host.output_of(&mut command)? {

@@ -26,7 +26,7 @@ fn chosen_names(m4: &mut M4, arguments: &Arguments) -> Result<Vec<Rc<[u8]>>> {
     if arguments.count == 0 {
         m4.context
             .meter
-            .step(m4.macros.names.entries().len() as u64)?;
+            .step(m4.macros.names.names().len() as u64)?;
         return Ok(m4.macros.defined());
     }
     Ok((1..=arguments.count)
@@ -63,13 +63,7 @@ pub(super) fn dumpdef(m4: &mut M4, arguments: &Arguments) -> Result<()> {
 pub(super) fn set_traced(m4: &mut M4, arguments: &Arguments, is_traced: bool) -> Result<()> {
     let mut names = chosen_names(m4, arguments)?;
     if arguments.count == 0 && !is_traced {
-        names = m4
-            .macros
-            .names
-            .entries()
-            .iter()
-            .map(|(name, _)| Rc::clone(name))
-            .collect();
+        names = m4.macros.names.names().to_vec();
     }
     for name in names {
         m4.macros.names.entry(&name).is_traced = is_traced;

@@ -222,7 +222,7 @@ fn string_to_symbol(call: &mut Call) -> Result<Value> {
 
 fn gensym(call: &mut Call) -> Result<Value> {
     call.afford(4)?;
-    let name = format!(" g{}", call.scheme.globals.entries().len());
+    let name = format!(" g{}", call.scheme.globals.names().len());
     Ok(call.scheme.symbol(name.as_bytes()))
 }
 

@@ -19,9 +19,16 @@ impl NameId {
 /// whether it is defined.
 #[derive(Clone)]
 pub(crate) struct NameMap<T> {
+    keys: Keys,
+    values: Vec<T>,
+}
+
+/// The part that does not depend on `T`, and so is compiled only once.
+#[derive(Clone)]
+struct Keys {
     /// Open addressing, at most half full.
     slots: Box<[Slot]>,
-    entries: Vec<(Rc<[u8]>, T)>,
+    names: Vec<Rc<[u8]>>,
 }
 
 #[derive(Clone, Copy)]
@@ -78,16 +85,14 @@ fn mix(bits: u32) -> u32 {
     (product ^ product >> 32) as u32
 }
 
-impl<T> Default for NameMap<T> {
-    fn default() -> Self {
+impl Keys {
+    fn new() -> Self {
         Self {
             slots: vacant_slots(16),
-            entries: Vec::new(),
+            names: Vec::new(),
         }
     }
-}
 
-impl<T> NameMap<T> {
     /// The slot that holds `name`, or the vacant one where it belongs.
     fn probe(&self, name: &[u8], hash: u32) -> usize {
         let mask = self.slots.len() - 1;
@@ -95,7 +100,7 @@ impl<T> NameMap<T> {
         loop {
             let slot = self.slots[at];
             if slot.entry == VACANT
-                || slot.hash == hash && is_same(&self.entries[slot.entry as usize].0, name)
+                || slot.hash == hash && is_same(&self.names[slot.entry as usize], name)
             {
                 return at;
             }
@@ -103,16 +108,46 @@ impl<T> NameMap<T> {
         }
     }
 
-    pub(crate) fn find(&self, name: &[u8]) -> Option<NameId> {
+    fn find(&self, name: &[u8]) -> Option<NameId> {
         match self.slots[self.probe(name, hash(name))].entry {
             VACANT => None,
             entry => Some(NameId(entry)),
         }
     }
 
+    fn intern(&mut self, name: &[u8]) -> NameId {
+        let hash = hash(name);
+        let at = self.probe(name, hash);
+        if self.slots[at].entry != VACANT {
+            return NameId(self.slots[at].entry);
+        }
+        let entry = self.names.len() as u32;
+        self.slots[at] = Slot { hash, entry };
+        self.names.push(name.into());
+        if 2 * self.names.len() > self.slots.len() {
+            self.slots = doubled(&self.slots);
+        }
+        NameId(entry)
+    }
+}
+
+impl<T> Default for NameMap<T> {
+    fn default() -> Self {
+        Self {
+            keys: Keys::new(),
+            values: Vec::new(),
+        }
+    }
+}
+
+impl<T> NameMap<T> {
+    pub(crate) fn find(&self, name: &[u8]) -> Option<NameId> {
+        self.keys.find(name)
+    }
+
     pub(crate) fn get(&self, name: &[u8]) -> Option<&T> {
-        match self.find(name) {
-            Some(id) => Some(&self.entries[id.0 as usize].1),
+        match self.keys.find(name) {
+            Some(id) => Some(&self.values[id.0 as usize]),
             None => None,
         }
     }
@@ -122,18 +157,11 @@ impl<T> NameMap<T> {
     where
         T: Default,
     {
-        let hash = hash(name);
-        let at = self.probe(name, hash);
-        if self.slots[at].entry != VACANT {
-            return NameId(self.slots[at].entry);
+        let id = self.keys.intern(name);
+        if id.0 as usize == self.values.len() {
+            self.values.push(T::default());
         }
-        let entry = self.entries.len() as u32;
-        self.slots[at] = Slot { hash, entry };
-        self.entries.push((name.into(), T::default()));
-        if 2 * self.entries.len() > self.slots.len() {
-            self.slots = doubled(&self.slots);
-        }
-        NameId(entry)
+        id
     }
 
     /// The `T` of `name`, which is added if it is new.
@@ -142,20 +170,39 @@ impl<T> NameMap<T> {
         T: Default,
     {
         let id = self.intern(name);
-        &mut self[id]
+        &mut self.values[id.0 as usize]
     }
 
     pub(crate) fn name(&self, id: NameId) -> &Rc<[u8]> {
-        &self.entries[id.0 as usize].0
+        &self.keys.names[id.0 as usize]
     }
 
-    pub(crate) fn entries(&self) -> &[(Rc<[u8]>, T)] {
-        &self.entries
+    pub(crate) fn names(&self) -> &[Rc<[u8]>] {
+        &self.keys.names
     }
 
-    #[cfg(feature = "autogen")]
-    pub(crate) fn into_values(self) -> impl Iterator<Item = T> {
-        self.entries.into_iter().map(|entry| entry.1)
+    pub(crate) fn entries(&self) -> Entries<'_, T> {
+        Entries(&self.keys.names, &self.values)
+    }
+
+    #[cfg(any(feature = "omake", feature = "autogen"))]
+    pub(crate) fn values_mut(&mut self) -> &mut [T] {
+        &mut self.values
+    }
+}
+
+/// Each name with its `T`.
+pub(crate) struct Entries<'a, T>(&'a [Rc<[u8]>], &'a [T]);
+
+impl<'a, T> Iterator for Entries<'a, T> {
+    type Item = (&'a Rc<[u8]>, &'a T);
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let Self([name, names @ ..], [value, values @ ..]) = *self else {
+            return None;
+        };
+        *self = Self(names, values);
+        Some((name, value))
     }
 }
 
@@ -178,13 +225,13 @@ impl<T> Index<NameId> for NameMap<T> {
     type Output = T;
 
     fn index(&self, id: NameId) -> &T {
-        &self.entries[id.0 as usize].1
+        &self.values[id.0 as usize]
     }
 }
 
 impl<T> IndexMut<NameId> for NameMap<T> {
     fn index_mut(&mut self, id: NameId) -> &mut T {
-        &mut self.entries[id.0 as usize].1
+        &mut self.values[id.0 as usize]
     }
 }
 
