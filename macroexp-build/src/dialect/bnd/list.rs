@@ -33,6 +33,10 @@ pub(super) fn token(text: &[u8], at: &mut usize, separators: &[u8], quotes: Quot
         }
         token.extend_from_slice(&text[start..next]);
         let Some(&quote @ (b'"' | b'\'')) = text.get(next) else {
+            // bnd never looks at a blank that ends the whole text.
+            if next == text.len() && next > start && is_whitespace(text[next - 1]) {
+                token.pop();
+            }
             break;
         };
         has_quotes = true;

@@ -28,7 +28,7 @@ use crate::text::regex;
 
 /// Levels of native recursion. Each takes less stack than those of other dialects, and bnd's
 /// only loop is a macro that calls itself, at two levels a turn.
-const NESTING: usize = 500;
+const NESTING: usize = 400;
 
 #[derive(Clone)]
 pub(crate) struct Bnd {

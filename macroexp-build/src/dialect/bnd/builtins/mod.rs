@@ -237,7 +237,7 @@ impl Bnd {
         arguments: &mut Arguments,
         call: &Call<'_>,
     ) -> Result<Option<Vec<u8>>> {
-        self.context.meter.step(call.key.len() as u64 / 16)?;
+        self.context.meter.step(6 + call.key.len() as u64 / 16)?;
         let is_clear = matches!(builtin.run, Clear(_));
         let seal = prepare(arguments, is_clear, call.key);
         let result = match builtin.run {

@@ -47,13 +47,15 @@ pub(super) fn tstamp(bnd: &mut Bnd, arguments: &Arguments) -> Made {
         None => build_time(bnd)?,
     };
     let moment = Moment::in_zone(millis, optional(arguments, 1, b"UTC"))?;
-    moment.write(optional(arguments, 0, b"yyyyMMddHHmm"))
+    let pattern = optional(arguments, 0, b"yyyyMMddHHmm");
+    bnd.context.meter.step(pattern.len() as u64)?;
+    moment.write(pattern)
 }
 
 pub(super) fn now(bnd: &mut Bnd, arguments: &Arguments) -> Made {
     match optional(arguments, 0, DEFAULT_PATTERN) {
         b"long" => decimal(build_time(bnd)?),
-        pattern => Moment::in_zone(build_time(bnd)?, b"UTC")?.write(pattern),
+        pattern => tstamp(bnd, &[pattern.to_vec()]),
     }
 }
 
