@@ -24,7 +24,7 @@ KEYS = ["one", "list", "p.a", "p.b", "q", "empty", "missing"]
 SELECTORS = ["p.*", "p*", "p.?", "p.[ab]", "one|q", "=one", "P.*:i", "none.*", "!p.a", r"o\ne"]
 ATOMS = [*"abcx.,-1 ", r"\.", r"\w", r"\W", r"\d", r"\s", "[ab]", "[^a]", "[a-c&&[^b]]", r"[\w.]", r"\p{Upper}", r"\Q.\E", "é"]
 ANCHORS = ["^", "(?:$)", r"\b", r"\B", r"\A", r"\z", "(?i)", "(?=a)", "(?!b)", "(?<=a)", "(?<![ab])"]
-REPEATS = ["", "", "", "*", "+", "?", "*?", "+?", "??", "*+", "?+", "{2}", "{1,2}", "{0,2}?"]
+REPEATS = ["", "", "", "*", "+", "?", "*?", "+?", "??", "{2}", "{1,2}", "{0,2}?"]
 REPLACEMENTS = ["", "-", "<$0>", "$1", "$1$2", r"\\", r"\x", "$10", r"\;"]
 DATE_FIELDS = "G y yy yyyy Y YY M MM MMM MMMM w W D d dd F E EEEE u a H k K hh m ss S SSS z Z X XXX 'at' ''".split()
 ZONES = ["UTC", "GMT", "GMT+2", "GMT-08:00", "GMT+0530", "Nowhere"]
@@ -50,9 +50,11 @@ class Program:
         def piece() -> str:
             roll = self.random.random()
             if depth and roll < 0.25:
-                inner = self.some(lambda: self.pick("abc") + self.regex(depth - 1), 1, 2, "|")
-                return f"({self.pick(['', '', '?:', '?>', '?i:'])}{inner}){self.pick(REPEATS)}"
-            return self.pick(ANCHORS) if roll > 0.85 else self.pick(ATOMS) + self.pick(REPEATS)
+                # Java does not undo a capture within an atomic or possessive part.
+                kind = self.pick(["", "", "?:", "?>", "?i:"])
+                inner = self.some(lambda: self.pick("abc") + self.regex(0 if kind == "?>" else depth - 1), 1, 2, "|")
+                return f"({kind}{inner}){self.pick(REPEATS)}"
+            return self.pick(ANCHORS) if roll > 0.85 else self.pick(ATOMS) + self.pick([*REPEATS, "*+", "?+"])
 
         return self.some(piece, 0, 3) + self.pick(["", "", "", "", r"\1"] if depth == 2 else [""])
 

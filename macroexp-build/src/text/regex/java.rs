@@ -361,12 +361,8 @@ impl Parser {
     fn set(&mut self) -> Parsed<Set> {
         self.reader.enter()?;
         let negated = self.reader.eat("^");
-        let empty = Set {
-            case: self.case(),
-            ..Set::default()
-        };
         // The operands of `&&`.
-        let (mut operands, mut current) = (Vec::new(), empty.clone());
+        let (mut operands, mut current) = (Vec::new(), Set::default());
         loop {
             let is_first = operands.is_empty() && current.members.is_empty();
             let is_end = !is_first && self.eat("]");
@@ -375,7 +371,7 @@ impl Parser {
                 continue;
             }
             if !current.members.is_empty() {
-                operands.push(std::mem::replace(&mut current, empty.clone()));
+                operands.push(std::mem::take(&mut current));
             }
             if is_end {
                 break;
@@ -405,7 +401,7 @@ impl Parser {
             plain => plain,
         };
         if self.sees("-]") || self.sees("-[") || !self.eat("-") {
-            return Ok(Member::Range(low, low));
+            return Ok(self.range(low, low));
         }
         self.skip();
         let high = match self.reader.take().ok_or(OPEN_SET)? {
@@ -418,6 +414,18 @@ impl Parser {
         if high < low {
             return Err(BadPattern("a range ends before it starts"));
         }
-        Ok(Member::Range(low, high))
+        Ok(self.range(low, high))
+    }
+
+    /// Each range folds case itself. If every set around it did, nesting would multiply the work.
+    fn range(&self, low: char, high: char) -> Member {
+        match self.case() {
+            Case::Exact => Member::Range(low, high),
+            case => Member::Intersection(vec![Set {
+                members: vec![Member::Range(low, high)],
+                negated: false,
+                case,
+            }]),
+        }
     }
 }

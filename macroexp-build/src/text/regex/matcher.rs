@@ -310,7 +310,7 @@ impl Matcher<'_> {
         if self.text[at] < 0x80 {
             return class.ascii[self.text[at] as usize] as usize;
         }
-        self.work += 4 + class.set.members.len() as u64 / 4;
+        self.work += 4 + class.size as u64 / 4;
         let (character, length) = self.program.encoding.char_at(self.text, at);
         if class.set.contains(character) {
             length

@@ -61,6 +61,7 @@ pub(super) enum Instruction {
 pub(super) struct Class {
     pub(super) ascii: [bool; 128],
     pub(super) set: Set,
+    pub(super) size: usize,
 }
 
 impl Class {
@@ -70,7 +71,11 @@ impl Class {
             ascii[byte as usize] = set.contains(byte as char);
             byte += 1_u8;
         }
-        Self { ascii, set }
+        Self {
+            ascii,
+            size: set.size(),
+            set,
+        }
     }
 }
 
@@ -139,8 +144,9 @@ impl Program {
             }
             _ => return None,
         };
-        self.nodes += set.members.len();
-        Some(Rc::new(Class::new(set)))
+        let class = Class::new(set);
+        self.nodes += class.size;
+        Some(Rc::new(class))
     }
 
     fn node(&mut self, node: &Node) -> Parsed<()> {

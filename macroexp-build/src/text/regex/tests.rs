@@ -133,38 +133,33 @@ fn the_cache_tells_syntaxes_apart() {
 
 #[cfg(feature = "bnd")]
 #[test]
-fn isolated_parts_are_not_tried_again() {
-    use super::tree::{Isolation, Node};
+fn java_syntax() {
+    for (pattern, text, expected) in [
+        ("a|ab", "ab", Some("a")),
+        ("(?>a*)a", "aaa", None),
+        ("(?=a*b)ab", "aab", Some("ab")),
+        ("(?!a*b)a.", "abac", Some("ac")),
+        (r"(?<=éa?)\d", "a1éa2", Some("2")),
+        (r"(?<!a)\d", "a1b2", Some("2")),
+        (r"(?<it>\w+?)\k<it>", "xabab", Some("abab|ab")),
+        (r"(?i)[^a-c&&[^b]]+", "ACBx", Some("Bx")),
+        (r"(?x) \Qa b\E+ \x21 # note", "a bb!", Some("a bb!")),
+        (r"\d$", "1\n2\r\n", Some("2")),
+        (r"(?m)^\d$", "a1\n2\n3", Some("2")),
+    ] {
+        let found = find(Syntax::Java, pattern, text);
+        assert_eq!(found.as_deref(), expected, "{pattern}");
+    }
+    assert!(fault(Syntax::Java, "a**").contains("nothing to repeat"));
+}
 
-    let find = |isolation, part, rest, text| {
-        let mut tree = posix_tree(rest);
-        let part = Node::Isolated(isolation, Box::new(posix_tree(part).root));
-        tree.root = Node::Sequence(vec![part, tree.root]);
-        groups(&compiled(&tree), text)
-    };
-    assert_eq!(find(Isolation::Atomic, "a*", "a", "aaa"), None);
-    assert_eq!(
-        find(Isolation::Ahead { negated: false }, "a*b", "ab", "aab").unwrap(),
-        "ab"
-    );
-    assert_eq!(
-        find(Isolation::Ahead { negated: true }, "a*b", "a.", "abac").unwrap(),
-        "ac"
-    );
-    assert_eq!(
-        find(
-            Isolation::Behind { negated: false },
-            "éa?",
-            "[0-9]",
-            "a1éa2"
-        )
-        .unwrap(),
-        "2"
-    );
-    assert_eq!(
-        find(Isolation::Behind { negated: true }, "a", "[0-9]", "a1b2").unwrap(),
-        "2"
-    );
+#[cfg(feature = "bnd")]
+#[test]
+fn nested_sets_count_in_full() {
+    let deep = format!("(?i){}a{}", "[".repeat(90), "]".repeat(90));
+    assert_eq!(find(Syntax::Java, &deep, "bA").unwrap(), "A");
+    let wide = format!("[[{}]]{{50000}}", "a".repeat(1000));
+    assert!(fault(Syntax::Java, &wide).contains("too big"));
 }
 
 /// Patterns that mean the same to POSIX and to the `regex` crate. No repeated part can be empty.
@@ -213,7 +208,7 @@ proptest! {
 
     #[test]
     fn no_pattern_panics(pattern in r"[]\[\\(){}|*+?^$.:=,a1é-]{0,12}", text in prop::collection::vec(any::<u8>(), 0..8)) {
-        for syntax in [Syntax::Gnu, POSIX] {
+        for syntax in [Syntax::Gnu, POSIX, #[cfg(feature = "bnd")] Syntax::Java] {
             if let Ok(regex) = Regex::new(pattern.as_bytes(), syntax, Encoding::Utf8)
                 && let Ok(Some(found)) = regex.find(&text, text.len() / 2, &mut 10_000)
             {

@@ -117,6 +117,7 @@ impl Node {
             Self::Group(_, node) | Self::Isolated(Isolation::Atomic, node) => node.longest(),
             Self::Assert(_) | Self::Position(_) | Self::Isolated(..) => 0,
             Self::BackReference(..) => usize::MAX,
+            Self::Repeat(_, Repeat { max: Some(0), .. }) => 0,
             Self::Repeat(node, repeat) => node
                 .longest()
                 .saturating_mul(repeat.max.unwrap_or(usize::MAX)),
@@ -148,6 +149,17 @@ impl Set {
             members: vec![Member::Class(test)],
             ..Self::default()
         }
+    }
+
+    /// How many members it has, at any depth.
+    pub(super) fn size(&self) -> usize {
+        #[cfg(feature = "bnd")]
+        return self.members.iter().fold(0, |size, member| match member {
+            Member::Intersection(sets) => sets.iter().fold(size + 1, |size, set| size + set.size()),
+            _ => size + 1,
+        });
+        #[cfg(not(feature = "bnd"))]
+        self.members.len()
     }
 
     pub(super) fn contains(&self, character: char) -> bool {

@@ -181,8 +181,9 @@ pub(super) fn findfile(bnd: &mut Bnd, arguments: &Arguments) -> Made {
         pending.push(Vec::new());
     }
     while let Some(prefix) = pending.pop() {
-        let folder = root.join(path::os_string(&prefix));
-        for name in entries(bnd, &folder)? {
+        let folder = root.join(path::os_string(prefix.strip_suffix(b"/").unwrap_or(b".")));
+        let folder = folder.components().as_path();
+        for name in entries(bnd, folder)? {
             let kind = metadata(bnd, &folder.join(path::os_string(&name)))?;
             if matches!(kind, Some(kind) if kind.is_dir()) {
                 pending.push([&prefix[..], &name, b"/"].concat());

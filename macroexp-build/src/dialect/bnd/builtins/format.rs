@@ -2,10 +2,11 @@
 
 use super::super::java::{self, not_a};
 use super::time::Moment;
-use super::{Arguments, Bnd, Made};
+use super::{Arguments, Bnd, Made, decimal, resealed};
 use crate::runtime::{Error, Result};
 use crate::text::bytes::{find_byte, lossy, shown, skip};
 use crate::text::printf::{Layout, read_count};
+use crate::text::sealed::{seal_of, unseal};
 
 /// One conversion, such as `%2$-8.3f`.
 struct Conversion<'a> {
@@ -18,14 +19,14 @@ struct Conversion<'a> {
 }
 
 pub(super) fn format(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    let pattern = &arguments[0][..];
+    let (own_seal, pattern) = (seal_of(&arguments[0]), &*unseal(&arguments[0]));
     let (mut out, mut at) = (Vec::new(), 0);
     let (mut taken, mut position) = (0, 0);
     loop {
         let start = find_byte(pattern, at, b'%');
         out.extend_from_slice(&pattern[at..start]);
         if start == pattern.len() {
-            return Ok(out);
+            return Ok(resealed(own_seal, out));
         }
         let conversion = Conversion::read(&pattern[start..])?;
         at = start + conversion.written.len();
@@ -38,13 +39,14 @@ pub(super) fn format(bnd: &mut Bnd, arguments: &Arguments) -> Made {
             .check_size(size.saturating_add(out.len()))?;
         let mut argument = &[][..];
         if !matches!(conversion.letter, b'%' | b'n') {
-            if conversion.has(b'<') {
-            } else if conversion.position == 0 {
-                taken += 1;
-                position = taken;
-            } else {
-                position = conversion.position;
-            }
+            position = match conversion.position {
+                _ if conversion.has(b'<') => position,
+                0 => {
+                    taken += 1;
+                    taken
+                }
+                given => given,
+            };
             match arguments.get(position) {
                 Some(found) if position > 0 => argument = found,
                 _ => return Err(conversion.fault("has no argument")),
@@ -53,7 +55,14 @@ pub(super) fn format(bnd: &mut Bnd, arguments: &Arguments) -> Made {
         bnd.context
             .meter
             .step(4 + (size + argument.len()) as u64 / 16)?;
-        conversion.write(bnd, argument, &mut out)?;
+        let mut text = Vec::new();
+        conversion.write(bnd, argument, &mut text)?;
+        let seal = if own_seal.is_none() {
+            seal_of(argument)
+        } else {
+            None
+        };
+        out.append(&mut resealed(seal, text));
     }
 }
 
@@ -131,12 +140,13 @@ impl<'a> Conversion<'a> {
         Error::failed(format!("the conversion `{}` {fault}", shown(self.written)))
     }
 
-    fn write(&self, bnd: &mut Bnd, argument: &[u8], out: &mut Vec<u8>) -> Result<()> {
+    fn write(&self, bnd: &mut Bnd, sealed: &[u8], out: &mut Vec<u8>) -> Result<()> {
+        let argument = &*unseal(sealed);
         let text = match self.letter.to_ascii_lowercase() {
             b'%' => b"%".to_vec(),
             b'n' => b"\n".to_vec(),
             b's' => argument.to_vec(),
-            b'b' => bnd.condition(argument)?.to_string().into(),
+            b'b' => bnd.condition(sealed)?.to_string().into(),
             b'c' => character(argument)?,
             b't' => self.time(&Moment::parse(argument)?)?,
             b'd' | b'o' | b'x' => {
@@ -270,8 +280,8 @@ impl<'a> Conversion<'a> {
             b'c' => "EEE MMM dd HH:mm:ss z yyyy",
             b'p' => return Ok(moment.write(b"a")?.to_ascii_lowercase()),
             b'C' => return Ok(moment.write(b"yyyy")?[..2].to_vec()),
-            b's' => return super::decimal(moment.millis.div_euclid(1000)),
-            b'Q' => return super::decimal(moment.millis),
+            b's' => return decimal(moment.millis.div_euclid(1000)),
+            b'Q' => return decimal(moment.millis),
             _ => return Err(self.fault("is unknown")),
         };
         moment.write(pattern.as_bytes())

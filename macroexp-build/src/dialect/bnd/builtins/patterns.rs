@@ -87,9 +87,9 @@ pub(super) fn split(bnd: &mut Bnd, arguments: &Arguments) -> Made {
 
 /// Also `replacestring`, which has no count.
 pub(super) fn subst(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    let regex = bnd.regex(&arguments[1])?;
+    let regex = bnd.regex(&unseal(&arguments[1]))?;
     let most = match arguments.get(3) {
-        Some(count) => java::int(count)?,
+        Some(count) => java::int(&unseal(count))?,
         None => i64::MAX,
     };
     replaced(
@@ -115,19 +115,16 @@ fn replace_each(bnd: &mut Bnd, mut items: Items, arguments: &Arguments) -> Made 
     let regex = bnd.regex(&unseal(&arguments[1]))?;
     let (with, mut size) = (optional(arguments, 2, b""), 0);
     for item in &mut items {
-        let seal = seal_of(item);
-        let text = replaced(bnd, &regex, &unseal(item), with, i64::MAX)?;
-        *item = match seal {
-            Some(_) => resealed(seal, unseal(&text).into_owned()),
-            None => text,
-        };
+        *item = replaced(bnd, &regex, item, with, i64::MAX)?;
         size += item.len();
         bnd.context.meter.check_size(size)?;
     }
     bnd.joined(&items, optional(arguments, 3, b","))
 }
 
+/// A value in `with` is plain text, even if it has a `$` or a backslash.
 fn replaced(bnd: &mut Bnd, regex: &Regex, text: &[u8], with: &[u8], mut most: i64) -> Made {
+    let (seal, text) = (seal_of(text), &*unseal(text));
     let mut out = Vec::new();
     let (mut done, mut from) = (0, 0);
     while most > 0
@@ -162,7 +159,10 @@ fn replaced(bnd: &mut Bnd, regex: &Regex, text: &[u8], with: &[u8], mut most: i6
         (done, most) = (found.end(), most - 1);
     }
     out.extend_from_slice(&text[done..]);
-    Ok(out)
+    Ok(match seal {
+        Some(_) => resealed(seal, unseal(&out).into_owned()),
+        None => out,
+    })
 }
 
 /// Passes the number or the `{name}` after a `$`, and gives that group if it exists.

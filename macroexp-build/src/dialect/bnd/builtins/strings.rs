@@ -2,16 +2,30 @@
 
 use super::super::java;
 use super::{Arguments, Bnd, Made, decimal, optional, resealed, truth};
-use crate::runtime::Error;
+use crate::runtime::{Error, Result};
 use crate::text::bytes::{self, find_byte, shown};
-use crate::text::sealed::{seal_of, unseal};
+use crate::text::sealed::{self, seal_of, unseal};
 
 pub(super) fn toupper(_: &mut Bnd, arguments: &Arguments) -> Made {
-    Ok(java::recased(&arguments[0], str::to_uppercase))
+    recased(&arguments[0], str::to_uppercase)
 }
 
 pub(super) fn tolower(_: &mut Bnd, arguments: &Arguments) -> Made {
-    Ok(java::recased(&arguments[0], str::to_lowercase))
+    recased(&arguments[0], str::to_lowercase)
+}
+
+/// Each value stays one of its own, so an array is still a list.
+fn recased(text: &[u8], convert: fn(&str) -> String) -> Made {
+    let (mut out, mut done) = (Vec::new(), 0);
+    while let Some(value) = sealed::next(text, done) {
+        out.append(&mut java::recased(&text[done..value.range.start], convert));
+        value
+            .seal
+            .write(&java::recased(&value.content, convert), &mut out);
+        done = value.range.end;
+    }
+    out.append(&mut java::recased(&text[done..], convert));
+    Ok(out)
 }
 
 pub(super) fn trim(_: &mut Bnd, arguments: &Arguments) -> Made {
@@ -73,7 +87,7 @@ pub(super) fn findlast(bnd: &mut Bnd, arguments: &Arguments) -> Made {
 }
 
 /// At worst, `part` is compared at every place in `text`.
-fn count_search(bnd: &mut Bnd, text: &[u8], part: &[u8]) -> crate::runtime::Result<()> {
+fn count_search(bnd: &mut Bnd, text: &[u8], part: &[u8]) -> Result<()> {
     const COMPARED_PER_STEP: u64 = 4096;
     let compared = (text.len() as u64).saturating_mul(part.len() as u64);
     bnd.context.meter.step(compared / COMPARED_PER_STEP)

@@ -4,10 +4,11 @@ use std::io::Write;
 use std::process::Stdio;
 
 use super::super::java::trim;
-use super::{Arguments, Bnd, Made, optional};
+use super::{Arguments, Bnd, Made, optional, resealed};
 use crate::runtime::{Error, ErrorKind};
 use crate::text::bytes::{shown, words};
 use crate::text::path;
+use crate::text::sealed::{seal_of, unseal};
 
 const STEPS_TO_START: u64 = 2000;
 
@@ -38,11 +39,12 @@ fn run(bnd: &mut Bnd, what: &str, arguments: &Arguments) -> Made {
     let mut command = host.command(what, program.as_os_str())?;
     bnd.context.meter.step(STEPS_TO_START)?;
     for word in rest {
-        command.arg(path::os_string(word));
+        command.arg(path::from_bytes(word));
     }
     command.current_dir(host.absolute(&bnd.base));
     command.stdin(Stdio::null());
-    if let Some(input) = arguments.get(1).cloned() {
+    if let Some(input) = arguments.get(1) {
+        let input = unseal(input).into_owned();
         let failed = |cause| Error::io("run", &program, &cause);
         let (reader, mut writer) = std::io::pipe().map_err(failed)?;
         command.stdin(reader);
@@ -51,7 +53,10 @@ fn run(bnd: &mut Bnd, what: &str, arguments: &Arguments) -> Made {
         std::thread::Builder::new().spawn(feed).map_err(failed)?;
     }
     match host.output_of(&mut command)? {
-        (status, output) if status.success() => Ok(trim(&output).to_vec()),
+        (status, output) if status.success() => Ok(resealed(
+            seal_of(&arguments.concat()),
+            trim(&output).to_vec(),
+        )),
         (status, _) => Err(Error::failed(format!("`{}` failed: {status}", shown(line)))),
     }
 }
