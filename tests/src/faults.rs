@@ -22,6 +22,7 @@ fn a_symlink_loop_or_a_folder_is_named_wherever_a_file_should_be() {
             ("rpm", "%include BAD\n"),
             ("rpm", "%{load:BAD}"),
             ("m4", "include(`BAD')"),
+            ("bnd", "${cat;BAD}"),
             ("omake", "%include BAD\n"),
             ("autogen", "[+ AutoGen5 template +]\n[+ INCLUDE \"BAD\" +]"),
         ] {

@@ -5,7 +5,7 @@
 
 use std::thread;
 
-use macroexp_build::Dialect::{Autogen, M4, Omake, Rpm};
+use macroexp_build::Dialect::{Autogen, Bnd, M4, Omake, Rpm};
 use macroexp_build::{Dialect, Engine, Error, ErrorKind, Expansion};
 
 use crate::support::Folder;
@@ -48,6 +48,14 @@ const RUNAWAYS: &[Pattern] = &[
     (M4, "define(`a', `a(`$1$1')')a(x)"),
     (M4, "indir(«`indir',»x)"),
     (M4, "format(`%2000000000s', x)"),
+    (Bnd, "${a;1}¦¦a: ${a;${sum;${1},1}}"),
+    (Bnd, "${a}¦¦a: ${template;a;x}"),
+    (Bnd, "${get;1;a}¦¦-failok: ${get;1;a}"),
+    (Bnd, "${a;x}¦¦a: ${a;${1}${1}}"),
+    (Bnd, "${map;a;«1,»}¦¦a: ${size;${map;warning;«1,»}}"),
+    (Bnd, "${if;«(!»(a=1)«)»}"),
+    (Bnd, "«$(»a b«)»"),
+    (Bnd, "${format;%2000000000s;x}"),
     (Omake, "%while 1\n%end"),
     (Omake, "%while 1\n%set status = 1\n%end"),
     (Omake, "%while 1\n%include other\n%end¦«% \n»"),
@@ -74,15 +82,18 @@ const RUNAWAYS: &[Pattern] = &[
 const HUGE: &[(&str, usize, Pattern)] = &[
     ("a 10 MB line", 400_000, (Rpm, "«some %{v} and %[1 + 2] = »")),
     ("a 10 MB line", 400_000, (M4, "«some v and eval(1 + 2) = »")),
+    ("a 10 MB line", 400_000, (Bnd, "«${v}, ${sum;1,2} = $(a *)»")),
     ("a 10 MB line", 400_000, (Omake, "«some $(v) and $(v,UC) = .»")),
     ("a 10 MB line", 400_000, (Autogen, "«[+ v +] [+ (+ 1 2) +] = .»")),
     ("a 10 MB line", 400_000, (Rpm, "«@CARGO_X@ ${CARGO_Y} %s= »")),
     ("100,000 definitions", 100_000, (Rpm, "«%a№ »¦¦«%a№ =\n»")),
     ("100,000 definitions", 100_000, (M4, "«a№ »¦¦«define(`a№', =)»")),
+    ("100,000 definitions", 100_000, (Bnd, "«${a№.*}»¦¦«a№: =\n»")),
     ("100,000 definitions", 100_000, (Omake, "«$(a№)»¦¦«a№ = =\n»")),
     ("100,000 definitions", 100_000, (Autogen, "«[+ a№ +]»¦¦AutoGen Definitions t; «a№ = '=';\n»")),
     ("10,000 warnings", 10_000, (Rpm, "«%{warn:x}»")),
     ("10,000 warnings", 10_000, (M4, "«eval(x)»")),
+    ("10,000 warnings", 10_000, (Bnd, "«${warning;x}»")),
     ("10,000 warnings", 10_000, (Omake, "«%set status = 1\n»")),
     ("10,000 warnings", 10_000, (Autogen, "«[+ (warn \"x\") +]»")),
 ];

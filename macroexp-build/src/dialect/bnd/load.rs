@@ -65,7 +65,7 @@ impl Bnd {
             self.tolerate(Error::failed(message))?;
             return Ok(Properties::default());
         }
-        self.context.meter.allow_for_input(source.text.len());
+        self.context.allow_for(source);
         if text_of(&file).to_ascii_lowercase().ends_with(b".mf") {
             return Ok(properties::read_manifest(source));
         }

@@ -79,7 +79,7 @@ impl Bnd {
 
     fn report_warnings(&mut self, span: Option<&Span>) {
         for warning in std::mem::take(&mut self.warnings) {
-            self.context.host.warn(match span {
+            self.context.warn(match span {
                 Some(span) => warning.at(span),
                 None => warning,
             });
@@ -89,6 +89,7 @@ impl Bnd {
     /// Expands a text template. No call spans lines.
     fn expand_lines(&mut self, template: &Rc<Source>) -> Result<Vec<u8>> {
         let (text, is_compat) = (&template.text[..], self.context.settings.compat);
+        self.context.allow_for(template);
         let mut out = Vec::with_capacity(text.len());
         let mut place = Place::in_template(template);
         let (mut start, mut next_lf, mut next_cr) = (0, 0, 0);
@@ -142,7 +143,6 @@ impl Expander for Bnd {
 
     fn expand(&mut self, template: &Rc<Source>) -> Result<Vec<Document>> {
         self.marks = Marks::new(self.context.wants_marks);
-        self.context.meter.allow_for_input(template.text.len());
         let text = if template.path.extension() == Some("bnd".as_ref()) {
             self.manifest(template)
         } else if self.context.settings.compat && str::from_utf8(&template.text).is_err() {
