@@ -38,6 +38,7 @@ const RUNAWAYS: &[Pattern] = &[
     (Rpm, "%{lua:local s = '«ten bytes.»' while true do local copy = s:sub(2) end}"),
     (Rpm, "%{lua:local t = {} while true do t[#t + 1] = {} end}"),
     (Rpm, "%{lua:while true do collectgarbage() end}"),
+    (Rpm, "%{lua:local function f() pcall(f) f() end f()}"),
     (Rpm, "%{lua:while true do ('«a»'):find('a*b') end}"),
     (Rpm, "%{lua:('«((((((((((»'):find('%b()')}"),
     (Rpm, "%{lua:print(('x'):rep(4e9))}"),

@@ -22,8 +22,13 @@ if counters then
   local is_halted, burn, search = counters.is_halted, counters.burn, counters.search
   local original_xpcall, original_setmetatable, original_collect = xpcall, setmetatable, collectgarbage
   local tonumber, max = tonumber, math.max
+  local STEPS_TO_OVERFLOW <const> = 100000
 
   local function unless_halted(...)
+    local result, failure = ...
+    if not result and type(failure) == "string" and find(failure, "stack overflow", 1, true) then
+      burn(STEPS_TO_OVERFLOW)
+    end
     if is_halted() then error("out of steps", 0) end
     return ...
   end
