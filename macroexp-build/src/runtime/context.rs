@@ -210,7 +210,10 @@ impl Context {
         let text = decode::decode(bytes).map_err(|fault| undecodable(path, fault))?;
         if decode::is_cr(&text) {
             let message = format!("`{}` ends its lines with CR alone", path.display());
-            self.warn(Error::syntax(message).help("save it with LF or CRLF, or it may be read as one line"));
+            self.warn(
+                Error::syntax(message)
+                    .help("save it with LF or CRLF, or it may be read as one line"),
+            );
         }
         if !decode::is_crlf(&text) {
             return Ok(Source::new(path, text));
