@@ -3,7 +3,7 @@
 use super::super::java::{self, not_a};
 use super::{Arguments, Bnd, Made, decimal, optional};
 use crate::runtime::{Error, Result};
-use crate::text::bytes::{is_digit, lossy, shown, skip};
+use crate::text::bytes::{is_digit, lossy, shown, skip, words};
 use crate::text::date::{self, DateTime};
 use crate::text::printf::read_count;
 use crate::text::sealed::unseal;
@@ -100,8 +100,7 @@ impl Moment {
         } else if let Some(offset) = name.strip_prefix(b"GMT").and_then(offset) {
             moment.offset = offset;
             moment.zone += &moment.offset_text(3);
-        } else if own != b"GMT" && name.contains(&b'/')
-            || format!(" {REGIONS} ").contains(&format!(" {} ", lossy(name)))
+        } else if own != b"GMT" && name.contains(&b'/') || words(REGIONS.as_bytes()).contains(&name)
         {
             let message = format!("there are no rules here for the zone `{}`", shown(name));
             return Err(Error::failed(message).help("use `UTC`, or an offset such as `GMT+01:00`"));
