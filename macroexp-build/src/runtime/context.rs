@@ -60,6 +60,8 @@ pub(crate) struct Context {
 }
 
 impl Context {
+    pub(crate) const STEPS_TO_WARN: u64 = 200;
+
     /// A context with no values.
     pub(crate) fn new(settings: Settings) -> Self {
         Self {
@@ -81,8 +83,7 @@ impl Context {
 
     /// Warns, and counts the work of rendering the warning.
     pub(crate) fn warn(&mut self, warning: Error) {
-        const STEPS_TO_WARN: u64 = 200;
-        self.meter.fuel = self.meter.fuel.saturating_sub(STEPS_TO_WARN);
+        self.meter.fuel = self.meter.fuel.saturating_sub(Self::STEPS_TO_WARN);
         self.host.warn(warning);
     }
 

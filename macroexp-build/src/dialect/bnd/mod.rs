@@ -74,12 +74,12 @@ impl Bnd {
 
     fn warn(&mut self, warning: Error) -> Result<()> {
         self.warnings.push(warning);
-        self.context.meter.step(20)
+        self.context.meter.step(Context::STEPS_TO_WARN)
     }
 
     fn report_warnings(&mut self, span: Option<&Span>) {
         for warning in std::mem::take(&mut self.warnings) {
-            self.context.warn(match span {
+            self.context.host.warn(match span {
                 Some(span) => warning.at(span),
                 None => warning,
             });
