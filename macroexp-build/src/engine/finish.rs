@@ -132,6 +132,12 @@ impl Style {
                 "a value is inserted here as it is; `{}` gives it as a quoted literal",
                 form.name()
             ));
+        } else if let Some(form) = fault.form
+            && let Some(literal) = sealed::next(line, 0)
+            && line[..literal.range.start].ends_with(b"\"")
+            && sealed::unseal(&line[literal.range]).starts_with(b"\"")
+        {
+            error = error.help(format!("`{}` adds the quotes itself", form.name()));
         }
         match fault.help {
             Some(help) => error.help(help),

@@ -310,6 +310,15 @@ fn apply(definitions: &[Definition], expander: &mut dyn Expander) -> Result<()> 
             Definition::Undefine(name) => expander.undefine(name)?,
             Definition::Load(path) => {
                 let source = expander.context().include(path, None)?;
+                if path
+                    .extension()
+                    .is_some_and(|end| end == "toml" || end == "json")
+                {
+                    let message =
+                        format!("`{}` is loaded as definitions, not as data", path.display());
+                    let help = "the option `data` reads values from TOML or JSON";
+                    expander.context().warn(Error::options(message).help(help));
+                }
                 expander.load(&source)?;
             }
         }

@@ -19,6 +19,29 @@ pub(crate) enum Form {
 }
 
 impl Form {
+    /// The error for an argument, still sealed, that names nothing.
+    #[cfg(any(feature = "rpm", feature = "bnd"))]
+    pub(crate) fn undefined(self, name: &[u8], nearest: Option<String>) -> Error {
+        use crate::text::{bytes::shown, sealed};
+
+        let message = format!(
+            "`{}` is not defined",
+            shown(sealed::unseal(name).trim_ascii())
+        );
+        let error = Error::new(super::ErrorKind::Undefined, message);
+        if nearest.is_some() && sealed::seal_of(name).is_none() {
+            return error.suggest(nearest);
+        }
+        let error = error.note(format!(
+            "`{}` takes the name of a value or a macro, not its text",
+            self.name()
+        ));
+        error.suggest(nearest).help(match sealed::seal_of(name) {
+            Some(_) => "write the name alone, with no brackets of its own",
+            None => "the options `values` and `data` set values",
+        })
+    }
+
     pub(crate) const ALL: [Self; 8] = [
         Self::Rust,
         Self::Json,

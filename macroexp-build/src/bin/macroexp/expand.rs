@@ -194,6 +194,10 @@ fn check(outputs: &[Output]) -> ExitCode {
                 "error: `{}` is stale; run again without `--check` to rewrite it",
                 path.display()
             ),
+            Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => format!(
+                "error: `{}` is missing; run with `-o` and without `--check` to write it",
+                path.display()
+            ),
             Err(cause) => format!("error: cannot read `{}`: {cause}", path.display()),
         });
         status = ExitCode::FAILURE;

@@ -26,6 +26,15 @@ impl Bnd {
         sort_by(&mut names, |a, b| {
             a.to_ascii_lowercase().cmp(&b.to_ascii_lowercase())
         });
+        if names.is_empty() && !self.context.settings.lenient {
+            let message = format!(
+                "`{}` gives a manifest with no headers",
+                template.path.display()
+            );
+            self.warn(
+                Error::failed(message).help("the name of a text template ends in `.bnd.in`"),
+            )?;
+        }
         let mut out = b"Manifest-Version: 1.0\r\n".to_vec();
         for (index, name) in names.iter().enumerate() {
             // A manifest ignores the case of names.

@@ -36,6 +36,20 @@ impl Bnd {
         {
             self.undefined(&unseal(name), call.brackets)?;
         }
+        // The shell's `${dir:-x}` and `${dir:0:3}` have no letter there, and log4j has `${env:X}`.
+        if let (name, [b':' | b',', b'a'..=b'z' | b'A'..=b'Z' | 0x80.., ..]) =
+            leading_name(call.key)
+            && !self.context.settings.lenient
+            && name != b"env"
+            && self.macros.meaning(name).builtin.is_some()
+        {
+            let name = shown(name);
+            let warning =
+                Error::syntax(format!("this is no call of `{name}`, so it stays as text")).help(
+                    format!("write `${{{name};...}}`, or `\\$` for a dollar sign"),
+                );
+            self.warn(warning)?;
+        }
         for part in [b"$", call.brackets[0], written, call.brackets[1]] {
             out.extend_from_slice(part);
         }
@@ -54,16 +68,21 @@ impl Bnd {
         if self.context.settings.lenient {
             return self.warn(error);
         }
+        let nearest = self.nearest(name);
+        let (name, open, close) = (shown(name), lossy(open), lossy(close));
+        Err(error.suggest(nearest).help(format!(
+            "write `${{def;{name}}}` if it is optional, or `\\${open}{name}{close}` for the text itself"
+        )))
+    }
+
+    pub(super) fn nearest(&self, name: &[u8]) -> Option<String> {
         let mut nearest = self.context.nearest(name);
         for (known, meaning) in self.macros.table.entries() {
             if **known != *name && (meaning.property.is_some() || meaning.builtin.is_some()) {
                 nearest.consider(known);
             }
         }
-        let (name, open, close) = (shown(name), lossy(open), lossy(close));
-        Err(error.suggest(nearest.found()).help(format!(
-            "write `${{def;{name}}}` if it is optional, or `\\${open}{name}{close}` for the text itself"
-        )))
+        nearest.found()
     }
 
     /// Whether a wildcard that matches nothing is likelier to be text, such as `$(ls *.c)`.

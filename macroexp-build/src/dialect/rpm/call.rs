@@ -338,7 +338,8 @@ impl Rpm {
     /// Data may well have a key such as `suffix`, which a builtin would otherwise hide.
     fn lacks_argument(&mut self, name: &str, out: &mut Vec<u8>) -> Result<()> {
         let Some(value) = self.context.value(name.as_bytes())? else {
-            return Err(Error::failed(format!("`%{name}` needs an argument")));
+            return Err(Error::failed(format!("`%{name}` needs an argument"))
+                .help(format!("write `%%{name}` for the text itself")));
         };
         value.write_sealed(name.as_bytes(), b" ", out);
         Ok(())

@@ -5,8 +5,8 @@ use std::rc::Rc;
 
 use super::Rpm;
 use super::expr::Terms;
-use crate::runtime::{Document, Error, Origin, Result, Source, Text};
-use crate::text::bytes::{is_blank, is_space, is_word, shown, words};
+use crate::runtime::{Document, Error, ErrorKind, Origin, Result, Source, Text};
+use crate::text::bytes::{find, is_blank, is_space, is_word, shown, words};
 use crate::text::{path, sealed};
 
 #[derive(Clone, Copy)]
@@ -299,9 +299,16 @@ impl Rpm {
     fn holds(&mut self, condition: Condition, directive: &Directive<'_>) -> Result<bool> {
         let argument = self.argument_of(directive)?;
         let outcome = match condition {
-            Condition::Expression => self
-                .evaluate(&Text::made(&argument), Terms::Plain)
-                .map(|result| result.is_true()),
+            Condition::Expression => match self.evaluate(&Text::made(&argument), Terms::Plain) {
+                Ok(result) => Ok(result.is_true()),
+                Err(error)
+                    if error.kind() == ErrorKind::Syntax
+                        && has_optional_term(directive.argument.as_bytes()) =>
+                {
+                    Err(error.help("write `0%{?NAME}`, which is 0 if the name is not defined"))
+                }
+                Err(error) => Err(error),
+            },
             Condition::Lists(subject, wanted) => self
                 .expanded(&Text::made(subject.as_bytes()), false)
                 .map(|subject| {
@@ -330,9 +337,14 @@ impl Rpm {
         document: &mut Document,
     ) -> Result<()> {
         let name = path::from_bytes(self.argument_of(directive)?.trim_ascii());
-        let source = self
-            .find_file(&name, Some(includer))
-            .map_err(|error| directive.argument.blame(error))?;
+        let source = self.find_file(&name, Some(includer)).map_err(|error| {
+            directive
+                .argument
+                .blame(match directive.argument.as_bytes() {
+                    [b'"' | b'\'' | b'<', ..] => error.help("write the file's name without quotes"),
+                    _ => error,
+                })
+        })?;
         let result = self.expand_file(&source, document);
         let label = format!("in `{}`, included here", source.path.display());
         result.map_err(|error| error.within(label, directive.argument.span().as_ref()))?;
@@ -365,6 +377,18 @@ fn check_branch(branch: &Directive<'_>, had_else: &mut bool) -> Result<bool> {
         }
         _ => Ok(true),
     }
+}
+
+/// Whether a term starts with `%{?`, and so may expand to nothing.
+fn has_optional_term(condition: &[u8]) -> bool {
+    let mut from = 0;
+    while let Some(at) = find(condition, from, b"%{?") {
+        if !matches!(condition[..at], [.., b'0'..=b'9' | b'"']) {
+            return true;
+        }
+        from = at + 1;
+    }
+    false
 }
 
 /// Whether the line that ends at `end` is blank.

@@ -7,7 +7,7 @@ use super::call::QUOTE;
 use super::expr::Terms;
 use super::macros::{Macro, Meaning};
 use super::scan::{Reference, Tail, is_line_end};
-use crate::runtime::{Error, Meter, Result, Text};
+use crate::runtime::{Error, ErrorKind, Meter, Result, Text};
 use crate::text::bytes::shown;
 use crate::text::{path, sealed};
 
@@ -104,9 +104,15 @@ impl Rpm {
         }
         let result = match text.bytes[start + 1] {
             b'(' => self.run_shell(&inside, out),
-            _ => self
-                .evaluate(&inside, Terms::Expanded)
-                .map(|result| result.write(out)),
+            _ => match self.evaluate(&inside, Terms::Expanded) {
+                // Without a macro in it, this may well be `scanf`'s `%[a-z]`.
+                Err(error)
+                    if error.kind() == ErrorKind::Syntax && !inside.as_bytes().contains(&b'%') =>
+                {
+                    Err(error.help("write `%%[` for the text `%[`"))
+                }
+                result => result.map(|result| result.write(out)),
+            },
         };
         match result {
             Ok(()) => Ok(end),

@@ -357,9 +357,14 @@ impl Parser<'_> {
                 Ok(Term::Version(content))
             }
             [b'l', b'u', b'a', b':', ..] => self.lua_call(),
-            [b'a'..=b'z' | b'A'..=b'Z', ..] => Err(self
-                .expected("a number or a quoted string")
-                .help("put text in double quotes")),
+            [b'a'..=b'z' | b'A'..=b'Z', ..] => {
+                let word = self.text.part(start, self.text.skip(start, is_word));
+                let help = match self.rpm.look_up(word.as_bytes()) {
+                    Ok(Some(_)) => format!("write `%{{{}}}` for its value", shown(word.as_bytes())),
+                    _ => "put text in double quotes".into(),
+                };
+                Err(self.expected("a number or a quoted string").help(help))
+            }
             _ => Err(self.expected("a number or a quoted string")),
         }
     }

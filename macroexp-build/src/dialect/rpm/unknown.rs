@@ -40,6 +40,10 @@ impl Rpm {
             if is_bare {
                 self.doubt(name, &text.part(reference.start, reference.end));
             } else if is_meant_as_a_name(&sealed::unseal(name)) {
+                // The `}` that was found belongs to a later line's text.
+                if name.contains(&b'\n') {
+                    return Err(text.unclosed(reference.start + 1));
+                }
                 return Err(self.undefined(name));
             }
         }
@@ -67,7 +71,7 @@ impl Rpm {
         }
     }
 
-    fn nearest(&self, name: &[u8]) -> Option<String> {
+    pub(super) fn nearest(&self, name: &[u8]) -> Option<String> {
         let mut nearest = self.context.nearest(name);
         for (candidate, ..) in self.macros.active() {
             nearest.consider(candidate);
@@ -85,15 +89,33 @@ impl Rpm {
         self.context.nearest(name).found()
     }
 
-    /// Warns of a bare name that is nearly a value's.
+    /// Warns of a bare name that is nearly a directive's or a value's.
     fn doubt(&mut self, name: &[u8], place: &Text<'_>) {
-        if name.len() >= SHORTEST_DOUBTED
+        if let Some(help) = directive_help(name) {
+            let message = format!(
+                "`%{}` is no directive here, so it stays as text",
+                shown(name)
+            );
+            self.warn(place.blame(Error::syntax(message).help(help)));
+        } else if name.len() >= SHORTEST_DOUBTED
             && let nearest @ Some(_) = self.misspelt_value(name)
         {
             let message = format!("`{}` is not defined, so this stays as text", shown(name));
             self.warn(place.blame(Error::new(ErrorKind::Undefined, message).suggest(nearest)));
         }
     }
+}
+
+/// The remedy for another language's directive, or for one of ours in the middle of a line.
+fn directive_help(name: &[u8]) -> Option<&'static str> {
+    Some(match name {
+        b"ifdef" => "write `%if %{defined NAME}`",
+        b"ifndef" => "write `%if %{undefined NAME}`",
+        b"elseif" | b"elsif" => "write `%elif`",
+        b"foreach" => "write `%for NAME in LIST`",
+        b"endif" | b"endfor" => "a directive needs a line of its own in the template",
+        _ => return None,
+    })
 }
 
 /// True of `%{port}`, `%{2}` and `%{web.port}`, but not of `%{}`, `%{ if x }` or `%{%x}`.

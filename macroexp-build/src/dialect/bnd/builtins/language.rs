@@ -121,8 +121,8 @@ pub(super) fn decorated(bnd: &mut Bnd, arguments: &Arguments) -> Made {
 }
 
 /// `as_json` and its kin.
-pub(super) fn quote(bnd: &mut Bnd, form: Form, name: &[u8]) -> Result<Option<Vec<u8>>> {
-    let name = unseal(name);
+pub(super) fn quote(bnd: &mut Bnd, form: Form, written: &[u8]) -> Result<Option<Vec<u8>>> {
+    let name = unseal(written);
     let mut out = Vec::new();
     if bnd.macros.meaning(&name).property.is_none()
         && let Some(value) = bnd.context.value(&name)?
@@ -131,9 +131,11 @@ pub(super) fn quote(bnd: &mut Bnd, form: Form, name: &[u8]) -> Result<Option<Vec
     } else if let Some(text) = bnd.look_up(&name)? {
         let value = Value::Text(unseal(&text).into_owned());
         bnd.context.write_form(form, &value, b",", &mut out)?;
-    } else {
+    } else if bnd.context.settings.lenient || bnd.surroundings.is_dropped {
         bnd.undefined(&name, BRACES)?;
         return Ok(None);
+    } else {
+        return Err(form.undefined(written, bnd.nearest(&name)));
     }
     Ok(Some(out))
 }

@@ -87,6 +87,7 @@ impl Rpm {
         name: &[u8],
         out: &mut Vec<u8>,
     ) -> Result<()> {
+        let written = name;
         let name = sealed::unseal(name);
         let name = name.trim_ascii();
         if let Some(value) = self.value_named(name)? {
@@ -96,13 +97,7 @@ impl Rpm {
             Some(Meaning::Literal(text)) => text,
             Some(_) => self.expanded(&Text::made(&[b"%{", name, b"}"].concat()), false)?,
             None if self.context.settings.lenient => Vec::new(),
-            None => {
-                let note = format!(
-                    "`{}` takes the name of a value or a macro, not its text",
-                    form.name()
-                );
-                return Err(self.undefined(name).note(note));
-            }
+            None => return Err(form.undefined(written, self.nearest(name))),
         };
         self.context
             .write_form(form, &Value::text(sealed::unseal(&text)), b" ", out)
