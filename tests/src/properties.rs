@@ -4,8 +4,6 @@ use macroexp_build::{Dialect, Engine, Escape};
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use crate::support::Folder;
-
 /// What the properties need to know of a dialect.
 struct Language {
     dialect: Dialect,
@@ -201,7 +199,7 @@ fn the_shell_and_the_c_compiler_read_their_forms_back() {
         );
         expected += &format!("{value}|");
     }
-    let folder = Folder::new();
+    let folder = crate::support::Folder::new();
     folder.write("script", script).write(
         "main.c",
         format!("#include <stdio.h>\nint main(void) {{\n{statements}}}\n"),

@@ -15,7 +15,6 @@ use crate::text::sort::sort_by;
 pub(super) fn instructions(reads: &Reads, root: &Path, out_dir: &Path) -> String {
     let real_out_dir = fs::canonicalize(out_dir).unwrap_or_else(|_| out_dir.into());
     let mut watch = Watch {
-        out_dir,
         real_out_dir,
         lines: String::new(),
         covered: vec![out_dir.into()],
@@ -38,7 +37,7 @@ pub(super) fn instructions(reads: &Reads, root: &Path, out_dir: &Path) -> String
             watch.unnamable.push(path.into());
         }
     }
-    watch.unnamable_paths();
+    watch.unnamable_paths(out_dir);
     for name in reads.variables().filter(|name| fits_a_line(name)) {
         watch.lines += &format!("cargo::rerun-if-env-changed={name}\n");
     }
@@ -50,8 +49,7 @@ fn fits_a_line(text: &str) -> bool {
     !text.contains('\n') && !text.contains('\r') && text.trim().len() == text.len()
 }
 
-struct Watch<'a> {
-    out_dir: &'a Path,
+struct Watch {
     real_out_dir: PathBuf,
     lines: String,
     /// The folders in which nothing needs a line of its own: the output, and those watched whole.
@@ -60,7 +58,7 @@ struct Watch<'a> {
     unnamable: Vec<PathBuf>,
 }
 
-impl Watch<'_> {
+impl Watch {
     fn covers(&self, path: &Path) -> bool {
         let path = to_bytes(path);
         let is_below = |folder: &PathBuf| match path.strip_prefix(to_bytes(folder)) {
@@ -120,7 +118,7 @@ impl Watch<'_> {
     /// Cargo follows the symlinks in a folder that it watches and ignores those that dangle, so
     /// a folder of links watches for files that do not exist yet.
     #[cfg(unix)]
-    fn unnamable_paths(&mut self) {
+    fn unnamable_paths(&mut self, out_dir: &Path) {
         use std::time::SystemTime;
 
         use super::ledger::{digest, folder_in};
@@ -131,7 +129,7 @@ impl Watch<'_> {
         }
         let targets = std::mem::take(&mut self.unnamable);
         let all: Vec<&[u8]> = targets.iter().map(to_bytes).collect();
-        let links = folder_in(self.out_dir)
+        let links = folder_in(out_dir)
             .join("watch")
             .join(from_bytes(&digest(&all.join(&0))));
         let mut is_new = false;
@@ -150,7 +148,7 @@ impl Watch<'_> {
 
     /// Without symlinks, the nearest folder that exists must do.
     #[cfg(not(unix))]
-    fn unnamable_paths(&mut self) {
+    fn unnamable_paths(&mut self, _: &Path) {
         for path in std::mem::take(&mut self.unnamable) {
             if let Some(folder) = path.ancestors().skip(1).find(|folder| folder.is_dir()) {
                 self.folder(folder);
