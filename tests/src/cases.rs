@@ -30,7 +30,7 @@ fn run_folder(folder: &str) {
         for case in parts {
             let expected = format!("{}\n", case.trim_end_matches('\n'));
             let actual = Case::parse(&expected).run(folder);
-            if actual != expected {
+            if with_slashes(&actual) != with_slashes(&expected) {
                 writeln!(
                     failures,
                     "{}: expected\n=== {expected}but got\n=== {actual}",
@@ -47,6 +47,11 @@ fn run_folder(folder: &str) {
         }
     }
     assert!(count > 0 && failures.is_empty(), "{failures}");
+}
+
+/// A message names a path with the system's separator.
+fn with_slashes(text: &str) -> String {
+    text.replace(std::path::MAIN_SEPARATOR, "/")
 }
 
 struct Case<'a> {

@@ -161,7 +161,13 @@ impl Error {
 
     /// "cannot `verb` `path`", with the system's reason.
     pub(crate) fn io(verb: &str, path: &Path, cause: &io::Error) -> Self {
-        let cause = cause.to_string();
+        let cause = match cause.kind() {
+            // Windows has several ways to say it.
+            io::ErrorKind::NotFound if cause.raw_os_error().is_some() => {
+                "No such file or directory".to_owned()
+            }
+            _ => cause.to_string(),
+        };
         let cause = cause.split(" (os error").next().unwrap_or(&cause);
         Self::new(
             ErrorKind::Io,

@@ -109,6 +109,11 @@ impl Host {
     /// Opens a file for reading, and gives its length.
     pub(crate) fn open(&mut self, path: &Path) -> io::Result<(File, u64)> {
         let path = self.resolve(path);
+        // Windows would say only that access is denied.
+        if cfg!(windows) && path.is_dir() {
+            self.reads.folders.insert(path);
+            return Err(io::ErrorKind::IsADirectory.into());
+        }
         let opened = File::open(&path).and_then(|file| Ok((file.metadata()?, file)));
         self.record(path, opened.as_ref().ok().map(|(metadata, _)| metadata));
         match opened? {

@@ -20,6 +20,17 @@ pub(crate) fn to_bytes(text: &(impl AsRef<OsStr> + ?Sized)) -> &[u8] {
     text.as_ref().as_encoded_bytes()
 }
 
+/// With `/` on every system, for a dialect in which a backslash is an escape.
+pub(crate) fn with_slashes(path: &Path) -> Vec<u8> {
+    let mut text = to_bytes(path).to_vec();
+    for byte in &mut text {
+        if cfg!(windows) && *byte == b'\\' {
+            *byte = b'/';
+        }
+    }
+    text
+}
+
 /// `path` with `.` dropped and `..` folded where a name precedes it.
 pub(crate) fn fold(path: &Path) -> PathBuf {
     let mut folded = PathBuf::new();

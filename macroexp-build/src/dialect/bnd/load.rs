@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Bnd;
 use super::java::trim;
 use super::macros::Property;
-use super::paths::{refuse_url, text_of};
+use super::paths::refuse_url;
 use super::properties::{self, Properties};
 use crate::runtime::{Context, Error, NameMap, Result, Source};
 use crate::text::path;
@@ -66,7 +66,10 @@ impl Bnd {
             return Ok(Properties::default());
         }
         self.context.allow_for(source);
-        if text_of(&file).to_ascii_lowercase().ends_with(b".mf") {
+        if path::with_slashes(&file)
+            .to_ascii_lowercase()
+            .ends_with(b".mf")
+        {
             return Ok(properties::read_manifest(source));
         }
         let mut source = Rc::clone(source);
@@ -77,7 +80,7 @@ impl Bnd {
             }
             source = Source::new(&*source.path, text.into());
         }
-        let folder = text_of(file.parent().unwrap_or(&file));
+        let folder = path::with_slashes(file.parent().unwrap_or(&file));
         let properties = properties::read(&source, &folder, &mut self.warnings);
         self.report_warnings(None);
         Ok(properties)

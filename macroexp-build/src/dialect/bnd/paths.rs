@@ -9,17 +9,6 @@ use crate::text::path;
 
 pub(super) const LIST_SEPARATOR: &str = if cfg!(windows) { ";" } else { ":" };
 
-/// With `/` on every system, since a backslash means something to the scanner.
-pub(super) fn text_of(file: &Path) -> Vec<u8> {
-    let mut text = path::to_bytes(file).to_vec();
-    for byte in &mut text {
-        if cfg!(windows) && *byte == b'\\' {
-            *byte = b'/';
-        }
-    }
-    text
-}
-
 /// The length of the scheme that `text` starts with, with its colon, or 0.
 pub(super) fn scheme_length(text: &[u8]) -> usize {
     let end = skip(text, 0, |byte| {
@@ -56,10 +45,10 @@ impl Bnd {
     }
 
     pub(super) fn absolute_text(&self, name: &[u8]) -> Vec<u8> {
-        text_of(&self.absolute(&self.path(name)))
+        path::with_slashes(&self.absolute(&self.path(name)))
     }
 
     pub(super) fn root_text(&self) -> Vec<u8> {
-        text_of(&self.absolute(Path::new("")))
+        path::with_slashes(&self.absolute(Path::new("")))
     }
 }

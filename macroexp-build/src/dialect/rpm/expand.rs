@@ -255,7 +255,7 @@ impl Rpm {
     /// The names that say where the template is, and what it is built for.
     fn look_up_place(&mut self, name: &[u8]) -> Result<Option<Vec<u8>>> {
         let (value, fallback) = match (name, &self.file) {
-            (b"__file_name", Some(file)) => return Ok(Some(path::to_bytes(&file.path).to_vec())),
+            (b"__file_name", Some(file)) => return Ok(Some(path::with_slashes(&file.path))),
             (b"__file_lineno", Some(file)) => {
                 return Ok(Some(
                     file.position(self.file_offset).line.to_string().into(),

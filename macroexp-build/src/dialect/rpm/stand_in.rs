@@ -46,7 +46,14 @@ impl StandIn {
     pub fn read_macro_path(&mut self) -> Result<()> {
         let expanded = self.rpm.expanded(&Text::made(&self.macro_path), false)?;
         let home = self.rpm.context.host.variable(b"HOME").unwrap_or_default();
-        for pattern in expanded.split(|byte| *byte == b':') {
+        let mut length = 0;
+        let ends_entry = |byte: &u8| {
+            let follows_drive = cfg!(windows) && length == 1;
+            let is_end = *byte == b':' && !follows_drive;
+            length = if is_end { 0 } else { length + 1 };
+            is_end
+        };
+        for pattern in expanded.split(ends_entry) {
             let pattern = match pattern {
                 [b'~', rest @ ..] => [&home, rest].concat(),
                 _ => pattern.to_vec(),

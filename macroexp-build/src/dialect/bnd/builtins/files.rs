@@ -8,7 +8,7 @@ use base64::Engine as _;
 
 use super::super::java::{self, not_a};
 use super::super::list::Items;
-use super::super::paths::{LIST_SEPARATOR, refuse_url, text_of};
+use super::super::paths::{LIST_SEPARATOR, refuse_url};
 use super::super::selector::Selector;
 use super::{Arguments, Bnd, Made, decimal, optional, resealed, truth};
 use crate::runtime::{Error, Result};
@@ -112,7 +112,7 @@ pub(super) fn basename(bnd: &mut Bnd, arguments: &Arguments) -> Made {
 }
 
 fn folder_of(file: &Path) -> Vec<u8> {
-    text_of(file.parent().unwrap_or(file))
+    path::with_slashes(file.parent().unwrap_or(file))
 }
 
 fn name_of(file: &Path) -> Vec<u8> {
@@ -136,7 +136,7 @@ pub(super) fn lsr(bnd: &mut Bnd, arguments: &Arguments) -> Made {
 }
 
 pub(super) fn lsa(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    listing(bnd, arguments, text_of)
+    listing(bnd, arguments, path::with_slashes)
 }
 
 fn entries(bnd: &mut Bnd, folder: &Path) -> Result<Items> {
@@ -164,7 +164,7 @@ fn listing(bnd: &mut Bnd, arguments: &Arguments, part: fn(&Path) -> Vec<u8>) -> 
         let selector = Selector::parse(&selector);
         for name in std::mem::take(&mut remaining) {
             let file = folder.join(path::os_string(&name));
-            if !bnd.matches(&selector, &text_of(&file))? {
+            if !bnd.matches(&selector, &path::with_slashes(&file))? {
                 remaining.push(name);
             } else if !selector.is_negated {
                 taken.push(resealed(seal, part(&file)));
@@ -230,7 +230,7 @@ pub(super) fn basedir(bnd: &mut Bnd, _: &Arguments) -> Made {
 
 pub(super) fn thisfile(bnd: &mut Bnd, _: &Arguments) -> Made {
     match &bnd.file {
-        Some(file) => Ok(text_of(file)),
+        Some(file) => Ok(path::with_slashes(file)),
         None => Err(Error::failed("no `.bnd` file has been loaded")),
     }
 }
