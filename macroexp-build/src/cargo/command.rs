@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use super::workspace::variable_name;
+use super::variable_name;
 use super::{Caller, Group, Package, RUSTC_VERSION, build_script_value, rustc};
 use crate::engine::Batch;
 use crate::runtime::{Error, Host, Result, Settings, Value, ValueSource};

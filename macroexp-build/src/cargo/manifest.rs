@@ -3,9 +3,11 @@
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use super::variable_name;
 use crate::engine::{Entry, Options, parse_toml};
 use crate::runtime::{Host, Result, Source, Value};
-use crate::text::bytes::find;
+use crate::text::bytes::{find, is_word, lossy};
+use crate::text::nearest::Nearest;
 use crate::text::{decode, path};
 
 const MANIFEST: &str = "Cargo.toml";
@@ -25,6 +27,20 @@ pub(super) fn apply(
         options = options.over(workspace.settings("workspace")?);
     }
     Ok(options)
+}
+
+/// The feature that `CARGO_FEATURE_{wanted}` was likely meant for, if there is none of that name.
+pub(super) fn meant_feature(wanted: &str, folder: &Path, host: &mut Host) -> Option<String> {
+    let manifest = Manifest::read(folder, Path::new(""), host).ok()??;
+    let mut nearest = Nearest::to(wanted.as_bytes());
+    for feature in manifest.table(&["features"]).ok()? {
+        nearest.consider(variable_name(&feature.key).as_bytes());
+    }
+    let meant = nearest.found()?;
+    // An optional dependency is a feature too, so any mention will do.
+    let text = variable_name(&lossy(&manifest.0.text));
+    let mut words = text.as_bytes().split(|byte| !is_word(*byte));
+    (meant != wanted && !words.any(|word| word == wanted.as_bytes())).then_some(meant)
 }
 
 #[derive(Clone)]

@@ -29,6 +29,7 @@ const RENAMED: [(&str, &str); 4] = [
     ("BUILD_PROFILE", "PROFILE"),
     ("BUILD_OPT_LEVEL", "OPT_LEVEL"),
 ];
+const FEATURE: &str = "CARGO_FEATURE_";
 const RUSTC_VERSION: &str = "BUILD_RUSTC_VERSION";
 const CLOCK: [&str; 2] = ["BUILD_DATE", "BUILD_TIMESTAMP"];
 const WORKSPACE: [&str; 2] = ["CARGO_WORKSPACE_ROOT", "CARGO_WORKSPACE_MEMBERS"];
@@ -60,7 +61,7 @@ impl Group {
     fn of(name: &str) -> Option<Self> {
         Some(match name {
             _ if name.starts_with("CARGO_PKG_") || name == "CARGO_MANIFEST_DIR" => Self::Package,
-            _ if name.starts_with("CARGO_FEATURE_") => Self::Feature,
+            _ if name.starts_with(FEATURE) => Self::Feature,
             _ if name.starts_with("CARGO_CFG_") || name == RUSTC_VERSION => Self::Target,
             _ if RENAMED.iter().any(|(ours, _)| *ours == name) => Self::Target,
             _ if CLOCK.contains(&name) => Self::Clock,
@@ -77,10 +78,17 @@ struct Package {
     caller: Caller,
     /// Where `Cargo.toml` is, if there is one.
     folder: Option<PathBuf>,
-    known: Mutex<Vec<(String, Option<Value>)>>,
+    known: Mutex<Vec<Known>>,
     now: OnceLock<i64>,
     #[cfg(feature = "metadata")]
     workspace: OnceLock<Result<workspace::Workspace>>,
+}
+
+struct Known {
+    name: String,
+    value: Option<Value>,
+    /// For a feature that does not exist, the one that was likely meant.
+    meant: Option<String>,
 }
 
 impl Package {
@@ -130,13 +138,28 @@ impl ValueSource for Package {
             return Ok(None);
         };
         let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
-        let place = match known.binary_search_by(|(other, _)| other.as_str().cmp(name)) {
-            Ok(index) => return Ok(known[index].1.clone()),
-            Err(place) => place,
+        let index = match known.binary_search_by(|known| known.name.as_str().cmp(name)) {
+            Ok(index) => index,
+            Err(index) => {
+                let value = self.compute(name, group, host)?;
+                let meant = match (name.strip_prefix(FEATURE), &value, &self.folder) {
+                    (Some(feature), None, Some(folder)) => {
+                        manifest::meant_feature(feature, folder, host)
+                    }
+                    _ => None,
+                };
+                let name = name.to_owned();
+                known.insert(index, Known { name, value, meant });
+                index
+            }
         };
-        let value = self.compute(name, group, host)?;
-        known.insert(place, (name.to_owned(), value.clone()));
-        Ok(value)
+        if let Some(meant) = &known[index].meant {
+            let warning = Error::failed(format!(
+                "`{name}` is never defined: the package has no such feature"
+            ));
+            host.warn_once(warning.suggest(Some(format!("{FEATURE}{meant}"))));
+        }
+        Ok(known[index].value.clone())
     }
 
     fn names(&self, host: &Host) -> Vec<String> {
@@ -153,6 +176,11 @@ impl ValueSource for Package {
         }
         names
     }
+}
+
+/// A crate's, feature's or setting's name as Cargo puts it in a variable's.
+fn variable_name(name: &str) -> String {
+    name.to_uppercase().replace('-', "_")
 }
 
 /// The names of the values that are variables of this process.

@@ -8,7 +8,7 @@ use std::path::{Path, PathBuf};
 use cargo_metadata::semver::Version;
 use cargo_metadata::{Dependency, Metadata, MetadataCommand};
 
-use super::{Package, WORKSPACE};
+use super::{Package, WORKSPACE, variable_name};
 use crate::engine::parse_toml;
 use crate::runtime::{Error, Host, Result, Source, Value};
 use crate::text::bytes::lossy;
@@ -190,9 +190,4 @@ impl Package {
             None => Ok(None),
         }
     }
-}
-
-/// A crate's, feature's or setting's name as Cargo puts it in a variable's.
-pub(super) fn variable_name(name: &str) -> String {
-    name.to_uppercase().replace('-', "_")
 }

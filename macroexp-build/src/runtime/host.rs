@@ -383,6 +383,16 @@ impl Host {
         self.say(warning.message().len(), Message::Warning(Warning(warning)));
     }
 
+    /// Warns, unless one of the latest messages says the same.
+    pub(crate) fn warn_once(&mut self, warning: Error) {
+        for said in &self.messages[self.messages.len().saturating_sub(100)..] {
+            if matches!(said, Message::Warning(said) if said.0.message() == warning.message()) {
+                return;
+            }
+        }
+        self.warn(warning);
+    }
+
     fn say(&mut self, size: usize, message: Message) {
         if self.console == Console::Direct {
             // A closed stream shows when the output itself is written.
