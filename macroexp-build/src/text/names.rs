@@ -7,7 +7,7 @@ use std::rc::Rc;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct NameId(u32);
 
-#[cfg(feature = "autogen")]
+#[cfg(any(feature = "omake", feature = "autogen"))]
 impl NameId {
     /// How many names were seen before this one.
     pub(crate) fn number(self) -> u32 {
@@ -94,6 +94,7 @@ impl Keys {
     }
 
     /// The slot that holds `name`, or the vacant one where it belongs.
+    #[inline]
     fn probe(&self, name: &[u8], hash: u32) -> usize {
         let mask = self.slots.len() - 1;
         let mut at = hash as usize & mask;

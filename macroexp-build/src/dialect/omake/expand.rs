@@ -39,6 +39,9 @@ impl Omake {
         origin: &Origin,
         document: &mut Document,
     ) -> Result<()> {
+        if !self.context.settings.trace {
+            self.memo.start();
+        }
         let mut at = text.start;
         while at < text.end {
             let (before, offset) = (document.text.len(), origin.start + at);
@@ -55,6 +58,7 @@ impl Omake {
                 document.text.extend_from_slice(&text.bytes[run..at]);
             }
         }
+        self.memo.stop();
         self.context.meter.step_over(text.end)?;
         self.context.meter.check_size(document.text.len())
     }
@@ -168,6 +172,11 @@ impl Omake {
     }
 
     fn expand_macro(&mut self, slot: Slot, whole: &Text<'_>, out: &mut Vec<u8>) -> Result<()> {
+        if let Some(text) = self.memo.get(slot) {
+            out.extend_from_slice(text);
+            self.context.meter.step_over(text.len())?;
+            return self.context.meter.check_size(out.len());
+        }
         let known = self.macros.at(slot);
         let before = out.len();
         match &known.body {
@@ -182,6 +191,8 @@ impl Omake {
                 if !self.context.settings.lenient {
                     return Err(error);
                 }
+                // What the macros in a cycle give depends on where it is entered.
+                self.memo.stop();
                 self.warn(error);
                 return self.context.meter.step(100);
             }
@@ -198,7 +209,10 @@ impl Omake {
                         format!("in the expansion of `{}`", shown(&known.spelling)),
                         whole.span().as_ref(),
                     )),
-                    done => done,
+                    Ok(()) => {
+                        self.memo.keep(slot, &out[before..]);
+                        Ok(())
+                    }
                 };
             }
             Body::Value(value) => value.write_sealed(&known.spelling, b" ", out),

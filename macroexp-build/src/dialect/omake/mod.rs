@@ -6,6 +6,7 @@ mod expand;
 mod expr;
 mod load;
 mod macros;
+mod memo;
 mod paths;
 mod scan;
 #[cfg(feature = "cli")]
@@ -16,6 +17,7 @@ use std::rc::Rc;
 use self::directives::Mode;
 use self::load::Rule;
 use self::macros::{Assignment, Level, Macros};
+use self::memo::Memo;
 use super::Expander;
 use crate::runtime::{Context, Document, Error, Marks, Result, Source, Span, Text};
 use crate::text::regex;
@@ -24,6 +26,7 @@ use crate::text::regex;
 pub(crate) struct Omake {
     context: Context,
     macros: Macros,
+    memo: Memo,
     /// The variables of the loops and `%do`s in progress, innermost last, which hide any macro.
     variables: Vec<(Vec<u8>, Vec<u8>)>,
     rules: Vec<Rule>,
@@ -61,6 +64,7 @@ impl Omake {
         Self {
             macros: Macros::predefined(&context),
             context,
+            memo: Memo::default(),
             variables: Vec::new(),
             rules: Vec::new(),
             job: None,

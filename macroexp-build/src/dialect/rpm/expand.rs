@@ -1,6 +1,7 @@
 //! Expanding text: references, tests, shell commands and expressions.
 
 use std::mem;
+use std::rc::Rc;
 
 use super::Rpm;
 use super::call::QUOTE;
@@ -151,6 +152,21 @@ impl Rpm {
         {
             out.push(b'%');
             return Ok(reference.start + 1);
+        }
+        // Most references are to a plain macro.
+        if let (Tail::Bare | Tail::Nothing, false, [b'A'..=b'z', ..]) =
+            (reference.tail, reference.is_test, name)
+            && let Some(Meaning::Macro(definition)) = self.macros.get(name)
+            && let Macro {
+                options: None,
+                has_quotes: false,
+                ..
+            } = **definition
+        {
+            return match self.expand_into(&Rc::clone(definition).text(), out) {
+                Ok(()) => Ok(reference.end),
+                Err(error) => Err(called_from(error, text, reference)),
+            };
         }
         match self.look_up(name)? {
             meaning if reference.is_test && !name.is_empty() => {

@@ -45,6 +45,7 @@ impl Text<'_> {
     }
 
     /// The reference whose `%` is at `start`.
+    #[inline]
     pub(super) fn reference(&self, start: usize) -> Result<Reference> {
         let (bytes, mut at) = (&self.bytes[..self.end], start + 1);
         let (limit, is_braced) = (self.end, at < self.end && bytes[at] == b'{');
