@@ -50,39 +50,39 @@ fn vacant_slots(count: usize) -> Box<[Slot]> {
     .into()
 }
 
-/// Four bytes to each multiplication, in a width that needs no wrapping calls.
-fn hash(mut name: &[u8]) -> u32 {
-    let mut hash = 0x811C_9DC5;
-    while let [a, b, c, d, ref rest @ ..] = *name {
-        hash = mix(hash ^ (a as u32 | (b as u32) << 8 | (c as u32) << 16 | (d as u32) << 24));
-        name = rest;
-    }
-    mix(hash
-        ^ match *name {
-            [a, b, c] => a as u32 | (b as u32) << 8 | (c as u32) << 16,
-            [a, b] => a as u32 | (b as u32) << 8,
-            [a] => a as u32,
-            _ => 0,
-        })
-}
+/// The longest name that [`ends`] holds whole.
+const SHORT: usize = 16;
 
-/// For a short name, a loop is quicker than a call to `memcmp`.
+/// The first and the last bytes of `name`, which may overlap. Most names need no loop this way.
 #[inline(always)]
-fn is_same(known: &[u8], name: &[u8]) -> bool {
-    if name.len() > 8 || name.len() != known.len() {
-        return known == name;
+fn ends(name: &[u8]) -> (u64, u64) {
+    match (name, name) {
+        (&[a, b, c, d, e, f, g, h, ..], &[.., s, t, u, v, w, x, y, z]) => (
+            u64::from_le_bytes([a, b, c, d, e, f, g, h]),
+            u64::from_le_bytes([s, t, u, v, w, x, y, z]),
+        ),
+        (&[a, b, c, d, ..], &[.., w, x, y, z]) => (
+            u32::from_le_bytes([a, b, c, d]) as u64,
+            u32::from_le_bytes([w, x, y, z]) as u64,
+        ),
+        (&[a, ..], &[.., z]) => (a as u64 | (name[name.len() / 2] as u64) << 8, z as u64),
+        _ => (0, 0),
     }
-    let mut at = 0;
-    while at < name.len() && known[at] == name[at] {
-        at += 1;
-    }
-    at == name.len()
 }
 
 #[inline(always)]
-fn mix(bits: u32) -> u32 {
-    let product = bits as u64 * 0x9E37_79B1;
-    (product ^ product >> 32) as u32
+fn mix(left: u64, right: u64) -> u64 {
+    let product = (left ^ 0x243F_6A88_85A3_08D3) as u128 * (right ^ 0x9E37_79B9_7F4A_7C15) as u128;
+    (product ^ product >> 64) as u64
+}
+
+/// Mixes in what [`ends`] leaves out.
+fn mix_middle(mut hash: u64, mut name: &[u8]) -> u64 {
+    while name.len() > SHORT {
+        name = &name[8..];
+        hash = mix(hash, ends(name).0);
+    }
+    hash
 }
 
 impl Keys {
@@ -93,32 +93,41 @@ impl Keys {
         }
     }
 
-    /// The slot that holds `name`, or the vacant one where it belongs.
-    #[inline]
-    fn probe(&self, name: &[u8], hash: u32) -> usize {
-        let mask = self.slots.len() - 1;
+    /// The slot that holds `name`, or the vacant one where it belongs, and the name's hash.
+    fn probe(&self, name: &[u8]) -> (usize, u32) {
+        let ((first, last), length) = (ends(name), name.len());
+        let mut hash = mix(first, last) ^ length as u64;
+        if length > SHORT {
+            hash = mix_middle(hash, name);
+        }
+        let (hash, mask) = (hash as u32, self.slots.len() - 1);
         let mut at = hash as usize & mask;
-        loop {
-            let slot = self.slots[at];
-            if slot.entry == VACANT
-                || slot.hash == hash && is_same(&self.names[slot.entry as usize], name)
-            {
-                return at;
+        while self.slots[at].entry != VACANT {
+            if self.slots[at].hash == hash {
+                let known = &*self.names[self.slots[at].entry as usize];
+                let other = ends(known);
+                if known.len() == length
+                    && other.0 == first
+                    && other.1 == last
+                    && (length <= SHORT || known == name)
+                {
+                    break;
+                }
             }
             at = (at + 1) & mask;
         }
+        (at, hash)
     }
 
     fn find(&self, name: &[u8]) -> Option<NameId> {
-        match self.slots[self.probe(name, hash(name))].entry {
+        match self.slots[self.probe(name).0].entry {
             VACANT => None,
             entry => Some(NameId(entry)),
         }
     }
 
     fn intern(&mut self, name: &[u8]) -> NameId {
-        let hash = hash(name);
-        let at = self.probe(name, hash);
+        let (at, hash) = self.probe(name);
         if self.slots[at].entry != VACANT {
             return NameId(self.slots[at].entry);
         }
@@ -250,5 +259,23 @@ mod tests {
             assert_eq!(map.get(number.to_string().as_bytes()), Some(&number));
         }
         assert_eq!(map.get(b"1000"), None);
+    }
+
+    #[test]
+    fn every_byte_of_a_name_counts() {
+        let mut map = NameMap::<bool>::default();
+        for length in 0..50 {
+            for changed in 0..=length {
+                let name: Vec<u8> = (0..length).map(|at| u8::from(at == changed)).collect();
+                assert!(!std::mem::replace(map.entry(&name), true), "{name:?}");
+            }
+        }
+        let slots = map
+            .keys
+            .slots
+            .iter()
+            .filter(|slot| slot.entry != super::VACANT);
+        let hashes: std::collections::BTreeSet<u32> = slots.map(|slot| slot.hash).collect();
+        assert_eq!(hashes.len(), map.names().len());
     }
 }

@@ -7,7 +7,7 @@ use super::Rpm;
 use super::call::QUOTE;
 use super::expr::Terms;
 use super::macros::{Macro, Meaning};
-use super::scan::{Reference, Tail, is_line_end};
+use super::scan::{Outline, Reference, Tail, is_line_end};
 use crate::runtime::{Error, ErrorKind, Meter, Result, Text};
 use crate::text::bytes::shown;
 use crate::text::{path, sealed};
@@ -25,7 +25,7 @@ impl Rpm {
         } else {
             usize::MAX
         };
-        let result = self.expand_level(text, out);
+        let result = self.expand_from(text, text.start, out);
         self.depth -= 1;
         if self.is_tracing && result.is_ok() && before <= out.len() {
             self.trace('<', &shown(&out[before..]));
@@ -41,10 +41,9 @@ impl Rpm {
         Ok(())
     }
 
-    fn expand_level(&mut self, text: &Text<'_>, out: &mut Vec<u8>) -> Result<()> {
+    fn expand_from(&mut self, text: &Text<'_>, mut at: usize, out: &mut Vec<u8>) -> Result<()> {
         let (bytes, end) = (&text.bytes[..text.end], text.end);
-        let mut at = text.start;
-        self.context.meter.step_over(end - at)?;
+        self.context.meter.step_over(end - text.start)?;
         while at < end {
             if bytes[at] == b'%' {
                 at = self.expand_percent(text, at, out)?;
@@ -157,13 +156,9 @@ impl Rpm {
         if let (Tail::Bare | Tail::Nothing, false, [b'A'..=b'z', ..]) =
             (reference.tail, reference.is_test, name)
             && let Some(Meaning::Macro(definition)) = self.macros.get(name)
-            && let Macro {
-                options: None,
-                has_quotes: false,
-                ..
-            } = **definition
+            && definition.options.is_none()
         {
-            return match self.expand_into(&Rc::clone(definition).text(), out) {
+            return match self.expand_body(&Rc::clone(definition), out) {
                 Ok(()) => Ok(reference.end),
                 Err(error) => Err(called_from(error, text, reference)),
             };
@@ -227,13 +222,43 @@ impl Rpm {
     }
 
     pub(super) fn expand_body(&mut self, definition: &Macro, out: &mut Vec<u8>) -> Result<()> {
-        if !definition.has_quotes || self.keeps_quotes {
-            return self.expand_into(&definition.text(), out);
+        let text = definition.text();
+        if definition.has_quotes && !self.keeps_quotes {
+            let mut expansion = self.expanded(&text, false)?;
+            expansion.retain(|byte| *byte != QUOTE);
+            out.append(&mut expansion);
+            return Ok(());
+        } else if self.is_tracing {
+            return self.expand_into(&text, out);
         }
-        let mut expansion = self.expanded(&definition.text(), false)?;
-        expansion.retain(|byte| *byte != QUOTE);
-        out.append(&mut expansion);
-        Ok(())
+        self.descend()?;
+        let result = self.follow(
+            &text,
+            definition.outline.get_or_init(|| text.outline()),
+            out,
+        );
+        self.depth -= 1;
+        result
+    }
+
+    /// Expands a body by its outline, for as long as each call ends where its reference does.
+    fn follow(&mut self, text: &Text<'_>, outline: &Outline, out: &mut Vec<u8>) -> Result<()> {
+        let (mut at, mut rest) = (0, &outline.references[..]);
+        while let [reference, later @ ..] = rest {
+            if at < reference.start {
+                out.extend_from_slice(&text.bytes[at..reference.start]);
+            }
+            at = match self.expand_reference(text, reference, out) {
+                Ok(next) if next == reference.end => next,
+                Ok(next) => return self.expand_from(text, next, out),
+                Err(error) => return Err(text.part(reference.start, reference.end).blame(error)),
+            };
+            rest = later;
+        }
+        if at < outline.end {
+            out.extend_from_slice(&text.bytes[at..outline.end]);
+        }
+        self.expand_from(text, outline.end, out)
     }
 
     pub(super) fn look_up(&mut self, name: &[u8]) -> Result<Option<Meaning>> {

@@ -1,8 +1,10 @@
 //! The table of definitions: a stack for each name, with scopes.
 
+use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::builtins::{self, Builtin};
+use super::scan::Outline;
 use crate::runtime::{Context, Error, NameId, NameMap, Origin, Result, Text, Value};
 use crate::text::bytes::{is_word, shown};
 
@@ -47,6 +49,8 @@ pub(super) struct Macro {
     pub(super) has_quotes: bool,
     /// What a loop's variable stands for, which is also in `body`, sealed.
     pub(super) value: Option<Rc<Value>>,
+    /// Made when the macro is first expanded.
+    pub(super) outline: OnceCell<Outline>,
 }
 
 impl Macro {
@@ -57,6 +61,7 @@ impl Macro {
             origin: None,
             has_quotes: false,
             value: None,
+            outline: OnceCell::new(),
         }
     }
 

@@ -45,7 +45,6 @@ impl Text<'_> {
     }
 
     /// The reference whose `%` is at `start`.
-    #[inline]
     pub(super) fn reference(&self, start: usize) -> Result<Reference> {
         let (bytes, mut at) = (&self.bytes[..self.end], start + 1);
         let (limit, is_braced) = (self.end, at < self.end && bytes[at] == b'{');
@@ -100,6 +99,24 @@ impl Text<'_> {
         })
     }
 
+    pub(super) fn outline(&self) -> Outline {
+        const MOST_REFERENCES: usize = 64;
+        let mut references = Vec::new();
+        let mut at = self.find(self.start, b'%');
+        while at < self.end
+            && references.len() < MOST_REFERENCES
+            && !matches!(self.at(at + 1), b'%' | b'(' | b'[')
+            && let Ok(reference) = self.reference(at)
+        {
+            at = self.find(reference.end, b'%');
+            references.push(reference);
+        }
+        Outline {
+            references,
+            end: at,
+        }
+    }
+
     /// The arguments of a bare call whose name ends at `at`, and where scanning goes on.
     pub(super) fn rest_of_line(&self, at: usize, compat: bool) -> Option<(Self, usize)> {
         if !is_blank(self.at(at)) {
@@ -118,6 +135,12 @@ impl Text<'_> {
     pub(super) fn is_crlf(&self, at: usize) -> bool {
         self.at(at) == b'\r' && self.at(at + 1) == b'\n'
     }
+}
+
+/// A body's text and references up to `end`, which need not be scanned again.
+pub(super) struct Outline {
+    pub(super) references: Vec<Reference>,
+    pub(super) end: usize,
 }
 
 /// `%name` or `%{name...}`, by offsets into its text.
