@@ -21,6 +21,17 @@ pub fn dependency(name: &str, features: &str) -> String {
     )
 }
 
+/// A package gets the `OUT_DIR` of any earlier one of its name, with what that one left there.
+fn remove_earlier_builds(name: &str) {
+    let builds = fs::read_dir(common_folder().join("target/debug/build"));
+    for build in builds.into_iter().flatten().flatten() {
+        let folder = build.file_name().into_string().unwrap();
+        if folder.rsplit_once('-').is_some_and(|(of, _)| of == name) {
+            fs::remove_dir_all(build.path()).unwrap();
+        }
+    }
+}
+
 pub struct Package(Folder);
 
 impl Deref for Package {
@@ -51,6 +62,7 @@ impl Package {
 
     /// `more` goes on with the manifest's `[package]`.
     pub fn new(folder: Folder, name: &str, more: &str) -> Self {
+        remove_earlier_builds(name);
         let (build, derive) = (dependency("build", ""), dependency("derive", ""));
         let manifest = format!(
             "[workspace]\n[build-dependencies]\n{build}\n[dependencies]\n{derive}\n\
