@@ -1,7 +1,9 @@
 //! A file system that fails gives an error with the path, and loses no output.
 #![cfg(unix)]
 
-use std::os::unix::fs::symlink;
+use std::fs::{self, Permissions};
+use std::os::unix::fs::{MetadataExt, PermissionsExt, symlink};
+use std::os::unix::process::CommandExt;
 use std::process::Command;
 
 use crate::support::{Folder, Ran, macroexp};
@@ -39,6 +41,49 @@ fn a_symlink_loop_or_a_folder_is_named_wherever_a_file_should_be() {
     expand(&folder, "a.in -o loop").fails_with(&["cannot write `loop`"]);
     folder.write("out/a/x", "");
     expand(&folder, "a.in -o out").fails_with(&["cannot write `out/a`"]);
+}
+
+#[test]
+fn a_file_or_folder_without_permission_is_named() {
+    const NOBODY: u32 = 65534;
+    let folder = Folder::new();
+    folder
+        .write("a.in", "%include shut\n")
+        .write("b.in", "b")
+        .write("shut", "")
+        .write("locked/b", "old");
+    let set_mode = |name, mode| {
+        fs::set_permissions(folder.path().join(name), Permissions::from_mode(mode)).unwrap()
+    };
+    // Nothing stops root, so another user runs a copy that is within its reach.
+    let is_root = folder.path().metadata().unwrap().uid() == 0;
+    let copy = folder.path().join("macroexp");
+    Ran::of(Command::new("cp").arg(macroexp().get_program()).arg(&copy)).ok();
+    for (name, mode) in [
+        (".", 0o755),
+        ("macroexp", 0o755),
+        ("a.in", 0o644),
+        ("b.in", 0o644),
+        ("shut", 0),
+        ("locked", 0o555),
+    ] {
+        set_mode(name, mode);
+    }
+    for (arguments, fault) in [
+        ("shut", "cannot read `shut`"),
+        ("a.in", "cannot read `shut`"),
+        ("b.in --load shut", "cannot read `shut`"),
+        ("b.in -o locked/b", "cannot write `locked/b`"),
+    ] {
+        let mut command = Command::new(&copy);
+        if is_root {
+            command.uid(NOBODY);
+        }
+        command.current_dir(folder.path()).arg("expand");
+        Ran::of(command.args(arguments.split(' '))).fails_with(&[fault, "ermission denied"]);
+    }
+    set_mode("locked", 0o755);
+    assert_eq!(fs::read(folder.path().join("locked/b")).unwrap(), b"old");
 }
 
 #[test]
