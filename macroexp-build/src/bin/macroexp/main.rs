@@ -15,8 +15,10 @@ mod package;
 mod rpm;
 
 use std::ffi::OsString;
+use std::path::Path;
 use std::process::ExitCode;
 
+use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Arg, ArgMatches, Command, value_parser};
 use clap_complete::Shell;
 
@@ -82,12 +84,31 @@ fn print_completions(matches: &ArgMatches) -> ExitCode {
     console::print(&script)
 }
 
+/// Exits on a wrong command line. A path in place of a subcommand was likely meant for `expand`.
+fn parse(arguments: &[OsString]) -> ArgMatches {
+    command()
+        .try_get_matches_from(arguments)
+        .unwrap_or_else(|mut error| {
+            if error.kind() == ErrorKind::InvalidSubcommand
+                && let Some(path) = arguments.get(1).map(Path::new)
+                && (path.exists() || path.extension().is_some())
+            {
+                let tip = format!("to expand it, run `macroexp expand {}`", path.display());
+                error.insert(
+                    ContextKind::Suggested,
+                    ContextValue::StyledStrs(vec![tip.into()]),
+                );
+            }
+            error.exit()
+        })
+}
+
 fn main() -> ExitCode {
     let mut arguments: Vec<OsString> = std::env::args_os().collect();
     // Through a link named `m4`, the command is `macroexp m4`.
     let link = arguments
         .first()
-        .and_then(|program| std::path::Path::new(program).file_stem());
+        .and_then(|program| Path::new(program).file_stem());
     let named = |word: Option<&std::ffi::OsStr>| {
         STAND_INS
             .iter()
@@ -98,7 +119,7 @@ fn main() -> ExitCode {
     } else if let Some(stand_in) = named(arguments.get(1).map(OsString::as_os_str)) {
         return (stand_in.run)(arguments.split_off(2));
     }
-    match command().get_matches_from(arguments).subcommand() {
+    match parse(&arguments).subcommand() {
         Some(("expand", matches)) => {
             expand::run(matches).unwrap_or_else(|error| console::fail(&error))
         }
