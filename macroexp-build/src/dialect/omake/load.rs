@@ -166,6 +166,9 @@ impl Omake {
                 });
                 let dependencies = self.names_in(&right);
                 self.job = outer;
+                if self.default_target.is_none() && !target.contains(&b'%') {
+                    self.default_target = Some(target.clone());
+                }
                 targets.push((target, dependencies?));
             }
         }
@@ -199,13 +202,5 @@ impl Omake {
             Rc::make_mut(&mut rule.script).push(line.scripted(&command.bytes));
         }
         Ok(())
-    }
-
-    /// The first target that is no inference rule.
-    pub(super) fn default_target(&self) -> Option<&Vec<u8>> {
-        let targets = self.rules.iter().flat_map(|rule| &rule.targets);
-        targets
-            .map(|(target, _)| target)
-            .find(|target| !target.contains(&b'%'))
     }
 }

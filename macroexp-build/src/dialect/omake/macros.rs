@@ -38,7 +38,7 @@ const PREDEFINED: [(&str, Predefined); 18] = [
     ("CWD", working_folder),
     ("MAKEDIR", working_folder),
     ("INPUTFILE", |omake| omake.line.as_ref().map_or(Vec::new(), |line| path::to_bytes(&line.source.path).to_vec())),
-    ("FIRSTTARGET", |omake| omake.command_line.targets.first().or(omake.default_target()).cloned().unwrap_or_default()),
+    ("FIRSTTARGET", |omake| omake.command_line.targets.first().or(omake.default_target.as_ref()).cloned().unwrap_or_default()),
     ("MAKETARGETS", |omake| omake.command_line.targets.join(&b' ')),
     ("MAKEMACROS", |omake| omake.command_line.macros.join(&b' ')),
     ("MAKEARGS", |omake| omake.command_line.arguments.join(&b' ')),

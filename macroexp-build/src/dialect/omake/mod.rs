@@ -30,6 +30,8 @@ pub(crate) struct Omake {
     /// The variables of the loops and `%do`s in progress, innermost last, which hide any macro.
     variables: Vec<(Vec<u8>, Vec<u8>)>,
     rules: Vec<Rule>,
+    /// The first target that is no inference rule.
+    default_target: Option<Vec<u8>>,
     /// What the run-time macros describe.
     job: Option<Job>,
     command_line: CommandLine,
@@ -67,6 +69,7 @@ impl Omake {
             memo: Memo::default(),
             variables: Vec::new(),
             rules: Vec::new(),
+            default_target: None,
             job: None,
             command_line: CommandLine::default(),
             line: None,

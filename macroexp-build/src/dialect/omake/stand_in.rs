@@ -79,12 +79,8 @@ pub fn dry_run(request: Request) -> Result<()> {
     }
     let mut targets = omake.command_line.targets.clone();
     if targets.is_empty() {
-        targets.push(
-            omake
-                .default_target()
-                .ok_or_else(|| Error::failed("the makefile has no target"))?
-                .clone(),
-        );
+        let first = omake.default_target.clone();
+        targets.push(first.ok_or_else(|| Error::failed("the makefile has no target"))?);
     }
     let mut run = DryRun::new(&omake.rules, own_rules);
     // `%do` takes the last script for a name, which must be the makefile's.
