@@ -176,6 +176,20 @@ impl ValueSource for Package {
         }
         names
     }
+
+    fn why_undefined(&self, name: &str) -> Option<&'static str> {
+        match Group::of(name)? {
+            Group::Git if name == "GIT_BRANCH" => {
+                Some("it needs git, and a repository whose head is a branch with a commit")
+            }
+            Group::Git => Some("it needs git, and a repository with a commit"),
+            Group::Package | Group::Feature if self.folder.is_none() => {
+                Some("it belongs to a package, and no `Cargo.toml` was found")
+            }
+            Group::Feature => Some("a feature's value is defined only while the feature is on"),
+            _ => None,
+        }
+    }
 }
 
 /// A crate's, feature's or setting's name as Cargo puts it in a variable's.

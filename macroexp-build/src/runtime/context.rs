@@ -11,6 +11,7 @@ use super::host::{Console, Host};
 use super::limits::{Limits, Meter};
 use super::source::Source;
 use super::value::{Value, Values};
+use crate::text::bytes::{lossy, shown};
 use crate::text::decode::{self, Undecodable};
 use crate::text::names::NameMap;
 use crate::text::nearest::Nearest;
@@ -124,6 +125,21 @@ impl Context {
             }
         }
         nearest
+    }
+
+    /// Why a computed value is missing, if `name` is one's.
+    pub(crate) fn why_undefined(&self, name: &[u8]) -> Option<&'static str> {
+        self.values.computed.as_ref()?.why_undefined(&lossy(name))
+    }
+
+    /// The error for a name that means nothing, with the reason or else the `nearest` name.
+    pub(crate) fn undefined(&self, name: &[u8], nearest: Option<String>) -> Error {
+        let message = format!("`{}` is not defined", shown(name));
+        let error = Error::new(ErrorKind::Undefined, message);
+        match self.why_undefined(name) {
+            Some(reason) => error.note(reason),
+            None => error.suggest(nearest),
+        }
     }
 
     /// Appends the sealed literal for `value`. `separator` is the dialect's, for lists.

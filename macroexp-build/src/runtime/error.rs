@@ -219,6 +219,16 @@ impl Error {
         self
     }
 
+    /// Adds `help`, unless there is a remedy already.
+    #[cfg(any(feature = "rpm", feature = "omake"))]
+    pub(crate) fn or_help(self, help: impl Into<String>) -> Self {
+        if self.0.helps.is_empty() {
+            self.help(help)
+        } else {
+            self
+        }
+    }
+
     /// Adds "did you mean", if there is a name to suggest.
     pub(crate) fn suggest(self, nearest: Option<String>) -> Self {
         match nearest {

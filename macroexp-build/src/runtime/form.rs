@@ -21,25 +21,27 @@ pub(crate) enum Form {
 impl Form {
     /// The error for an argument, still sealed, that names nothing.
     #[cfg(any(feature = "rpm", feature = "bnd"))]
-    pub(crate) fn undefined(self, name: &[u8], nearest: Option<String>) -> Error {
-        use crate::text::{bytes::shown, sealed};
+    pub(crate) fn undefined(
+        self,
+        name: &[u8],
+        nearest: Option<String>,
+        context: &super::Context,
+    ) -> Error {
+        use crate::text::sealed;
 
-        let message = format!(
-            "`{}` is not defined",
-            shown(sealed::unseal(name).trim_ascii())
-        );
-        let error = Error::new(super::ErrorKind::Undefined, message);
-        if nearest.is_some() && sealed::seal_of(name).is_none() {
-            return error.suggest(nearest);
-        }
-        let error = error.note(format!(
-            "`{}` takes the name of a value or a macro, not its text",
-            self.name()
-        ));
-        error.suggest(nearest).help(match sealed::seal_of(name) {
+        let is_explained = nearest.is_some() || context.why_undefined(name).is_some();
+        let error = context.undefined(sealed::unseal(name).trim_ascii(), nearest);
+        let remedy = match sealed::seal_of(name) {
             Some(_) => "write the name alone, with no brackets of its own",
+            None if is_explained => return error,
             None => "the options `values` and `data` set values",
-        })
+        };
+        let form = self.name();
+        error
+            .note(format!(
+                "`{form}` takes the name of a value or a macro, not its text"
+            ))
+            .help(remedy)
     }
 
     pub(crate) const ALL: [Self; 8] = [

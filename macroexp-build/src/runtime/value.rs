@@ -135,6 +135,9 @@ pub(crate) trait ValueSource: Send + Sync {
 
     /// The names that are known without running anything, for suggestions.
     fn names(&self, host: &Host) -> Vec<String>;
+
+    /// Why there is no value called `name`, if that is rightly spelt.
+    fn why_undefined(&self, name: &str) -> Option<&'static str>;
 }
 
 /// Every value that a template can ask for.

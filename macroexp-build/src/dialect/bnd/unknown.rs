@@ -4,7 +4,7 @@ use super::Bnd;
 use super::expand::Outcome;
 use super::java::trim;
 use super::scan::{BRACES, Brackets, Call};
-use crate::runtime::{Error, ErrorKind, Result};
+use crate::runtime::{Error, Result};
 use crate::text::bytes::{is_word, lossy, shown};
 use crate::text::sealed::unseal;
 
@@ -61,16 +61,12 @@ impl Bnd {
         if self.surroundings.is_dropped {
             return Ok(());
         }
-        let error = Error::new(
-            ErrorKind::Undefined,
-            format!("`{}` is not defined", shown(name)),
-        );
         if self.context.settings.lenient {
-            return self.warn(error);
+            return self.warn(self.context.undefined(name, None));
         }
-        let nearest = self.nearest(name);
+        let error = self.context.undefined(name, self.nearest(name));
         let (name, open, close) = (shown(name), lossy(open), lossy(close));
-        Err(error.suggest(nearest).help(format!(
+        Err(error.help(format!(
             "write `${{def;{name}}}` if it is optional, or `\\${open}{name}{close}` for the text itself"
         )))
     }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::Omake;
 use super::macros::{Body, Definition, Slot};
 use super::scan::{Dollar, dollar, escape, name_length};
-use crate::runtime::{Document, Error, ErrorKind, Fidelity, Origin, Result, Text, Value};
+use crate::runtime::{Document, Error, Fidelity, Origin, Result, Text, Value};
 use crate::text::bytes::shown;
 use crate::text::sealed;
 
@@ -255,15 +255,9 @@ impl Omake {
                 nearest.consider(&known.spelling);
             }
         }
-        let error = Error::new(
-            ErrorKind::Undefined,
-            format!("`{}` is not defined", shown(name)),
-        );
-        match nearest.found() {
-            None => error
-                .help("test it with `%ifdef` if it is optional, or write `$$` for a dollar sign"),
-            nearest => error.suggest(nearest),
-        }
+        self.context
+            .undefined(name, nearest.found())
+            .or_help("test it with `%ifdef` if it is optional, or write `$$` for a dollar sign")
     }
 
     /// `text` as a macro or a script keeps it. References to the loops' variables, and to `own`,

@@ -58,17 +58,11 @@ impl Rpm {
 
     pub(super) fn undefined(&self, name: &[u8]) -> Error {
         let name = sealed::unseal(name);
-        let error = Error::new(
-            ErrorKind::Undefined,
-            format!("`{}` is not defined", shown(&name)),
-        );
-        match self.nearest(&name) {
-            None => error.help(format!(
-                "write `%{{?{name}}}` if it is optional, or `%%{{{name}}}` for the text itself",
-                name = shown(&name)
-            )),
-            nearest => error.suggest(nearest),
-        }
+        let error = self.context.undefined(&name, self.nearest(&name));
+        error.or_help(format!(
+            "write `%{{?{name}}}` if it is optional, or `%%{{{name}}}` for the text itself",
+            name = shown(&name)
+        ))
     }
 
     pub(super) fn nearest(&self, name: &[u8]) -> Option<String> {

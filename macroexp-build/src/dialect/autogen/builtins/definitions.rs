@@ -240,11 +240,8 @@ fn as_form(state: &mut State, call: &mut Call, form: Form) -> Result<Value> {
                 .help("name one of its members"));
         }
         (_, None) => {
-            let error = Error::new(
-                ErrorKind::Undefined,
-                format!("`{}` is not defined", shown(&name)),
-            );
-            return Err(error.suggest(state.levels.suggestion(&name, call.context)));
+            let nearest = state.levels.suggestion(&name, call.context);
+            return Err(call.context.undefined(&name, nearest));
         }
     };
     let mut literal = Vec::new();

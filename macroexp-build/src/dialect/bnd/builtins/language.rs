@@ -135,7 +135,7 @@ pub(super) fn quote(bnd: &mut Bnd, form: Form, written: &[u8]) -> Result<Option<
         bnd.undefined(&name, BRACES)?;
         return Ok(None);
     } else {
-        return Err(form.undefined(written, bnd.nearest(&name)));
+        return Err(form.undefined(written, bnd.nearest(&name), &bnd.context));
     }
     Ok(Some(out))
 }

@@ -97,7 +97,7 @@ impl Rpm {
             Some(Meaning::Literal(text)) => text,
             Some(_) => self.expanded(&Text::made(&[b"%{", name, b"}"].concat()), false)?,
             None if self.context.settings.lenient => Vec::new(),
-            None => return Err(form.undefined(written, self.nearest(name))),
+            None => return Err(form.undefined(written, self.nearest(name), &self.context)),
         };
         self.context
             .write_form(form, &Value::text(sealed::unseal(&text)), b" ", out)
