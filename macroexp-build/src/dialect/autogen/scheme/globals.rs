@@ -13,20 +13,24 @@ use crate::text::nearest::Nearest;
 const CORE: &str = include_str!("library/core.scm");
 
 /// The modules whose names a program sees only after `use-modules`.
-const MODULES: [(&str, &str); 2] = [
+const MODULES: [(&str, &str); 4] = [
     ("(srfi srfi-1)", include_str!("library/srfi-1.scm")),
+    ("(srfi srfi-9)", include_str!("library/srfi-9.scm")),
+    ("(srfi srfi-11)", include_str!("library/srfi-11.scm")),
     ("(ice-9 regex)", include_str!("library/regex.scm")),
 ];
 
 /// The modules of which all that is here is always visible.
-const BUILT_IN_MODULES: [&str; 7] = [
+const BUILT_IN_MODULES: [&str; 9] = [
     "(ice-9 receive)",
     "(ice-9 common-list)",
     "(ice-9 format)",
     "(ice-9 optargs)",
     "(ice-9 syncase)",
+    "(srfi srfi-8)",
     "(srfi srfi-13)",
     "(srfi srfi-14)",
+    "(srfi srfi-16)",
 ];
 
 const CONTROLS: [(&str, Control); 4] = [
@@ -90,7 +94,8 @@ pub(crate) fn builtin_names() -> Vec<&'static str> {
     for (name, _) in &CONTROLS {
         names.push(name);
     }
-    for library in [CORE, MODULES[0].1, MODULES[1].1] {
+    names.append(&mut names_in(CORE));
+    for (_, library) in &MODULES {
         names.append(&mut names_in(library));
     }
     names.retain(|name| !name.starts_with('%'));
@@ -122,12 +127,8 @@ impl Evaluator<'_> {
         if let Some(procedure) = foreign.or_else(|| builtins::find(&name)) {
             return Ok(Builtin::Ready(procedure));
         }
-        for (module, library) in [
-            ("", self.embedder.library()),
-            ("", CORE),
-            MODULES[0],
-            MODULES[1],
-        ] {
+        let always_visible = [("", self.embedder.library()), ("", CORE)];
+        for &(module, library) in always_visible.iter().chain(&MODULES) {
             if let Some(start) = definition(library, &name)
                 && let Some((form, _)) =
                     Reader::of_text(&library.as_bytes()[start..]).next(self.scheme)?
@@ -217,12 +218,10 @@ impl Evaluator<'_> {
                 self.scheme.modules.push(known)
             }
             None if !BUILT_IN_MODULES.contains(&&*name) => {
-                let known = format!(
-                    "{}, {}, {}",
-                    MODULES[0].0,
-                    MODULES[1].0,
-                    BUILT_IN_MODULES.join(", ")
-                );
+                let mut known = BUILT_IN_MODULES.join(", ");
+                for (module, _) in &MODULES {
+                    known += &format!(", {module}");
+                }
                 return Err(Error::failed(format!("there is no module `{name}`"))
                     .note(format!("the modules are {known}")));
             }

@@ -162,7 +162,9 @@ fn limits_cannot_be_caught() {
 #[test]
 fn every_builtin_can_be_loaded() {
     for name in builtin_names() {
-        let program = format!("(use-modules (srfi srfi-1) (ice-9 regex)) {name}");
+        let program = format!(
+            "(use-modules (srfi srfi-1) (srfi srfi-9) (srfi srfi-11) (ice-9 regex)) {name}"
+        );
         assert!(run(&program).is_ok(), "{name}");
     }
 }
