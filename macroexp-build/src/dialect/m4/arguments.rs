@@ -6,7 +6,7 @@ use std::cell::{Cell, OnceCell};
 use super::builtins::Builtin;
 use super::delimiters::Delimiters;
 use super::files::Place;
-use super::input::{Gap, Input};
+use super::input::{CHUNK, Gap, Input};
 use super::list::{List, SHORTEST_LIST};
 use super::macros::Definition;
 use super::stack::Stack;
@@ -62,6 +62,7 @@ enum Kind {
 
 /// The calls whose arguments are being collected, innermost last.
 pub(super) struct Pending {
+    /// The arguments' text, after a [`CHUNK`] of padding.
     pub(super) bytes: Stack<u8>,
     /// For each call, where its first argument starts in `bytes` and where each one ends.
     pub(super) bounds: Stack<usize>,
@@ -75,8 +76,10 @@ pub(super) struct Pending {
 
 impl Pending {
     pub(super) fn new() -> Self {
+        let mut bytes = Stack::new();
+        bytes.extend(&[0; CHUNK]);
         Self {
-            bytes: Stack::new(),
+            bytes,
             bounds: Stack::new(),
             extras: Vec::new(),
             calls: Vec::new(),
@@ -84,6 +87,12 @@ impl Pending {
             progress: Progress::default(),
             copied: Cell::new(0),
         }
+    }
+
+    /// What the arguments take up, for the limit on size.
+    #[inline(always)]
+    pub(super) fn size(&self) -> usize {
+        self.bytes.len - CHUNK + self.bounds.len * size_of::<usize>()
     }
 
     #[inline(always)]

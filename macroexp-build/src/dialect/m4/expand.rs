@@ -212,7 +212,12 @@ impl M4 {
     }
 
     pub(super) fn give_number(&mut self, number: i64) -> Result<()> {
-        self.give(decimal(number, &mut [0; 20]))
+        let mut digits = [0; 20];
+        let length = decimal(number, &mut digits).len();
+        self.open_result();
+        self.input
+            .prepend_part(&digits, digits.len() - length, digits.len());
+        Ok(())
     }
 
     pub(super) fn give_quoted(&mut self, text: &[u8]) -> Result<()> {
@@ -246,10 +251,10 @@ impl M4 {
         meter.fuel -= steps;
         let is_near_a_limit = input.is_overfull
             || input.frames.len > self.unchecked_depth
-            || pending.bytes.len + pending.bounds.len * size_of::<usize>() > meter.max_size
+            || pending.size() > meter.max_size
             || self.output.is_due;
         if is_near_a_limit {
-            meter.check_size(pending.bytes.len + pending.bounds.len * size_of::<usize>())?;
+            meter.check_size(pending.size())?;
             return self.check_limits();
         }
         Ok(())

@@ -12,6 +12,9 @@ use crate::runtime::NameId;
 /// So many finished expansions are remembered for messages. Beyond them, tail calls take no space.
 const REMEMBERED_FRAMES: usize = 12;
 
+/// A short text is prepended fastest if this many bytes can be read up to its end.
+pub(super) const CHUNK: usize = 16;
+
 /// Where a stretch of the input came from.
 #[derive(Clone, Copy)]
 pub(super) struct Frame {
@@ -176,10 +179,10 @@ impl Input {
         let (bytes, mut at) = (&mut *self.bytes, self.at);
         self.at = at - length;
         // What lies before the input is free, and a fixed size is the quickest to copy.
-        if length <= 16 && end >= 16 && at >= 16 {
-            return bytes[at - 16..at].copy_from_slice(&text[end - 16..end]);
+        if length <= CHUNK && end >= CHUNK && at >= CHUNK {
+            return bytes[at - CHUNK..at].copy_from_slice(&text[end - CHUNK..end]);
         }
-        if length > 16 {
+        if length > 4 {
             return bytes[at - length..at].copy_from_slice(&text[start..end]);
         }
         while end > start {

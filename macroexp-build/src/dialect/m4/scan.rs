@@ -362,7 +362,7 @@ impl M4 {
                 } else if !self.widen()? {
                     return Err(self.unclosed(Unclosed::String, place));
                 }
-                self.context.meter.check_size(pending.bytes.len)?;
+                self.context.meter.check_size(pending.size())?;
             } else if self.sees(0, &quotes.close)? {
                 depth -= 1;
                 if depth == 0 {
@@ -390,7 +390,7 @@ impl M4 {
             self.collect(find_byte(self.input.window(), 0, closer), pending);
             if self.input.at == self.input.limit {
                 if self.widen()? {
-                    self.context.meter.check_size(pending.bytes.len)?;
+                    self.context.meter.check_size(pending.size())?;
                 } else if *comments.close == *b"\n" && !self.context.settings.compat {
                     break;
                 } else {
