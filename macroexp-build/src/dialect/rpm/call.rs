@@ -92,9 +92,14 @@ impl Frame {
             .collect()
     }
 
+    /// The operand with this number, from 1.
+    pub(super) fn operand(&self, number: usize) -> Option<&[u8]> {
+        Some(&self.words[*self.operands.get(number - 1)?])
+    }
+
     /// The text of `%1`, `%*`, `%{-f}` and their kin.
     pub(super) fn automatic(&self, name: &[u8], keeps_quotes: bool) -> Option<Vec<u8>> {
-        let operand = |number: usize| Some(self.words[*self.operands.get(number - 1)?].clone());
+        let operand = |number: usize| Some(self.operand(number)?.to_vec());
         match name {
             [digit @ b'1'..=b'9'] => operand((*digit - b'0') as usize),
             [b'1'..=b'9', ..] => operand(lossy(name).parse().ok()?),
@@ -244,7 +249,9 @@ impl Rpm {
         let expanded = self.expanded(text, true)?;
         // A word takes a step, and there is at most one for every two bytes.
         self.context.meter.step(expanded.len() as u64 / 4)?;
-        Ok(split(&expanded))
+        let words = split(&expanded);
+        self.recycle(expanded);
+        Ok(words)
     }
 
     /// Calls a parametric macro with arguments that are ready.
@@ -288,8 +295,11 @@ impl Rpm {
                 self.run_builtin(builtin, &[], out)?
             }
             _ => {
-                let (words, end) = self.arguments(text, reference)?;
+                let (mut words, end) = self.arguments(text, reference)?;
                 self.run_builtin(builtin, &words, out)?;
+                if let Some(word) = words.pop() {
+                    self.recycle(word);
+                }
                 return Ok(end);
             }
         }

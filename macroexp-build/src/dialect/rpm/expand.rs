@@ -9,12 +9,13 @@ use super::expr::Terms;
 use super::macros::{Macro, Meaning};
 use super::scan::{Outline, Reference, Tail, is_line_end};
 use crate::runtime::{Error, ErrorKind, Meter, Result, Text};
-use crate::text::bytes::shown;
+use crate::text::bytes::{find_byte, shown};
 use crate::text::{path, sealed};
 
 /// Starting a process takes about as long as this many steps.
 pub(super) const STEPS_TO_SPAWN: u64 = 1000;
 const STEPS_TO_TRACE: u64 = 10;
+const LARGEST_SPARE_BUFFER: usize = 256;
 
 impl Rpm {
     /// Appends the expansion of `text` to `out`, one level deeper.
@@ -49,9 +50,7 @@ impl Rpm {
                 at = self.expand_percent(text, at, out)?;
             } else {
                 let run = at;
-                while at < end && bytes[at] != b'%' {
-                    at += 1;
-                }
+                at = find_byte(bytes, at, b'%');
                 out.extend_from_slice(&bytes[run..at]);
             }
         }
@@ -60,12 +59,23 @@ impl Rpm {
 
     /// The expansion of `text`, with or without the marks of `%{quote:}`.
     pub(super) fn expanded(&mut self, text: &Text<'_>, keeps_quotes: bool) -> Result<Vec<u8>> {
-        let mut out = Vec::with_capacity(64);
+        let mut out = self
+            .spare_buffers
+            .pop()
+            .unwrap_or_else(|| Vec::with_capacity(64));
         let outer = mem::replace(&mut self.keeps_quotes, keeps_quotes);
         let result = self.expand_into(text, &mut out);
         self.keeps_quotes = outer;
         result?;
         Ok(out)
+    }
+
+    /// Keeps a small buffer for [`Self::expanded`] to use again.
+    pub(super) fn recycle(&mut self, mut buffer: Vec<u8>) {
+        if buffer.capacity() <= LARGEST_SPARE_BUFFER && self.spare_buffers.len() < self.max_depth {
+            buffer.clear();
+            self.spare_buffers.push(buffer);
+        }
     }
 
     /// Expands what the `%` at `start` begins, and gives the offset after it.
@@ -152,7 +162,7 @@ impl Rpm {
             out.push(b'%');
             return Ok(reference.start + 1);
         }
-        // Most references are to a plain macro.
+        // Most references are to a plain macro or an argument.
         if let (Tail::Bare | Tail::Nothing, false, [b'A'..=b'z', ..]) =
             (reference.tail, reference.is_test, name)
             && let Some(Meaning::Macro(definition)) = self.macros.get(name)
@@ -162,6 +172,15 @@ impl Rpm {
                 Ok(()) => Ok(reference.end),
                 Err(error) => Err(called_from(error, text, reference)),
             };
+        }
+        if let (Tail::Bare | Tail::Nothing, false, [digit @ b'1'..=b'9']) =
+            (reference.tail, reference.is_test, name)
+            && let Some(frame) = self.frames.last()
+            && let Some(operand) = frame.operand((digit - b'0') as usize)
+        {
+            out.extend_from_slice(operand);
+            self.count_copy(operand.len(), out)?;
+            return Ok(reference.end);
         }
         match self.look_up(name)? {
             meaning if reference.is_test && !name.is_empty() => {
@@ -257,6 +276,9 @@ impl Rpm {
         }
         if at < outline.end {
             out.extend_from_slice(&text.bytes[at..outline.end]);
+        }
+        if outline.end == text.end {
+            return self.count_copy(text.end, out);
         }
         self.expand_from(text, outline.end, out)
     }

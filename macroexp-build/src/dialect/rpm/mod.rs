@@ -38,6 +38,7 @@ pub(crate) struct Rpm {
     max_depth: usize,
     /// Whether `%{quote:}` leaves its marks, for a list of words that is yet to be split.
     keeps_quotes: bool,
+    spare_buffers: Vec<Vec<u8>>,
     /// The template or include that is being read, and the offset of the macro that it has reached.
     file: Option<Rc<Source>>,
     file_offset: usize,
@@ -57,6 +58,7 @@ impl Rpm {
             depth: 0,
             max_depth: context.settings.limits.nesting_or(DEPTH),
             keeps_quotes: false,
+            spare_buffers: Vec::new(),
             file: None,
             file_offset: 0,
             is_tracing: context.settings.trace,
