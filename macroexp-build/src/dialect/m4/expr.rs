@@ -175,7 +175,18 @@ impl Evaluator {
         let (first, second) = (text[at], if at + 1 < text.len() { text[at + 1] } else { 0 });
         self.at = at + 1;
         let (operator, precedence, length) = match (first, second) {
-            (b'0'..=b'9', _) => return self.number(text, at, second),
+            (b'0', _) => return self.number_with_radix(text, at, second),
+            (b'1'..=b'9', _) => {
+                let mut value = 0;
+                while at < text.len()
+                    && let digit @ b'0'..=b'9' = text[at]
+                {
+                    value = (value * 10 + (digit - b'0') as u64) & 0xFFFF_FFFF;
+                    at += 1;
+                }
+                self.at = at;
+                return Token::Number(value as i32);
+            }
             (b')', _) => return Token::Close,
             (b'(', _) => (Open, 0, 1),
             (b'+', b'+')
@@ -214,23 +225,22 @@ impl Evaluator {
         Token::Operator(operator, precedence)
     }
 
-    fn number(&mut self, text: &[u8], mut at: usize, second: u8) -> Token {
-        let mut radix: u64 = 10;
-        if text[at] == b'0' {
-            (radix, at) = match second {
-                b'x' | b'X' => (16, at + 2),
-                b'b' | b'B' => (2, at + 2),
-                b'r' | b'R' => {
-                    at += 2;
-                    let radix = crate::text::printf::read_count(text, &mut at);
-                    if !(1..=36).contains(&radix) || text.get(at) != Some(&b':') {
-                        return Token::Unknown;
-                    }
-                    (radix as u64, at + 1)
+    /// Reads the number that starts with a zero and `second`.
+    fn number_with_radix(&mut self, text: &[u8], mut at: usize, second: u8) -> Token {
+        let radix: u64;
+        (radix, at) = match second {
+            b'x' | b'X' => (16, at + 2),
+            b'b' | b'B' => (2, at + 2),
+            b'r' | b'R' => {
+                at += 2;
+                let radix = crate::text::printf::read_count(text, &mut at);
+                if !(1..=36).contains(&radix) || text.get(at) != Some(&b':') {
+                    return Token::Unknown;
                 }
-                _ => (8, at),
-            };
-        }
+                (radix as u64, at + 1)
+            }
+            _ => (8, at),
+        };
         let mut value = 0;
         while at < text.len() {
             let digit = match text[at] {

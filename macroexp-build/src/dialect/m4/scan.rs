@@ -15,8 +15,7 @@ use super::files::Place;
 use super::input::{Gap, Input};
 use super::list::List;
 use super::report::Unclosed;
-use super::stack::Stack;
-use super::wide::{copy_string, end_of_word};
+use super::wide::{end_of_word, length_of_string};
 use crate::runtime::Result;
 use crate::text::bytes::find_byte;
 
@@ -120,10 +119,11 @@ impl M4 {
                 used += 1;
                 at += 1;
             } else if class & SHORT_QUOTE != 0 {
-                let length = copy_string(bytes, at, self.delimiters.quotes.close[0], out, used);
+                let length = length_of_string(bytes, at, self.delimiters.quotes.close[0]);
                 if at + length + 2 > limit {
                     break Stop::Token;
                 }
+                out[used..used + length].copy_from_slice(&bytes[at + 1..at + 1 + length]);
                 at += length + 2;
                 used += length;
             } else if class & STARTS_DELIMITER != 0 {
@@ -171,10 +171,7 @@ impl M4 {
     fn token(&mut self, pending: &mut Pending) -> Result<()> {
         let first = self.input.bytes[self.input.at];
         let class = self.delimiters.classes[first as usize];
-        if class & SHORT_QUOTE != 0
-            && pending.depth == 0
-            && self.write_short_string(&mut pending.bytes)
-        {
+        if class & SHORT_QUOTE != 0 && pending.depth == 0 && self.write_short_string() {
             return Ok(());
         }
         if class & STARTS_COMMENT != 0
@@ -318,19 +315,19 @@ impl M4 {
     }
 
     /// Writes the string that comes next, if it ends in the window and its place does not matter.
-    fn write_short_string(&mut self, scratch: &mut Stack<u8>) -> bool {
+    fn write_short_string(&mut self) -> bool {
         let Input { at, limit, .. } = self.input;
         if self.output.needs_places() {
             return false;
         }
-        scratch.reserve(limit - at);
         let close = self.delimiters.quotes.close[0];
-        let length = copy_string(&self.input.bytes[..limit], at, close, &mut scratch.items, 0);
+        let length = length_of_string(&self.input.bytes[..limit], at, close);
         if at + length + 2 > limit {
             return false;
         }
         if length > 0 {
-            self.output.write(&scratch.items[..length]);
+            self.output
+                .write(&self.input.bytes[at + 1..at + 1 + length]);
         }
         self.input.at += length + 2;
         true

@@ -26,28 +26,19 @@ pub(super) fn end_of_word(bytes: &[u8], start: usize, classes: &[u8; 256]) -> us
     end
 }
 
-/// Copies the text of the string whose one-byte quote is at `start` to `out` from `used` on, where
-/// the rest of `bytes` would fit. Gives its length, which reaches the end if it is not closed.
+/// The length of the text of the string whose one-byte quote is at `start`. It reaches the end of
+/// `bytes` if the string is not closed.
 #[inline(always)]
-pub(super) fn copy_string(
-    bytes: &[u8],
-    start: usize,
-    close: u8,
-    out: &mut [u8],
-    used: usize,
-) -> usize {
+pub(super) fn length_of_string(bytes: &[u8], start: usize, close: u8) -> usize {
     const ONES: u64 = u64::MAX / 0xFF;
     const LOW_BITS: u64 = ONES * 0x7F;
     let (open, text) = (bytes[start], start + 1);
-    let (mut length, mut depth) = (0, 1_usize);
+    let (all_open, all_close) = (ONES * open as u64, ONES * close as u64);
+    let (mut at, mut rest, mut depth) = (0, &bytes[text..], 1_usize);
     // Eight bytes at a time, with the top bit set for each one that is a quote.
-    while let [a, b, c, d, e, f, g, h, ..] = bytes[text + length..] {
-        let eight = [a, b, c, d, e, f, g, h];
-        if let Some(room) = out[used + length..].first_chunk_mut() {
-            *room = eight;
-        }
-        let word = u64::from_le_bytes(eight);
-        let (opens, closes) = (word ^ (ONES * open as u64), word ^ (ONES * close as u64));
+    while let [a, b, c, d, e, f, g, h, ref later @ ..] = *rest {
+        let word = u64::from_le_bytes([a, b, c, d, e, f, g, h]);
+        let (opens, closes) = (word ^ all_open, word ^ all_close);
         let opens = !(((opens & LOW_BITS) + LOW_BITS) | opens | LOW_BITS);
         let closes = !(((closes & LOW_BITS) + LOW_BITS) | closes | LOW_BITS);
         let mut quotes = opens | closes;
@@ -55,14 +46,13 @@ pub(super) fn copy_string(
             let others = quotes & (quotes - 1);
             depth = depth + 1 - 2 * ((quotes ^ others) & closes != 0) as usize;
             if depth == 0 {
-                return length + quotes.trailing_zeros() as usize / 8;
+                return at + quotes.trailing_zeros() as usize / 8;
             }
             quotes = others;
         }
-        length += 8;
+        (at, rest) = (at + 8, later);
     }
-    while text + length < bytes.len() {
-        let byte = bytes[text + length];
+    while let [byte, ref later @ ..] = *rest {
         if byte == close {
             depth -= 1;
             if depth == 0 {
@@ -71,8 +61,7 @@ pub(super) fn copy_string(
         } else if byte == open {
             depth += 1;
         }
-        out[used + length] = byte;
-        length += 1;
+        (at, rest) = (at + 1, later);
     }
-    length
+    at
 }

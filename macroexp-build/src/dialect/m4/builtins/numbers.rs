@@ -75,12 +75,17 @@ pub(super) fn number(m4: &mut M4, text: &[u8]) -> Result<Option<i32>> {
         _ if integer.overflows => "numeric overflow detected in",
         _ => return Ok(Some(integer.value as i32)),
     };
+    report_number(m4, fault, text)?;
+    Ok(is_number.then_some(integer.value as i32))
+}
+
+#[cold]
+fn report_number(m4: &mut M4, fault: &str, text: &[u8]) -> Result<()> {
     let error = Error::failed(format!("{fault} builtin {}", m4.cite_call()));
     m4.complain(error.help(format!(
         "it needs a decimal integer here, not `{}`",
         shown(text)
-    )))?;
-    Ok(is_number.then_some(integer.value as i32))
+    )))
 }
 
 pub(super) fn add(m4: &mut M4, arguments: &Arguments, addend: i32) -> Result<()> {
