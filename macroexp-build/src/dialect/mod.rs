@@ -26,10 +26,21 @@ pub(crate) trait Expander {
     /// The option `define`: `body` is in the dialect's language.
     fn define(&mut self, name: &str, body: &[u8]) -> Result<()>;
 
+    /// `-D NAME`, with no body.
+    fn define_bare(&mut self, name: &str) -> Result<()> {
+        self.define(name, b"1")
+    }
+
     fn undefine(&mut self, name: &str) -> Result<()>;
 
     /// The option `load`: `source` is in the dialect's own format for definitions.
     fn load(&mut self, source: &Rc<Source>) -> Result<()>;
+
+    /// The option `prelude`. The engine puts the main document that this gives before the
+    /// template's. A dialect may give none, and keep the text for [`expand`](Self::expand).
+    fn expand_prelude(&mut self, source: &Rc<Source>) -> Result<Vec<Document>> {
+        self.expand(source)
+    }
 
     fn expand(&mut self, template: &Rc<Source>) -> Result<Vec<Document>>;
 

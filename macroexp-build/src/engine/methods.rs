@@ -24,7 +24,7 @@ macro_rules! option_methods {
         }
 
         /// Defines a macro, whose body is in the dialect's language.
-        /// `define`, `undefine` and `load` apply in the order given.
+        /// `define`, `undefine`, `load` and `prelude` apply in the order given.
         pub fn define(&mut self, name: impl Into<String>, body: impl std::fmt::Display) -> &mut Self {
             let definition = $crate::engine::Definition::Define(name.into(), body.to_string().into());
             self.options.definitions.push(definition);
@@ -45,6 +45,14 @@ macro_rules! option_methods {
             self
         }
 
+        /// Expands a file before each template, as `m4 a.m4 b.m4` does. Unlike with
+        /// [`load`](Self::load), the file is a template, and its text starts the output.
+        pub fn prelude(&mut self, file: impl AsRef<std::path::Path>) -> &mut Self {
+            let definition = $crate::engine::Definition::Prelude(file.as_ref().into());
+            self.options.definitions.push(definition);
+            self
+        }
+
         /// Adds a folder in which included files are sought.
         pub fn include_dir(&mut self, folder: impl AsRef<std::path::Path>) -> &mut Self {
             self.options.include_dirs.push(folder.as_ref().into());
@@ -54,6 +62,12 @@ macro_rules! option_methods {
         /// AutoGen: keeps only the output with this suffix.
         pub fn suffix(&mut self, suffix: impl Into<String>) -> &mut Self {
             self.options.suffix = Some(suffix.into());
+            self
+        }
+
+        /// AutoGen: starts the names of the outputs with `name`, as `autogen -b` does.
+        pub fn base_name(&mut self, name: impl Into<String>) -> &mut Self {
+            self.options.base_name = Some(name.into());
             self
         }
 
@@ -70,6 +84,8 @@ macro_rules! option_methods {
             env_overrides(is_on: bool) => env_overrides;
             /// m4: starts the name of every builtin with `m4_`, as `m4 -P` does.
             prefix_builtins(is_on: bool) => prefix_builtins;
+            /// m4: adds `#line` directives to the output, as `m4 -s` does.
+            synclines(is_on: bool) => synclines;
             /// Reports each macro as it is expanded.
             trace(is_on: bool) => trace;
             /// Whether an output named `.toml`, or `.json` with the feature `json`, must parse.

@@ -3,6 +3,7 @@
 mod batch;
 mod check;
 mod data;
+mod definitions;
 mod dialect;
 mod finish;
 mod foreign;

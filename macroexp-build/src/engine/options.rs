@@ -54,8 +54,11 @@ pub enum Escape {
 #[derive(Clone, Debug)]
 pub(crate) enum Definition {
     Define(String, Vec<u8>),
+    /// `-D NAME`, whose body is the dialect's choice.
+    Bare(String),
     Undefine(String),
     Load(PathBuf),
+    Prelude(PathBuf),
 }
 
 /// The values that one place sets. Those given outright replace those of its files.
@@ -81,11 +84,13 @@ pub struct Options {
     pub(crate) compat: Option<bool>,
     pub(crate) env_overrides: Option<bool>,
     pub(crate) prefix_builtins: Option<bool>,
+    pub(crate) synclines: Option<bool>,
     pub(crate) trace: Option<bool>,
     pub(crate) check_output: Option<bool>,
     pub(crate) newline: Option<Newline>,
     pub(crate) escape: Option<Escape>,
     pub(crate) suffix: Option<String>,
+    pub(crate) base_name: Option<String>,
     pub(crate) limits: Limits,
 }
 
@@ -139,6 +144,8 @@ pub const OPTIONS: &[Spec] = &[
         Shape::Names(|o, name| o.definitions.push(Definition::Undefine(name)))),
     spec("load", "Read definitions from a file in the dialect's own format",
         Shape::Paths(|o, path| o.definitions.push(Definition::Load(path)))),
+    spec("prelude", "Expand a file before the template, and keep its text",
+        Shape::Paths(|o, path| o.definitions.push(Definition::Prelude(path)))),
     spec("include_dir", "Add a folder in which included files are sought",
         Shape::Paths(|o, path| o.include_dirs.push(path))),
     spec("allow_shell", "Let templates run commands and write anywhere",
@@ -151,8 +158,12 @@ pub const OPTIONS: &[Spec] = &[
         Shape::Switch(|o| &mut o.env_overrides)),
     spec("prefix_builtins", "m4: start the name of every builtin with m4_",
         Shape::Switch(|o| &mut o.prefix_builtins)),
+    spec("synclines", "m4: add #line directives, as m4 -s does",
+        Shape::Switch(|o| &mut o.synclines)),
     spec("suffix", "AutoGen: keep only the output with this suffix",
         Shape::Names(|o, suffix| o.suffix = Some(suffix))),
+    spec("base_name", "AutoGen: start the names of the outputs with this, as autogen -b does",
+        Shape::Names(|o, name| o.base_name = Some(name))),
     spec("trace", "Report each macro as it is expanded",
         Shape::Switch(|o| &mut o.trace)),
     spec("newline", "The line endings of the output [default: keep]",
@@ -235,6 +246,10 @@ impl Options {
     }
 
     fn add_define(&mut self, name: String, body: Value) -> Result<()> {
+        if body == Value::Null {
+            self.definitions.push(Definition::Bare(name));
+            return Ok(());
+        }
         let body = body.scalar().ok_or_else(|| {
             Error::options(format!(
                 "the body of `{}` must be a string",
@@ -261,11 +276,13 @@ impl Options {
             compat: self.compat.or(base.compat),
             env_overrides: self.env_overrides.or(base.env_overrides),
             prefix_builtins: self.prefix_builtins.or(base.prefix_builtins),
+            synclines: self.synclines.or(base.synclines),
             trace: self.trace.or(base.trace),
             check_output: self.check_output.or(base.check_output),
             newline: self.newline.or(base.newline),
             escape: self.escape.or(base.escape),
             suffix: self.suffix.or(base.suffix),
+            base_name: self.base_name.or(base.base_name),
             limits: Limits {
                 depth: self.limits.depth.or(base.limits.depth),
                 steps: self.limits.steps.or(base.limits.steps),
@@ -283,6 +300,8 @@ impl Options {
             allow_shell: self.allow_shell == Some(true),
             env_overrides: self.env_overrides == Some(true),
             prefix_builtins: self.prefix_builtins == Some(true),
+            synclines: self.synclines == Some(true),
+            base_name: self.base_name.clone(),
             trace: self.trace == Some(true),
             root: root.to_owned(),
             include_dirs: self.include_dirs.clone(),

@@ -6,8 +6,8 @@ use std::rc::Rc;
 
 use super::batch::Batch;
 use super::check::Requirement;
-use super::options::{Definition, Options};
-use super::{Dialect, data, finish, foreign};
+use super::options::Options;
+use super::{Dialect, data, definitions, finish, foreign};
 use crate::dialect::Expander;
 use crate::runtime::{
     Context, Document, DocumentName, Error, Host, Message, Reads, Result, Source,
@@ -171,7 +171,8 @@ impl<'a> Runner<'a> {
         let context = expander.context();
         context.host.output_folder = task.target.folder().map(Path::to_owned);
         context.wants_marks = task.requirement.checks(&main, self.options);
-        let documents = expander.expand(&template);
+        let (_, own) = definitions::split(&self.options.definitions);
+        let documents = definitions::expand_after(own, &template, &mut *expander);
         report.messages = drain(&mut expander.context().host, &mut self.reads);
         drop(expander);
 
@@ -240,12 +241,13 @@ impl<'a> Runner<'a> {
                 context.host.reads = Reads::default();
                 context.host.messages.clear();
                 let mut expander = dialect.start(context)?;
-                let applied = apply(&self.options.definitions, &mut *expander);
+                let (shared, _) = definitions::split(&self.options.definitions);
+                let applied = definitions::apply(shared, &mut *expander);
                 report.set_up = Some((
                     dialect,
                     drain(&mut expander.context().host, &mut self.reads),
                 ));
-                applied.map(|()| expander)?
+                applied.map(|_| expander)?
             }
         };
         if !is_last && let Some(fork) = expander.fork() {
@@ -297,33 +299,6 @@ impl<'a> Runner<'a> {
         }
         Ok(())
     }
-}
-
-fn apply(definitions: &[Definition], expander: &mut dyn Expander) -> Result<()> {
-    for definition in definitions {
-        match definition {
-            Definition::Define(name, body) => {
-                let within =
-                    |error: Error| error.note(format!("in the option that defines `{name}`"));
-                expander.define(name, body).map_err(within)?;
-            }
-            Definition::Undefine(name) => expander.undefine(name)?,
-            Definition::Load(path) => {
-                let source = expander.context().include(path, None)?;
-                if path
-                    .extension()
-                    .is_some_and(|end| end == "toml" || end == "json")
-                {
-                    let message =
-                        format!("`{}` is loaded as definitions, not as data", path.display());
-                    let help = "the option `data` reads values from TOML or JSON";
-                    expander.context().warn(Error::options(message).help(help));
-                }
-                expander.load(&source)?;
-            }
-        }
-    }
-    Ok(())
 }
 
 /// Moves what `host` read into `reads`, and gives its messages.

@@ -27,6 +27,8 @@ pub(crate) struct Settings {
     pub(crate) allow_shell: bool,
     pub(crate) env_overrides: bool,
     pub(crate) prefix_builtins: bool,
+    pub(crate) synclines: bool,
+    pub(crate) base_name: Option<String>,
     pub(crate) trace: bool,
     /// Where relative paths start. Empty for the working directory.
     pub(crate) root: PathBuf,

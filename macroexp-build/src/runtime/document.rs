@@ -33,6 +33,11 @@ impl Document {
         }
     }
 
+    pub(crate) fn append(&mut self, mut later: Self) {
+        self.marks.append(self.text.len(), later.marks);
+        self.text.append(&mut later.text);
+    }
+
     /// Lets the newline of an include directive stand in for one that the `included` file lacks.
     pub(crate) fn end_included_line(&mut self, included: &Source) {
         let ends_line = |text: &[u8]| matches!(text, [] | [.., b'\n']);

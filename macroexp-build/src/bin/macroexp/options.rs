@@ -63,12 +63,10 @@ pub(crate) fn flag(spec: &Spec) -> Arg {
     }
 }
 
-/// As with a C compiler, a name alone is defined as 1.
-fn definition(mut argument: OsString) -> Result<Value, &'static str> {
-    if !argument.as_encoded_bytes().contains(&b'=') {
-        argument.push("=1");
-    }
-    pair(argument)
+/// A name alone gets no body, which leaves that to the dialect.
+fn definition(argument: OsString) -> Result<Value, &'static str> {
+    let name = argument.to_string_lossy().into_owned();
+    pair(argument).or_else(|_| Ok(Value::Table([(name, Value::Null)].into())))
 }
 
 fn pair(argument: OsString) -> Result<Value, &'static str> {
