@@ -157,6 +157,13 @@ impl Host {
         metadata
     }
 
+    /// Where the symlink at `path` points.
+    #[cfg(feature = "lua")]
+    pub(crate) fn read_link(&mut self, path: &Path) -> io::Result<PathBuf> {
+        let _ = self.metadata(path);
+        fs::read_link(self.resolve(path))
+    }
+
     /// Whether there is a file at `path`, where the answer is not worth a rebuild.
     pub(crate) fn peek(&self, path: &Path) -> bool {
         self.resolve(path).is_file()
@@ -257,6 +264,13 @@ impl Host {
             .parse()
             .ok()?;
         Some(kilobytes / 1024)
+    }
+
+    /// What Linux says of itself under `name`, such as `osrelease`. No build can watch it.
+    #[cfg(feature = "lua")]
+    pub(crate) fn kernel_fact(&self, name: &'static str) -> Option<Vec<u8>> {
+        let line = fs::read(Path::new("/proc/sys/kernel").join(name)).ok()?;
+        Some(line.trim_ascii_end().to_vec())
     }
 
     /// Fails unless the shell is allowed. `what` names the construct, such as "`%(...)`".
