@@ -53,6 +53,8 @@
 //! | feature | default | what it adds |
 //! | --- | --- | --- |
 //! | `rpm`, `m4`, `bnd`, `omake`, `autogen` | yes | that [`Dialect`] |
+//! | `configure` | yes | the dialects for `@NAME@`, CMake, Meson and autoconf; alone, it needs no other crate |
+//! | `snippets` | yes | messages that quote the template's line |
 //! | `toml` | yes | TOML for [`Build::data`], settings in `Cargo.toml`, and the check of `.toml` outputs |
 //! | `walkdir` | yes | [`Build::dir`] |
 //! | `json` | no | JSON for [`Build::data`], and the check of `.json` outputs |

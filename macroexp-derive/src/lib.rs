@@ -19,6 +19,8 @@
 //! | feature | default | what it adds |
 //! | --- | --- | --- |
 //! | `rpm`, `m4`, `bnd`, `omake`, `autogen` | yes | that dialect |
+//! | `configure` | yes | the dialects `plain`, `cmake`, `meson` and `autoheader` |
+//! | `snippets` | yes | messages that quote the template's line |
 //! | `toml` | yes | TOML data files, settings in `Cargo.toml`, and the check of `.toml` outputs |
 //! | `json` | no | JSON data files, and the check of `.json` outputs |
 //! | `lua` | no | RPM's `%{lua:...}`; needs a C compiler |

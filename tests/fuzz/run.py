@@ -37,7 +37,8 @@ PATTERNS = {
     "regex-java": [r"(?i)(?<n>a|é){1,3}?\k<n>[\w&&[^b-d]]*+$", r"^(?=\p{Alpha})(?<!b)(?>\Qa\E|\x41)\b\1"],
     "regex-lua": [r"(a+)()%1[^%db-d]-$", r"^%f[%w]%b().?%s*"],
 }
-DIALECTS = ["rpm", "m4", "bnd", "omake", "autogen"]
+DIALECTS = ["rpm", "m4", "bnd", "omake", "autogen", "configure"]
+FOLDERS = {"configure": ["plain", "cmake", "meson", "autoheader"]}
 TARGETS = [*DIALECTS, *DEFINITIONS, *PATTERNS]
 FROZEN = "V1\nQ1,1\n[]\nC1,1\n#;\nF3,3\nlenlen\nT1,2\na$1\n# note\nD1,2\nab\nD-1,0\n\n"
 
@@ -65,7 +66,7 @@ def seeds(target):
         if target == "m4-files":
             yield FROZEN
     else:
-        for files in cases(target):
+        for files in (files for folder in FOLDERS.get(target, [target]) for files in cases(folder)):
             yield from named(files, TEMPLATE)
 
 

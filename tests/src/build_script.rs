@@ -266,3 +266,27 @@ fn a_first_ledger_still_lets_a_stale_output_be_removed() {
     package.write("a.in", "2");
     assert_eq!(package.outputs(), ["a=2"]);
 }
+
+#[test]
+fn the_configure_dialects_alone_need_no_other_crate() {
+    let package = Package::with_script(
+        "configure-alone",
+        "Build::new().dialect(Dialect::Cmake).file_to(\"h.cmake\", \"h\").value(\"Z\", true).run();",
+    );
+    package
+        .edit_manifest(&crate::package::dependency("derive", ""), "")
+        .edit_manifest(
+            "features = []",
+            "default-features = false, features = ['configure']",
+        )
+        .write("h.cmake", "#cmakedefine Z\n");
+    assert_eq!(package.outputs(), ["h=#define Z\n"]);
+    let tree = crate::support::Ran::of(&mut package.cargo("tree")).ok();
+    assert_eq!(tree.stdout.matches(" v").count(), 2, "{}", tree.stdout);
+
+    package.write("h.cmake", "\n@ZZ@\n");
+    package.build().fails_with(&[
+        "error: h.cmake:2:1: `ZZ` is not defined",
+        "= help: did you mean `Z`?",
+    ]);
+}

@@ -18,7 +18,7 @@ macro_rules! folders {
     )+};
 }
 
-folders!(autogen bnd command m4 omake rpm);
+folders!(autogen autoheader bnd cmake command m4 meson omake plain rpm);
 
 fn run_folder(folder: &str) {
     let files = fs::read_dir(repository().join("tests/cases").join(folder)).unwrap();
@@ -101,6 +101,9 @@ impl<'a> Case<'a> {
         }
 
         let mut arguments = split(self.setting("$ ").next().unwrap_or_default());
+        for word in &mut arguments {
+            *word = String::from_utf8(decode(word)).unwrap();
+        }
         if arguments.first().is_none_or(|first| first.starts_with('-')) {
             arguments.splice(
                 ..0,

@@ -5,7 +5,7 @@
 
 use std::thread;
 
-use macroexp_build::Dialect::{Autogen, Bnd, M4, Omake, Rpm};
+use macroexp_build::Dialect::{Autogen, Autoheader, Bnd, Cmake, M4, Meson, Omake, Plain, Rpm};
 use macroexp_build::{Dialect, Engine, Error, ErrorKind, Expansion};
 
 use crate::support::Folder;
@@ -87,6 +87,9 @@ const HUGE: &[(&str, usize, Pattern)] = &[
     ("a 10 MB line", 400_000, (Omake, "«some $(v) and $(v,UC) = .»")),
     ("a 10 MB line", 400_000, (Autogen, "«[+ v +] [+ (+ 1 2) +] = .»")),
     ("a 10 MB line", 400_000, (Rpm, "«@CARGO_X@ ${CARGO_Y} %s= »")),
+    ("a 10 MB line", 400_000, (Plain, "«some @v@ and @@ @1 a@b = »")),
+    ("a 10 MB line", 400_000, (Cmake, "«some @v@ and ${v} $ @ # = »")),
+    ("a 10 MB line", 400_000, (Meson, "«some @v@ and \\@v\\@ # @ = »")),
     ("100,000 definitions", 100_000, (Rpm, "«%a№ »¦¦«%a№ =\n»")),
     ("100,000 definitions", 100_000, (M4, "«a№ »¦¦«define(`a№', =)»")),
     ("100,000 definitions", 100_000, (Bnd, "«${a№.*}»¦¦«a№: =\n»")),
@@ -187,6 +190,28 @@ fn the_steps_of_a_huge_input_are_linear() {
         let expansion = expand(pattern, TIMES, &mut engine).unwrap();
         let turns = expansion.text().matches('=').count() + expansion.warnings().len();
         assert_eq!(turns, TIMES, "{pattern:?}");
+    }
+}
+
+/// Work that grew with the square of a megabyte would not end.
+#[test]
+fn a_flood_of_signs_is_read_once() {
+    for unit in [
+        "@", "${", "$a", "#", "# ", "\\", "__a", "{{ ", "@as_c:", "\r#",
+    ] {
+        let template = unit.repeat((1 << 20) / unit.len());
+        for dialect in [Plain, Cmake, Meson, Autoheader] {
+            let mut engine = Engine::new(dialect);
+            if dialect == Plain {
+                for example in ["@NAME@", "${NAME}", "__NAME@", "{{NAME}}"] {
+                    engine.placeholder(example);
+                }
+            }
+            match engine.expand_str(&template) {
+                Ok(expansion) => assert!(expansion.text() == template, "{dialect:?} {unit}"),
+                Err(error) => assert_eq!((dialect, unit), (Cmake, "${"), "{error}"),
+            }
+        }
     }
 }
 

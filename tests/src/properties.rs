@@ -59,6 +59,27 @@ const LANGUAGES: &[Language] = &[
         pieces: "[+ ¦ +]¦(¦)¦\"¦'¦ ¦\n¦v¦1¦?¦%¦[+ FOR v +]¦[+ ENDFOR +]¦[+ IF ¦[+ ELSE +]¦[+ ENDIF +]¦[+ CASE v +]¦[+ == ¦\
                  [+ ESAC +]¦[+ DEFINE m +]¦[+ ENDDEF +]¦[+ m +]¦(get \"v\")¦(sprintf ¦(lambda ¦(substring ¦\\¦é",
     },
+    Language {
+        dialect: Dialect::Plain,
+        header: "",
+        insertion: "@v@",
+        form: "@as_FORM:v@",
+        pieces: "@¦@¦@v@¦v¦a¦-¦_¦1¦:¦as_c:¦as_¦ ¦\n¦\\¦é",
+    },
+    Language {
+        dialect: Dialect::Cmake,
+        header: "",
+        insertion: "${v}",
+        form: "@as_FORM:v@",
+        pieces: "@¦@v@¦$¦${¦$ENV{¦{¦}¦}¦v¦a¦.¦as_c:¦#¦#cmakedefine ¦#cmakedefine01 ¦cmakedefine¦ ¦\n¦\\¦é",
+    },
+    Language {
+        dialect: Dialect::Meson,
+        header: "",
+        insertion: "@v@",
+        form: "@as_FORM:v@",
+        pieces: "@¦@v@¦v¦a¦-¦as_c:¦#¦#mesondefine ¦#cmakedefine ¦ ¦\n¦\n¦\\¦\\@¦é",
+    },
 ];
 
 fn language() -> impl Strategy<Value = &'static Language> {
@@ -167,6 +188,32 @@ proptest! {
         let inserted = language.engine(&value.replace('\r', "")).escape(Escape::Xml).expand_str(&template).unwrap();
         let document = roxmltree::Document::parse(inserted.text()).unwrap();
         prop_assert_eq!(&document.root_element().text().unwrap()[1..], value.replace('\r', ""));
+    }
+}
+
+proptest! {
+    #![proptest_config(ProptestConfig { cases: 2000, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..ProptestConfig::default() })]
+
+    /// Whatever stands around them, placeholders become their values and the rest stays.
+    #[test]
+    fn plain_changes_its_placeholders_and_nothing_else(
+        example in prop::sample::select(&["@NAME@", "{{NAME}}", "{NAME}", "${NAME}", "$NAME", "%NAME%", "__NAME__", "<!--NAME-->"]),
+        parts in prop::collection::vec(("[ -@\\[-^`{-~\n\té]{0,8}", 0..3_usize), 0..8),
+        values in [text(), text(), text()],
+    ) {
+        let names = ["A", "long_name", "x2"];
+        let mut engine = Engine::new(Dialect::Plain);
+        engine.placeholder(example);
+        for (name, value) in names.iter().zip(&values) {
+            engine.value(*name, value);
+        }
+        let (mut template, mut expected) = (String::new(), String::new());
+        for (text, which) in parts {
+            template += &format!("{}.{text}", example.replace("NAME", names[which]));
+            expected += &format!("{}.{text}", values[which]);
+        }
+        let expansion = engine.expand_str(&template).unwrap();
+        prop_assert_eq!(expansion.text(), expected);
     }
 }
 

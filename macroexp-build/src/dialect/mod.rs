@@ -4,9 +4,10 @@
 pub(crate) mod autogen;
 #[cfg(feature = "bnd")]
 pub(crate) mod bnd;
+#[cfg(feature = "configure")]
+pub(crate) mod configure;
 #[cfg(feature = "m4")]
 pub(crate) mod m4;
-
 #[cfg(feature = "omake")]
 pub(crate) mod omake;
 #[cfg(feature = "rpm")]

@@ -1,62 +1,196 @@
-//! Choosing a dialect, and naming a template's output.
+//! The dialects: one descriptor each, from which the engine takes all that it knows of them.
 
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 #[cfg(feature = "autogen")]
-use crate::dialect::autogen::has_header as has_autogen_header;
+pub(super) use crate::dialect::autogen::has_header as has_autogen_header;
 use crate::dialect::{self, Expander};
-use crate::runtime::{Context, Error, Result};
+use crate::runtime::{Context, Error, Result, Spelling};
 
-/// A macro language. The features of all are on by default.
-///
-/// ```
-/// use macroexp_build::{Dialect, Engine};
-///
-/// let expansion = Engine::new(Dialect::Rpm).expand_str("%[6 * 7]")?;
-/// assert_eq!(expansion.text(), "42");
-/// # Ok::<(), macroexp_build::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Dialect {
-    /// RPM macros: `%{name}`. Needs the feature `rpm`.
+type Start = fn(Context) -> Result<Box<dyn Expander>>;
+
+struct Descriptor {
+    /// As the option `dialect` takes it.
+    name: &'static str,
+    feature: &'static str,
+    /// `None` while the feature is off.
+    start: Option<Start>,
+    /// The ends of the file names that choose it, which the output's name drops.
+    suffixes: &'static [Suffix],
+    spelling: Spelling,
+}
+
+enum Suffix {
+    /// `x.m4`, and `x.m4.in`.
+    AlsoBeforeIn(&'static str),
+    /// `x.def`, but not `exports.def.in`, which is a template for a `.def` file.
+    Last(&'static str),
+}
+
+/// Writes [`Dialect`] and its table from one list, so that neither can lack an entry.
+macro_rules! dialects {
+    ($($(#[$attribute:meta])+ $variant:ident {
+        name: $name:literal,
+        feature: $feature:literal,
+        start: $start:expr,
+        suffixes: $suffixes:expr,
+        value: $value:literal,
+        form: $form:literal,
+        list_separator: $separator:literal,
+    })+) => {
+        /// A template language.
+        ///
+        /// ```
+        /// use macroexp_build::{Dialect, Engine};
+        ///
+        /// let expansion = Engine::new(Dialect::Rpm).expand_str("%[6 * 7]")?;
+        /// assert_eq!(expansion.text(), "42");
+        /// # Ok::<(), macroexp_build::Error>(())
+        /// ```
+        #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Dialect {$(
+            $(#[$attribute])+
+            #[doc = concat!("Needs the feature `", $feature, "`.")]
+            $variant,
+        )+}
+
+        /// Every dialect, in the order of [`NAMES`].
+        pub(super) const DIALECTS: &[Dialect] = &[$(Dialect::$variant),+];
+        pub(super) const NAMES: &[&str] = &[$($name),+];
+
+        static DESCRIPTORS: &[Descriptor] = &[$(Descriptor {
+            name: $name,
+            feature: $feature,
+            #[cfg(feature = $feature)]
+            start: Some($start),
+            #[cfg(not(feature = $feature))]
+            start: None,
+            suffixes: &$suffixes,
+            spelling: Spelling {
+                value: $value,
+                form: $form,
+                list_separator: $separator,
+            },
+        }),+];
+    };
+}
+
+dialects! {
+    /// RPM macros: `%{name}`.
     #[default]
-    Rpm,
-    /// GNU m4: `name(argument)`. Needs the feature `m4`.
-    M4,
-    /// bnd macros: `${name;argument}`. Needs the feature `bnd`.
-    Bnd,
-    /// ClearCase omake macros: `$(NAME,modifier)`. Needs the feature `omake`.
-    Omake,
-    /// GNU AutoGen templates: `[+ name +]`. Needs the feature `autogen`.
-    Autogen,
+    Rpm {
+        name: "rpm",
+        feature: "rpm",
+        start: |context| Ok(Box::new(dialect::rpm::Rpm::new(context))),
+        suffixes: [Suffix::AlsoBeforeIn("rpm")],
+        value: "%{NAME}",
+        form: "%{as_FORM:NAME}",
+        list_separator: " ",
+    }
+    /// GNU m4: `name(argument)`.
+    M4 {
+        name: "m4",
+        feature: "m4",
+        start: |context| Ok(Box::new(dialect::m4::M4::new(context))),
+        suffixes: [Suffix::AlsoBeforeIn("m4")],
+        value: "NAME",
+        form: "as_FORM(`NAME')",
+        list_separator: ",",
+    }
+    /// bnd macros: `${name;argument}`.
+    Bnd {
+        name: "bnd",
+        feature: "bnd",
+        start: |context| Ok(Box::new(dialect::bnd::Bnd::new(context))),
+        suffixes: [Suffix::AlsoBeforeIn("bnd")],
+        value: "${NAME}",
+        form: "${as_FORM;NAME}",
+        list_separator: ",",
+    }
+    /// ClearCase omake macros: `$(NAME,modifier)`.
+    Omake {
+        name: "omake",
+        feature: "omake",
+        start: |context| Ok(Box::new(dialect::omake::Omake::new(context))),
+        suffixes: [Suffix::AlsoBeforeIn("omake")],
+        value: "$(NAME)",
+        form: "$(NAME,as_FORM)",
+        list_separator: " ",
+    }
+    /// GNU AutoGen templates: `[+ name +]`.
+    Autogen {
+        name: "autogen",
+        feature: "autogen",
+        start: |context| Ok(Box::new(dialect::autogen::Autogen::new(context))),
+        suffixes: [Suffix::AlsoBeforeIn("autogen"), Suffix::Last("tpl"), Suffix::Last("def")],
+        value: "[+ NAME +]",
+        form: "[+ (as-FORM \"NAME\") +]",
+        list_separator: " ",
+    }
+    /// Placeholders and nothing else: `@NAME@`, or the form that the option `placeholder` gives.
+    Plain {
+        name: "plain",
+        feature: "configure",
+        start: dialect::configure::Configure::plain,
+        suffixes: [],
+        value: "@NAME@",
+        form: "@as_FORM:NAME@",
+        list_separator: " ",
+    }
+    /// CMake's `configure_file`: `@NAME@`, `${NAME}` and `#cmakedefine`.
+    Cmake {
+        name: "cmake",
+        feature: "configure",
+        start: dialect::configure::Configure::cmake,
+        suffixes: [],
+        value: "@NAME@",
+        form: "@as_FORM:NAME@",
+        list_separator: ";",
+    }
+    /// Meson's `configure_file`: `@NAME@` and `#mesondefine`.
+    Meson {
+        name: "meson",
+        feature: "configure",
+        start: dialect::configure::Configure::meson,
+        suffixes: [],
+        value: "@NAME@",
+        form: "@as_FORM:NAME@",
+        list_separator: " ",
+    }
+    /// Autoconf's `config.h.in`, which has an `#undef NAME` for each setting.
+    Autoheader {
+        name: "autoheader",
+        feature: "configure",
+        start: dialect::configure::Configure::autoheader,
+        suffixes: [],
+        value: "#undef NAME",
+        form: "as_FORM",
+        list_separator: " ",
+    }
 }
 
 impl Dialect {
-    pub(super) const ALL: [Self; 5] = [Self::Rpm, Self::M4, Self::Bnd, Self::Omake, Self::Autogen];
-    pub(super) const NAMES: [&str; 5] = ["rpm", "m4", "bnd", "omake", "autogen"];
+    fn descriptor(self) -> &'static Descriptor {
+        &DESCRIPTORS[self as usize]
+    }
 
-    fn name(self) -> &'static str {
-        Self::NAMES[self as usize]
+    pub(super) fn name(self) -> &'static str {
+        self.descriptor().name
+    }
+
+    pub(super) fn spelling(self) -> &'static Spelling {
+        &self.descriptor().spelling
     }
 
     pub(super) fn start(self, context: Context) -> Result<Box<dyn Expander>> {
-        match self {
-            #[cfg(feature = "rpm")]
-            Self::Rpm => Ok(Box::new(dialect::rpm::Rpm::new(context))),
-            #[cfg(feature = "m4")]
-            Self::M4 => Ok(Box::new(dialect::m4::M4::new(context))),
-            #[cfg(feature = "bnd")]
-            Self::Bnd => Ok(Box::new(dialect::bnd::Bnd::new(context))),
-            #[cfg(feature = "omake")]
-            Self::Omake => Ok(Box::new(dialect::omake::Omake::new(context))),
-            #[cfg(feature = "autogen")]
-            Self::Autogen => Ok(Box::new(dialect::autogen::Autogen::new(context))),
-            #[allow(unreachable_patterns, reason = "it depends on the features")]
-            _ => Err(Error::missing_feature(
-                &format!("the {} dialect", self.name()),
-                self.name(),
+        let Descriptor { name, feature, .. } = self.descriptor();
+        match self.descriptor().start {
+            Some(start) => start(context),
+            None => Err(Error::missing_feature(
+                &format!("the {name} dialect"),
+                feature,
             )),
         }
     }
@@ -68,13 +202,17 @@ impl Dialect {
 
     fn of_name(path: &Path) -> Option<Self> {
         let (name, had_in) = without_in(path);
-        match name.extension()?.to_str()? {
-            // `exports.def.in` is a template for a `.def` file, not one of AutoGen's.
-            "tpl" | "def" if !had_in => Some(Self::Autogen),
-            suffix => Self::ALL
-                .into_iter()
-                .find(|dialect| dialect.name() == suffix),
+        let end = name.extension()?;
+        for dialect in DIALECTS {
+            for suffix in dialect.descriptor().suffixes {
+                match suffix {
+                    Suffix::AlsoBeforeIn(suffix) if end == *suffix => return Some(*dialect),
+                    Suffix::Last(suffix) if end == *suffix && !had_in => return Some(*dialect),
+                    _ => {}
+                }
+            }
         }
+        None
     }
 
     /// The file name of the output of `template`: its own, less `.in` and this dialect's suffix.
@@ -100,7 +238,7 @@ fn without_in(path: &Path) -> (&Path, bool) {
 
 /// Enough to name the missing feature.
 #[cfg(not(feature = "autogen"))]
-fn has_autogen_header(text: &[u8]) -> bool {
+pub(super) fn has_autogen_header(text: &[u8]) -> bool {
     let start = text[..text.len().min(40)].to_ascii_lowercase();
     crate::text::bytes::find(&start, 1, b"autogen5 template").is_some()
 }

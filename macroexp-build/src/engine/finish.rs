@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::check::{Fault, Requirement};
 use super::options::{Escape, Newline, Options};
-use crate::runtime::{Context, Document, Error, ErrorKind, Result, Source};
+use crate::runtime::{Context, Document, Error, ErrorKind, Result, Source, Spelling};
 use crate::text::bytes::{find_byte, shown};
 use crate::text::sealed::{self, Seal, Sealed};
 use crate::text::{decode, quote};
@@ -20,24 +20,17 @@ pub(super) fn finish(
     options: &Options,
     context: &Context,
 ) -> Result<Vec<u8>> {
-    let is_xml = |suffix: &std::ffi::OsStr| {
-        XML_SUFFIXES
-            .iter()
-            .any(|known| suffix.eq_ignore_ascii_case(known))
-    };
     let mut style = Style {
         escapes_xml: match options.escape.unwrap_or_default() {
-            Escape::Auto => !context.settings.compat && name.extension().is_some_and(is_xml),
+            Escape::Auto => !context.settings.compat && is_xml(name),
             escape => escape == Escape::Xml,
         },
         restores_crlf: false,
     };
-    let may_be_sealed = !(context.settings.compat && context.values.is_empty());
-    let clear = (may_be_sealed && sealed::next(&document.text, 0).is_some())
-        .then(|| style.render(&document.text));
+    let clear = sealed::next(&document.text, 0).map(|_| style.render(&document.text));
     if let Some(fault) = requirement.check(clear.as_ref().unwrap_or(&document.text), name, options)
     {
-        return Err(style.explain(fault, &document, template));
+        return Err(style.explain(fault, &document, template, context.spelling));
     }
 
     let newline = options.newline.unwrap_or_default();
@@ -57,6 +50,17 @@ pub(super) fn finish(
     }
     context.meter.check_size(bytes.len())?;
     Ok(bytes)
+}
+
+/// `x.xml.in`, the output of `x.xml.in.in`, is XML too.
+fn is_xml(name: &Path) -> bool {
+    match name.extension() {
+        Some(suffix) if suffix == "in" => is_xml(Path::new(name.file_stem().unwrap_or_default())),
+        Some(suffix) => XML_SUFFIXES
+            .iter()
+            .any(|known| suffix.eq_ignore_ascii_case(known)),
+        None => false,
+    }
 }
 
 struct Style {
@@ -112,7 +116,13 @@ impl Style {
     }
 
     /// An error at the place in the template that gave the output's fault.
-    fn explain(&self, fault: Fault, document: &Document, template: &Rc<Source>) -> Error {
+    fn explain(
+        &self,
+        fault: Fault,
+        document: &Document,
+        template: &Rc<Source>,
+        spelling: &Spelling,
+    ) -> Error {
         let text = &document.text;
         let at = self.unrender(text, fault.offset);
         let start = text[..at]
@@ -130,7 +140,7 @@ impl Style {
         if let (Some(form), Some(Seal::Value)) = (fault.form, sealed::seal_of(line)) {
             error = error.help(format!(
                 "a value is inserted here as it is; `{}` gives it as a quoted literal",
-                form.name()
+                spelling.of_form(form, "NAME")
             ));
         } else if let Some(form) = fault.form
             && let Some(literal) = sealed::next(line, 0)

@@ -3,9 +3,17 @@
 /// Writes a method for each option, in an `impl` of a type that has the field `options`.
 macro_rules! option_methods {
     () => {
-        /// Sets the macro language, whatever a template is named.
+        /// Sets the template language, whatever a template is named.
         pub fn dialect(&mut self, dialect: $crate::Dialect) -> &mut Self {
             self.options.dialect = Some(dialect);
+            self
+        }
+
+        /// Gives a form of placeholder by example, such as `@NAME@`, `{{NAME}}` or `$NAME`. It may
+        /// be repeated. Unless a dialect is set, this chooses [`Plain`](crate::Dialect::Plain).
+        /// With [`Cmake`](crate::Dialect::Cmake), `@NAME@` means `@ONLY`.
+        pub fn placeholder(&mut self, example: impl Into<String>) -> &mut Self {
+            self.options.placeholders.push(example.into());
             self
         }
 

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use super::Dialect;
+use super::dialect::{self, Dialect};
 use crate::runtime::{Error, Limits, Result, Settings, Value};
 use crate::text::bytes::{lossy, shown};
 use crate::text::nearest::nearest;
@@ -74,6 +74,9 @@ pub struct Options {
     pub(crate) dialect: Option<Dialect>,
     /// The manifest's dialect, which yields to a template's name.
     pub(crate) fallback_dialect: Option<Dialect>,
+    pub(crate) placeholders: Vec<String>,
+    /// The manifest's placeholders, which yield to the call's.
+    pub(crate) fallback_placeholders: Vec<String>,
     pub(crate) data: Data,
     /// The data of the manifests, farthest first.
     pub(crate) inherited_data: Vec<Data>,
@@ -132,8 +135,10 @@ fn size(number: u64) -> Option<usize> {
 /// Every option.
 #[rustfmt::skip]
 pub const OPTIONS: &[Spec] = &[
-    spec("dialect", "The macro language [default: by the template's name, else rpm]",
-        Shape::Choice(&Dialect::NAMES, |o, index| o.dialect = Some(Dialect::ALL[index]))),
+    spec("dialect", "The template language [default: by the template's name, else rpm]",
+        Shape::Choice(dialect::NAMES, |o, index| o.dialect = Some(dialect::DIALECTS[index]))),
+    spec("placeholder", "Replace placeholders of this form, such as '{{NAME}}', and nothing else",
+        Shape::Names(|o, example| o.placeholders.push(example))),
     spec("values", "Set a value: data, which is never expanded",
         Shape::Pairs(Options::add_value)),
     spec("data", "Read values from a TOML or JSON file",
@@ -262,11 +267,33 @@ impl Options {
         Ok(())
     }
 
+    /// The dialect that these options ask for, outright or by giving a placeholder.
+    pub(super) fn own_dialect(&self) -> Option<Dialect> {
+        let implied = (!self.placeholders.is_empty()).then_some(Dialect::Plain);
+        self.dialect.or(implied)
+    }
+
+    /// The placeholders for `dialect`. A manifest's are for `plain`, or for the manifest's dialect.
+    pub(super) fn placeholders_for(&self, dialect: Dialect) -> &[String] {
+        let inherits = dialect == Dialect::Plain || Some(dialect) == self.fallback_dialect;
+        if self.placeholders.is_empty() && inherits {
+            &self.fallback_placeholders
+        } else {
+            &self.placeholders
+        }
+    }
+
     /// These options, with those of a manifest beneath them.
     pub(crate) fn over(self, base: Self) -> Self {
         Self {
             dialect: self.dialect,
-            fallback_dialect: self.fallback_dialect.or(base.dialect),
+            fallback_dialect: self.fallback_dialect.or(base.own_dialect()),
+            placeholders: self.placeholders,
+            fallback_placeholders: if self.fallback_placeholders.is_empty() {
+                base.placeholders
+            } else {
+                self.fallback_placeholders
+            },
             data: self.data,
             inherited_data: [vec![base.data], self.inherited_data].concat(),
             definitions: [base.definitions, self.definitions].concat(),

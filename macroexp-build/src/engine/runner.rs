@@ -156,7 +156,7 @@ impl<'a> Runner<'a> {
         let template = self.read(task)?;
         let dialect = self
             .options
-            .dialect
+            .own_dialect()
             .or_else(|| Dialect::of_template(&template.path, &template.text));
         let dialect = dialect
             .or(self.options.fallback_dialect)
@@ -167,6 +167,7 @@ impl<'a> Runner<'a> {
             _ => folder.join(dialect.output_name(&template.path)),
         };
 
+        self.context.spelling = dialect.spelling();
         let mut expander = self.expander(dialect, is_last, report)?;
         let context = expander.context();
         context.host.output_folder = task.target.folder().map(Path::to_owned);
@@ -176,10 +177,11 @@ impl<'a> Runner<'a> {
         report.messages = drain(&mut expander.context().host, &mut self.reads);
         drop(expander);
 
-        let mut documents = documents?;
+        let mut documents = documents
+            .map_err(|error| foreign::advise(error, &template, dialect, &main, &self.context))?;
         self.choose_main(&mut documents, task)?;
         if !self.context.settings.lenient {
-            foreign::warn(&template, dialect, &documents, &mut self.context);
+            foreign::warn(&template, dialect, &main, &documents, &mut self.context);
         }
         let is_only = documents.len() == 1;
         let mut outputs = Vec::new();
@@ -240,6 +242,8 @@ impl<'a> Runner<'a> {
                 let mut context = self.context.clone();
                 context.host.reads = Reads::default();
                 context.host.messages.clear();
+                context.settings.placeholders = self.options.placeholders_for(dialect).to_vec();
+                check_placeholders(dialect, &mut context);
                 let mut expander = dialect.start(context)?;
                 let (shared, _) = definitions::split(&self.options.definitions);
                 let applied = definitions::apply(shared, &mut *expander);
@@ -298,6 +302,18 @@ impl<'a> Runner<'a> {
             chosen.name = DocumentName::Main;
         }
         Ok(())
+    }
+}
+
+/// Warns of a placeholder that `dialect` would ignore.
+fn check_placeholders(dialect: Dialect, context: &mut Context) {
+    let is_ignored = |example: &&String| **example != dialect.spelling().value;
+    if !matches!(dialect, Dialect::Plain | Dialect::Cmake)
+        && let Some(example) = context.settings.placeholders.iter().find(is_ignored)
+    {
+        let name = dialect.name();
+        let message = format!("the {name} dialect ignores the placeholder `{example}`");
+        context.warn(Error::options(message).help("to replace it, set no other dialect"));
     }
 }
 

@@ -10,6 +10,7 @@ use super::form::Form;
 use super::host::{Console, Host};
 use super::limits::{Limits, Meter};
 use super::source::Source;
+use super::spelling::Spelling;
 use super::value::{Value, Values};
 use crate::text::bytes::{lossy, shown};
 use crate::text::decode::{self, Undecodable};
@@ -29,6 +30,7 @@ pub(crate) struct Settings {
     pub(crate) prefix_builtins: bool,
     pub(crate) synclines: bool,
     pub(crate) base_name: Option<String>,
+    pub(crate) placeholders: Vec<String>,
     pub(crate) trace: bool,
     /// Where relative paths start. Empty for the working directory.
     pub(crate) root: PathBuf,
@@ -56,6 +58,7 @@ pub(crate) struct Context {
     pub(crate) host: Host,
     pub(crate) meter: Meter,
     pub(crate) values: Rc<Values>,
+    pub(crate) spelling: &'static Spelling,
     /// Whether the output may be checked, and so needs its [`Marks`](super::Marks).
     pub(crate) wants_marks: bool,
     /// The files that have earned their steps.
@@ -71,6 +74,7 @@ impl Context {
             host: Host::new(&settings),
             meter: Meter::new(&settings.limits, settings.compat),
             values: Rc::default(),
+            spelling: &Spelling::BARE,
             wants_marks: false,
             allowed_for: NameMap::default(),
             settings,
@@ -102,6 +106,20 @@ impl Context {
             return Ok(source.get(name, &mut self.host)?.map(Rc::new));
         }
         Ok(None)
+    }
+
+    /// Whether there is a value called `name`, without computing it. `computed` keeps the names
+    /// of the computed values for the next call.
+    pub(crate) fn knows_value(&self, name: &[u8], computed: &mut Option<Vec<String>>) -> bool {
+        let given = &self.values.given;
+        match &self.values.computed {
+            _ if given.get(name).is_some() || given.get(&Value::flat_name(name)).is_some() => true,
+            Some(source) if Values::may_be_computed(name) => computed
+                .get_or_insert_with(|| source.names(&self.host))
+                .iter()
+                .any(|known| known.as_bytes() == name),
+            _ => false,
+        }
     }
 
     /// The names of the values, as far as they are known without computing any.

@@ -220,7 +220,6 @@ impl Error {
     }
 
     /// Adds `help`, unless there is a remedy already.
-    #[cfg(any(feature = "rpm", feature = "omake"))]
     pub(crate) fn or_help(self, help: impl Into<String>) -> Self {
         if self.0.helps.is_empty() {
             self.help(help)
@@ -245,8 +244,10 @@ impl Error {
 }
 
 impl Report {
-    pub(super) fn gap(&self) -> Option<usize> {
-        (self.skipped > 0).then_some(CHAIN_END)
+    /// What stands for the dropped links, if they were before the one at `index`.
+    pub(super) fn gap_before(&self, index: usize) -> Option<String> {
+        (self.skipped > 0 && index == CHAIN_END)
+            .then(|| format!("... and {} more ...", self.skipped))
     }
 }
 

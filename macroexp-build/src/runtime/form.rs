@@ -74,6 +74,11 @@ impl Form {
             .find(|form| form.name().as_bytes() == name)
     }
 
+    /// The name of the form that was likely meant by `name`.
+    pub(crate) fn nearest(name: &str) -> Option<String> {
+        crate::text::nearest::nearest(name, &Self::ALL.map(Self::name))
+    }
+
     /// Appends the literal for `value`. Where the form has no lists, `separator` joins items.
     pub(super) fn write(self, value: &Value, separator: &[u8], out: &mut Vec<u8>) -> Result<()> {
         let has_lists = !matches!(self, Self::Shell | Self::Xml | Self::Is);

@@ -9,7 +9,10 @@ mod host;
 mod limits;
 mod reads;
 mod render;
+#[cfg(feature = "snippets")]
+mod snippets;
 mod source;
+mod spelling;
 #[cfg(any(feature = "rpm", feature = "omake"))]
 mod text;
 mod value;
@@ -26,6 +29,7 @@ pub(crate) use limits::{Limits, Meter};
 pub use reads::Reads;
 pub use render::Style;
 pub(crate) use source::{Source, Span};
+pub(crate) use spelling::Spelling;
 #[cfg(any(feature = "rpm", feature = "omake"))]
 pub(crate) use text::{Fidelity, Origin, Text};
 pub use value::Value;

@@ -1,87 +1,37 @@
 //! Reports in the style of rustc.
 
-use std::ops::Range;
-
-use annotate_snippets::{Annotation, AnnotationKind, Group, Level, Origin, Renderer, Snippet};
-
-use super::error::{Error, Location, Report, Warning};
+use super::error::{Error, Location, Warning};
+#[cfg(feature = "snippets")]
+use super::snippets::{Line, render};
 use super::source::Span;
-use crate::text::bytes::{lossy, starts_char};
 
-/// How much of a long line a report keeps on each side of the place.
-const REACH: usize = 200;
-
-/// The line that holds a span, copied so that an error borrows nothing and can cross threads.
+/// A place, copied so that an error borrows nothing and can cross threads.
 #[derive(Clone)]
 pub(super) struct Excerpt {
     pub(super) location: Location,
-    line: String,
-    highlight: Range<usize>,
-    /// Whether `line` starts after the real line does.
-    is_cut: bool,
+    #[cfg(feature = "snippets")]
+    pub(super) line: Line,
 }
 
 impl Excerpt {
     pub(super) fn of(span: &Span) -> Self {
-        let text = &span.source.text[..];
-        let start = span.range.start.min(text.len());
-        let mut first = start;
-        while first > 0
-            && text[first - 1] != b'\n'
-            && (first == start || !is_past_reach(text[first], start - first))
-        {
-            first -= 1;
-        }
-        let mut last = start;
-        while last < text.len()
-            && !matches!(text[last], b'\n' | b'\r')
-            && !is_past_reach(text[last], last - start)
-        {
-            last += 1;
-        }
-        let end = span.range.end.clamp(start, last);
-        let mut line = lossy(&text[first..start]).into_owned();
-        let from = line.len();
-        line += &lossy(&text[start..end]);
-        let highlight = from..line.len();
-        line += &lossy(&text[end..last]);
-
-        let position = span.source.position(start);
-        let file = span.source.path.clone();
+        let position = span.source.position(span.range.start);
         Self {
             location: Location {
-                file,
+                file: span.source.path.clone(),
                 line: position.line,
                 column: position.column,
             },
-            line,
-            highlight,
-            is_cut: first > 0 && text[first - 1] != b'\n',
+            #[cfg(feature = "snippets")]
+            line: Line::of(span),
         }
-    }
-
-    fn add_to<'a>(&'a self, mut group: Group<'a>) -> Group<'a> {
-        let Location { file, line, column } = &self.location;
-        let mut snippet: Snippet<'a, Annotation<'a>> = Snippet::source(&self.line)
-            .line_start(*line)
-            .annotation(AnnotationKind::Primary.span(self.highlight.clone()));
-        if self.is_cut {
-            // The snippet would count the column from the cut.
-            group = group.element(
-                Origin::path(file.to_string_lossy())
-                    .line(*line)
-                    .char_column(*column),
-            );
-        } else {
-            snippet = snippet.path(file.to_string_lossy());
-        }
-        group.element(snippet)
     }
 }
 
-/// Cuts between characters, unless the text is not UTF-8 and offers no such place.
-fn is_past_reach(byte: u8, distance: usize) -> bool {
-    distance >= REACH && (starts_char(byte) || distance >= REACH + 4)
+#[derive(Clone, Copy)]
+pub(super) enum Severity {
+    Error,
+    Warning,
 }
 
 /// Whether a report has colour.
@@ -96,7 +46,7 @@ pub enum Style {
 impl Style {
     /// The report of `error`, and of those that it carries.
     pub fn error(self, error: &Error) -> String {
-        let mut text = self.render(Level::ERROR, &error.0);
+        let mut text = render(self, Severity::Error, &error.0);
         for other in &error.0.others {
             text += "\n\n";
             text += &self.error(other);
@@ -106,35 +56,34 @@ impl Style {
 
     /// The report of `warning`.
     pub fn warning(self, warning: &Warning) -> String {
-        self.render(Level::WARNING, &warning.0.0)
+        render(self, Severity::Warning, &warning.0.0)
     }
+}
 
-    fn render(self, level: Level<'_>, report: &Report) -> String {
-        let mut main = Group::with_title(level.primary_title(&report.message));
-        if let Some(place) = &report.place {
-            main = place.add_to(main);
-        }
-        for note in &report.notes {
-            main = main.element(Level::NOTE.message(note));
-        }
-        for help in &report.helps {
-            main = main.element(Level::HELP.message(help));
-        }
-        let mut groups = vec![main];
-        for (index, link) in report.chain.iter().enumerate() {
-            if report.gap() == Some(index) {
-                let gap = format!("... and {} more ...", report.skipped);
-                groups.push(Group::with_title(Level::NOTE.secondary_title(gap)));
-            }
-            let group = Group::with_title(Level::NOTE.secondary_title(&link.label));
-            groups.push(match &link.place {
-                Some(place) => place.add_to(group),
-                None => group,
-            });
-        }
-        match self {
-            Self::Plain => Renderer::plain().render(&groups),
-            Self::Coloured => Renderer::styled().render(&groups),
-        }
+/// A report with `file:line:column` in place of the quoted lines.
+#[cfg(not(feature = "snippets"))]
+fn render(_: Style, severity: Severity, report: &super::error::Report) -> String {
+    let placed = |place: &Option<Excerpt>, text: &str| match place {
+        Some(place) => format!("{}: {text}", place.location),
+        None => text.to_owned(),
+    };
+    let mut text = match severity {
+        Severity::Error => "error: ",
+        Severity::Warning => "warning: ",
     }
+    .to_owned();
+    text += &placed(&report.place, &report.message);
+    for note in &report.notes {
+        text += &format!("\n  = note: {note}");
+    }
+    for help in &report.helps {
+        text += &format!("\n  = help: {help}");
+    }
+    for (index, link) in report.chain.iter().enumerate() {
+        if let Some(gap) = report.gap_before(index) {
+            text += &format!("\nnote: {gap}");
+        }
+        text += &format!("\nnote: {}", placed(&link.place, &link.label));
+    }
+    text
 }

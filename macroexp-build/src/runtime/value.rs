@@ -112,6 +112,11 @@ impl Value {
             .map(|(_, member)| member)
     }
 
+    /// `name` with `_` for its punctuation.
+    pub(crate) fn flat_name(name: &[u8]) -> Vec<u8> {
+        Self::member_name(b"", &crate::text::bytes::lossy(name))
+    }
+
     /// The name by which templates know `key` of the table `parent`: `web_max_age` for `max-age`.
     pub(crate) fn member_name(parent: &[u8], key: &str) -> Vec<u8> {
         let mut name = parent.to_vec();

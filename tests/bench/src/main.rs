@@ -72,6 +72,39 @@ fn config_file() {
     );
 }
 
+fn placeholders() {
+    let pairs: Vec<_> = (0..30)
+        .map(|number| (format!("SETTING_{number}"), format!("/opt/app-{number}")))
+        .collect();
+    let mut template = String::new();
+    for (name, _) in pairs.iter().cycle() {
+        template += &format!("# The place of one part.\nexport part_folder=\"@{name}@/share\"\n");
+        if template.len() >= 1 << 20 {
+            break;
+        }
+    }
+    let by_macroexp = || {
+        let mut engine = Engine::new(Dialect::Plain);
+        for (name, text) in &pairs {
+            engine.value(name, text);
+        }
+        engine.expand_str(&template).unwrap().text().to_owned()
+    };
+    let by_replacing = || {
+        pairs.iter().fold(template.clone(), |text, (name, value)| {
+            text.replace(&format!("@{name}@"), value)
+        })
+    };
+    assert_eq!(by_macroexp(), by_replacing());
+    let ours = || drop(black_box(by_macroexp()));
+    let theirs = || drop(black_box(by_replacing()));
+    report(
+        "30 placeholders in 1 MB",
+        "`str::replace`",
+        best(10, || (), [&ours, &theirs]),
+    );
+}
+
 fn copy_folder(from: &Path, to: &Path) {
     fs::create_dir_all(to).unwrap();
     for entry in fs::read_dir(from).unwrap() {
@@ -118,5 +151,6 @@ fn folder() {
 
 fn main() {
     config_file();
+    placeholders();
     folder();
 }

@@ -62,6 +62,21 @@ pub fn template(dialect: Dialect, input: &[u8]) {
     expand(&engine(dialect, input), input);
 }
 
+/// Expands the first part in each of the four `configure` dialects, and again in `plain` with the
+/// second part as a placeholder.
+pub fn configure(input: &[u8]) {
+    use Dialect::{Autoheader, Cmake, Meson, Plain};
+
+    let [text, example] = parts(input);
+    for dialect in [Plain, Cmake, Meson, Autoheader] {
+        expand(&engine(dialect, input), text);
+    }
+    let mut engine = engine(Plain, input);
+    for example in ["{{NAME}}", "__NAME__", "$NAME", &String::from_utf8_lossy(example)] {
+        expand(engine.placeholder(example), text);
+    }
+}
+
 /// Loads the first part as `file`, and expands the second.
 pub fn definitions(dialect: Dialect, file: &str, input: &[u8]) {
     let [definitions, template] = parts(input);
