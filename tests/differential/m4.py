@@ -6,6 +6,9 @@
 Standard output, standard error and the exit status must all agree. A program
 that GNU m4 cannot finish in a tenth of a second is skipped. No program runs a shell or
 writes a file.
+
+Every fourth program is also cut into two files, for `macroexp expand --prelude`
+to give the standard output of `m4 first.m4 second.m4`.
 """
 
 import random
@@ -150,10 +153,10 @@ class Program:
         return f"dnl {'.' * padding}\n{text}"
 
 
-def run(program: str, words: list[str], folder: str, seconds: float):
+def run(program: str, words: list[str], folder: str, seconds: float, name: str = "m4"):
     try:
         done = subprocess.run(
-            ["m4", *words],
+            [name, *words],
             executable=program,
             cwd=folder,
             env={"LC_ALL": "C", "PATH": "/usr/bin:/bin"},
@@ -169,6 +172,20 @@ def run(program: str, words: list[str], folder: str, seconds: float):
     return done.returncode, done.stdout, messages
 
 
+def agrees_with_a_prelude(ours: str, program: Program, text: str, folder: str) -> bool:
+    lines = text.splitlines(keepends=True)
+    cut = program.random.randrange(len(lines))
+    Path(folder, "first.m4").write_text("".join(lines[:cut]))
+    Path(folder, "second.m4").write_text("".join(lines[cut:]))
+    flags = program.pick([[], ["--synclines"], ["--synclines", "-D", "x"]])
+    expected = run("m4", [*flags, "first.m4", "second.m4"], folder, 0.1)
+    if expected is None or expected[0] != 0:
+        return True
+    words = ["expand", "--compat", *flags, "--prelude", "first.m4", "second.m4"]
+    found = run(ours, words, folder, 20, name="macroexp")
+    return found is not None and found[:2] == expected[:2]
+
+
 def main() -> int:
     if not 2 <= len(sys.argv) <= 4:
         print(__doc__, file=sys.stderr)
@@ -180,7 +197,8 @@ def main() -> int:
         Path(folder, "part.m4").write_text("one __line__\n__file__ two")
         for seed in range(first, first + count):
             program = Program(seed)
-            Path(folder, "main.m4").write_text(program.whole())
+            text = program.whole()
+            Path(folder, "main.m4").write_text(text)
             words = [*program.pick(FLAGS), "main.m4"]
             expected = run("m4", words, folder, 0.1)
             if expected is None or b"stack overflow" in expected[2]:
@@ -193,6 +211,9 @@ def main() -> int:
                         at = next((n for n, pair in enumerate(zip(want, got)) if len(set(pair)) > 1), min(len(want), len(got)))
                         start = max(0, at - 60)
                         print(f"  expected {want[start : at + 60]}\n  found    {got[start : at + 60]}")
+            elif seed % 4 == 0 and not agrees_with_a_prelude(ours, program, text, folder):
+                differing += 1
+                print(f"seed {seed}: with a prelude")
     print(f"{count - differing - skipped} the same, {differing} different, {skipped} skipped")
     return 1 if differing else 0
 

@@ -10,6 +10,7 @@ mod files;
 mod frozen;
 mod input;
 mod list;
+mod load;
 mod macros;
 mod output;
 mod report;
@@ -114,6 +115,8 @@ impl M4 {
             debug.flags = Flags::TRACE;
         }
         let depth = options.nesting_limit.or(context.settings.limits.depth);
+        let mut output = Output::new(false);
+        output.syncs_lines = context.settings.synclines;
         Self {
             site: Site {
                 name: macros.names.intern(b""),
@@ -123,7 +126,7 @@ impl M4 {
             delimiters: Delimiters::new(),
             files: Files::new(),
             input: Input::new(context.meter.max_size),
-            output: Output::new(false),
+            output,
             wrapped: Vec::new(),
             debug,
             has_result: false,
@@ -161,16 +164,20 @@ impl M4 {
         Ok(())
     }
 
-    /// Expands `source` to its very end, wrapped and diverted text included.
-    fn run(&mut self, source: &Rc<Source>, wants_marks: bool) -> Result<Diversion> {
+    /// Expands one file as an operand of `m4`: what it diverts or wraps stays for the end.
+    fn expand_operand(&mut self, source: &Rc<Source>) -> Result<()> {
+        if self.exit_status.is_some() {
+            return Ok(());
+        }
         self.admit_values();
-        self.output = Output::new(wants_marks);
         self.site.place = Place::default();
-        let outcome = self
-            .open_file(source, None)
-            .and_then(|()| self.scan())
-            .and_then(|()| self.unwrap_texts());
-        outcome.and(self.flush_debug_file())?;
+        let outcome = self.open_file(source, None).and_then(|()| self.scan());
+        outcome.and(self.flush_debug_file())
+    }
+
+    /// Ends the input after `last`, and gives the output with its wrapped and diverted text.
+    fn finish(&mut self, last: &Rc<Source>) -> Result<Diversion> {
+        self.unwrap_texts().and(self.flush_debug_file())?;
         self.wrapped.clear();
         self.input = Input::new(self.context.meter.max_size);
         if self.exit_status.take().is_none() {
@@ -181,7 +188,7 @@ impl M4 {
         self.context
             .meter
             .check_size(main.text.len())
-            .map_err(|error| error.at(&source.span(0..0)))?;
+            .map_err(|error| error.at(&last.span(0..0)))?;
         Ok(main)
     }
 }
@@ -197,17 +204,28 @@ impl Expander for M4 {
         Ok(())
     }
 
+    fn define_bare(&mut self, name: &str) -> Result<()> {
+        self.define(name, b"")
+    }
+
     fn undefine(&mut self, name: &str) -> Result<()> {
         self.macros.undefine(name.as_bytes());
         Ok(())
     }
 
     fn load(&mut self, source: &Rc<Source>) -> Result<()> {
-        self.run(source, false).map(drop)
+        self.load_definitions(source)
+    }
+
+    fn expand_prelude(&mut self, source: &Rc<Source>) -> Result<Vec<Document>> {
+        self.output.keep_marks(self.context.wants_marks);
+        self.expand_operand(source)?;
+        Ok(Vec::new())
     }
 
     fn expand(&mut self, template: &Rc<Source>) -> Result<Vec<Document>> {
-        let Diversion { text, marks } = self.run(template, self.context.wants_marks)?;
+        self.expand_prelude(template)?;
+        let Diversion { text, marks } = self.finish(template)?;
         Ok(vec![Document::main(text, marks)])
     }
 

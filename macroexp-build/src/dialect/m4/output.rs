@@ -7,8 +7,8 @@ use super::M4;
 use super::files::Place;
 use crate::runtime::{Error, Marks, NameMap, Result};
 use crate::text::bytes::find_byte;
-use crate::text::path;
 use crate::text::sort::sort_by;
+use crate::text::{path, sealed};
 
 /// After so many bytes, the output is checked against its limit or written out.
 const BATCH: usize = 64 << 10;
@@ -40,6 +40,8 @@ pub(super) struct Output {
     pub(super) is_due: bool,
     wants_marks: bool,
     pub(super) syncs_lines: bool,
+    /// For `load`, which asks whether anything else was written.
+    pub(super) drops_comments: bool,
     reader: Reader,
 }
 
@@ -57,6 +59,7 @@ impl Output {
             is_due: false,
             wants_marks,
             syncs_lines: false,
+            drops_comments: false,
             reader: Reader {
                 line: -1,
                 is_at_line_start: true,
@@ -67,6 +70,14 @@ impl Output {
     #[inline(always)]
     pub(super) fn needs_places(&self) -> bool {
         self.syncs_lines || self.wants_marks
+    }
+
+    /// Chooses whether to keep marks. The choice must not change once there is text.
+    pub(super) fn keep_marks(&mut self, wants_marks: bool) {
+        if wants_marks != self.wants_marks {
+            self.wants_marks = wants_marks;
+            self.current.marks = Marks::new(wants_marks);
+        }
     }
 
     fn empty(&self) -> Diversion {
@@ -230,7 +241,7 @@ impl M4 {
                     self.output.write(
                         &[
                             b" \"",
-                            path::to_bytes(&self.files.source(place).path),
+                            &path::with_slashes(&self.files.source(place).path)[..],
                             b"\"",
                         ]
                         .concat(),
@@ -243,7 +254,7 @@ impl M4 {
                 is_at_line_start: false,
             };
         }
-        if let Some((last, others)) = token.split_last() {
+        if let Some((last, others)) = sealed::unseal(token).split_last() {
             reader.line += others.iter().filter(|byte| **byte == b'\n').count() as i64;
             reader.is_at_line_start = *last == b'\n';
         }

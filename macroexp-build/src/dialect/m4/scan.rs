@@ -400,6 +400,9 @@ impl M4 {
                 self.collect(1, pending);
             }
         }
+        if pending.depth == 0 && self.output.drops_comments {
+            pending.bytes.len = start;
+        }
         self.end_token(start, place, is_copy.then_some(0), pending);
         Ok(())
     }
