@@ -37,6 +37,12 @@ pub(crate) trait Expander {
     /// The option `load`: `source` is in the dialect's own format for definitions.
     fn load(&mut self, source: &Rc<Source>) -> Result<()>;
 
+    /// Says that no `define`, `undefine` or `load` follows. A dialect that puts them off can apply
+    /// them now, once for all its forks. It is not called where there is a prelude.
+    fn end_definitions(&mut self) -> Result<()> {
+        Ok(())
+    }
+
     /// The option `prelude`. The engine puts the main document that this gives before the
     /// template's. A dialect may give none, and keep the text for [`expand`](Self::expand).
     fn expand_prelude(&mut self, source: &Rc<Source>) -> Result<Vec<Document>> {

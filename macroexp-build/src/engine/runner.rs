@@ -245,13 +245,16 @@ impl<'a> Runner<'a> {
                 context.settings.placeholders = self.options.placeholders_for(dialect).to_vec();
                 check_placeholders(dialect, &mut context);
                 let mut expander = dialect.start(context)?;
-                let (shared, _) = definitions::split(&self.options.definitions);
-                let applied = definitions::apply(shared, &mut *expander);
+                let (shared, own) = definitions::split(&self.options.definitions);
+                let mut applied = definitions::apply(shared, &mut *expander).map(drop);
+                if own.is_empty() {
+                    applied = applied.and_then(|()| expander.end_definitions());
+                }
                 report.set_up = Some((
                     dialect,
                     drain(&mut expander.context().host, &mut self.reads),
                 ));
-                applied.map(|_| expander)?
+                applied.map(|()| expander)?
             }
         };
         if !is_last && let Some(fork) = expander.fork() {
