@@ -3,14 +3,13 @@
 use std::mem;
 use std::rc::Rc;
 
-use super::levels::{folded, integer};
+use super::levels::integer;
 use super::load::{Input, Loader};
 use super::scheme::Reader;
 use super::tree::Lines;
-use super::{Autogen, Definitions, State, mention, quoted};
+use super::{Autogen, Definitions, installed, mention, quoted};
 use crate::runtime::{Context, Error, Result, Source};
 use crate::text::bytes::{find, find_byte, is_blank, is_word, lossy, shown, skip, words};
-use crate::text::path;
 
 /// The name of the directive whose `#` is at `at`, and where its operands start.
 fn name_at(text: &[u8], at: usize) -> (Vec<u8>, usize) {
@@ -88,7 +87,11 @@ impl Loader<'_> {
             b"include" => return self.include(operands),
             b"line" => self.renumber(word(0), operands),
             b"macdef" => drop(self.block(b"\n#endmac")?),
-            b"option" => state.set_option(context, operands)?,
+            b"option" => {
+                state.running = Some(Rc::clone(&self.input.lines.source));
+                state.running_at = start;
+                state.set_option(context, operands)?;
+            }
             b"shell" => {
                 let script = self.block(b"\n#endshell")?;
                 let Autogen { state, context, .. } = &mut *self.autogen;
@@ -154,10 +157,10 @@ impl Loader<'_> {
         let Autogen { state, context, .. } = &mut *self.autogen;
         let paths = state.search_path(context, name, "def", Some(&includer));
         let Some(found) = context.first_present(&paths) else {
-            return Ok(Some(Context::not_found(&path::from_bytes(name), &paths)));
+            return Ok(Some(installed::not_found(context, name, &paths)));
         };
         let source = context.read_source(&found)?;
-        context.allow_for(&source);
+        state.note_source(context, &source);
         self.read_next(&source).map(|()| None)
     }
 
@@ -207,7 +210,7 @@ impl Loader<'_> {
 
 impl Definitions {
     /// Removes a `#define`, or all that start alike if `pattern` ends in `*`.
-    fn forget(&mut self, pattern: &[u8], context: &mut Context) -> Result<()> {
+    pub(super) fn forget(&mut self, pattern: &[u8], context: &mut Context) -> Result<()> {
         *self.defines.entry(pattern) = None;
         if let [start @ .., b'*'] = pattern {
             context.meter.step(self.defines.names().len() as u64)?;
@@ -216,56 +219,6 @@ impl Definitions {
                     *self.defines.entry(&name) = None;
                 }
             }
-        }
-        Ok(())
-    }
-}
-
-impl State {
-    /// `#option` and `set-option`: a long flag without its dashes, and its argument.
-    pub(super) fn set_option(&mut self, context: &mut Context, line: &[u8]) -> Result<()> {
-        let end = skip(line, 0, |byte| is_word(byte) || byte == b'-');
-        let argument = line[skip(line, end, |byte| {
-            is_blank(byte) || byte == b'=' || byte == b':'
-        })..]
-            .trim_ascii();
-        match &folded(&line[..end])[..] {
-            b"templ_dirs" => {
-                let folder = match argument {
-                    [b'$', rest @ ..] => {
-                        let end = skip(rest, 0, is_word);
-                        [
-                            &context.host.variable(&rest[..end]).unwrap_or_default(),
-                            &rest[end..],
-                        ]
-                        .concat()
-                    }
-                    _ => argument.to_vec(),
-                };
-                context
-                    .meter
-                    .step(100 + context.settings.include_dirs.len() as u64)?;
-                context
-                    .settings
-                    .include_dirs
-                    .push(path::from_bytes(&folder));
-            }
-            b"base_name" => self.choices.base_name = Some(argument.to_vec()),
-            b"define" => {
-                let end = find_byte(argument, 0, b'=');
-                let body = argument.get(end + 1..).unwrap_or(b"1");
-                *self.definitions.defines.entry(&argument[..end]) = Some(body.into());
-            }
-            b"undefine" => self.definitions.forget(argument, context)?,
-            b"loop_limit" => self.choices.loop_limit = integer(argument).map(|limit| limit as u64),
-            b"select_suffix" => self.choices.selected.push(lossy(argument).into_owned()),
-            b"skip_suffix" => self.choices.skipped.push(lossy(argument).into_owned()),
-            b"writable" => self.choices.writable = Some(true),
-            b"not_writable" => self.choices.writable = Some(false),
-            _ => self.warn(
-                context,
-                Error::failed(format!("the option `{}` is ignored", shown(line))),
-            )?,
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use std::rc::Rc;
 use super::Autogen;
 use super::expr::{Argument, Basic, Cursor, Expr, is_true};
 use super::levels::folded;
-use super::scan::{Action, Arm, Instruction, Named, Selector, Template};
+use super::scan::{Action, Address, Arm, Instruction, Named, Role, Selector, Template};
 use super::scheme::Text;
 use super::tree::{Content, Entry};
 use crate::runtime::{Error, ErrorKind, NameId, Result, Source};
@@ -14,13 +14,10 @@ use crate::text::bytes::{lossy, shown};
 use crate::text::nearest::Nearest;
 use crate::text::path;
 
-/// An instruction of a template.
-type Place = (Rc<Template>, usize);
-
 /// A call or an `INCLUDE` that is running.
 struct Frame {
     /// The instruction that made it.
-    caller: Place,
+    caller: Address,
     /// The macro, unless it is an `INCLUDE`.
     name: Option<NameId>,
     depth: usize,
@@ -31,27 +28,23 @@ enum Flow {
     Next,
     Jump(usize),
     /// With the number of levels to come back to.
-    Enter(Place, Option<NameId>, usize),
+    Enter(Address, Option<NameId>, usize),
     Return,
 }
 
 impl Autogen {
     pub(super) fn run(&mut self, template: &Rc<Template>) -> Result<()> {
-        let (mut place, mut frames) = ((Rc::clone(template), 0), Vec::new());
-        let result = self.proceed(&mut place, &mut frames);
+        let mut next = Address::new(template, 0);
+        let mut frames = Vec::new();
+        let result = self.run_from(&mut next, &mut frames);
         self.state.levels.pop_to(0);
         self.state.loops.clear();
-        result.map_err(|error| self.traced(error, &place, &frames))
+        result.map_err(|error| self.with_callers(error.at(&next.span()), &frames))
     }
 
+    /// Adds the calls and includes that are running to `error`.
     #[cold]
-    fn traced(&self, error: Error, place: &Place, frames: &[Frame]) -> Error {
-        let span = |(template, at): &Place| {
-            template
-                .source
-                .span(template.instructions[*at].range.clone())
-        };
-        let mut error = error.at(&span(place));
+    fn with_callers(&self, mut error: Error, frames: &[Frame]) -> Error {
         for (number, frame) in frames.iter().enumerate().rev() {
             let label = match frame.name {
                 Some(name) => format!("in the macro `{}`", lossy(self.state.macros.name(name))),
@@ -59,36 +52,37 @@ impl Autogen {
             };
             // The middle of a long chain is not shown, so it needs no places.
             let is_shown = number < 8 || number + 8 > frames.len();
-            error = error.within(label, is_shown.then(|| span(&frame.caller)).as_ref());
+            error = error.within(label, is_shown.then(|| frame.caller.span()).as_ref());
         }
         error
     }
 
-    fn proceed(&mut self, place: &mut Place, frames: &mut Vec<Frame>) -> Result<()> {
+    /// Runs to the end of the template. After an error, `next` is the instruction that failed.
+    fn run_from(&mut self, next: &mut Address, frames: &mut Vec<Frame>) -> Result<()> {
         loop {
-            let template = Rc::clone(&place.0);
+            let template = Rc::clone(&next.template);
             let instructions = &*template.instructions;
             self.state.running = Some(Rc::clone(&template.source));
             let flow = loop {
-                match self.step(&instructions[place.1], &template.source)? {
-                    Flow::Next => place.1 += 1,
-                    Flow::Jump(target) => place.1 = target,
+                match self.step(&instructions[next.index], &template.source)? {
+                    Flow::Next => next.index += 1,
+                    Flow::Jump(target) => next.index = target,
                     flow => break flow,
                 }
             };
             if let Flow::Enter(body, name, depth) = flow {
                 self.context.meter.check_stack(frames.len())?;
-                let (caller, loops) = (mem::replace(place, body), self.state.loops.len());
                 frames.push(Frame {
-                    caller,
+                    caller: mem::replace(next, body),
                     name,
                     depth,
-                    loops,
+                    loops: self.state.loops.len(),
                 });
             } else if let Some(frame) = frames.pop() {
                 self.state.loops.truncate(frame.loops);
                 self.state.levels.pop_to(frame.depth);
-                *place = (frame.caller.0, frame.caller.1 + 1);
+                *next = frame.caller;
+                next.index += 1;
             } else {
                 return Ok(());
             }
@@ -194,7 +188,7 @@ impl Autogen {
         .suggest(nearest.found()))
     }
 
-    fn call(&mut self, name: NameId, body: Place, arguments: &[Argument]) -> Result<Flow> {
+    fn call(&mut self, name: NameId, body: Address, arguments: &[Argument]) -> Result<Flow> {
         let depth = self.state.levels.depth();
         self.context.meter.step(2 + 3 * arguments.len() as u64)?;
         if !arguments.is_empty() {
@@ -246,14 +240,18 @@ impl Autogen {
         let source = Source::new(&*source.path, source.text.trim_ascii_end().to_vec());
         self.context.meter.step(source.text.len() as u64 / 256)?;
         let cached = self.state.included[known].clone();
-        self.context.allow_for(&source);
+        self.state.note_source(&mut self.context, &source);
         let header = self.read_header(&source)?;
         let template = match cached {
             Some(template) if template.source.text == source.text => template,
-            _ => self.scan(&source, &header)?,
+            _ => self.scan(&source, &header, Role::Included)?,
         };
         self.state.included[known] = Some(Rc::clone(&template));
         self.state.define_macros(&template);
-        Ok(Flow::Enter((template, 0), None, self.state.levels.depth()))
+        Ok(Flow::Enter(
+            Address { template, index: 0 },
+            None,
+            self.state.levels.depth(),
+        ))
     }
 }

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::State;
+use super::{State, installed};
 use crate::runtime::{Context, Result, Source};
 use crate::text::path;
 
@@ -59,22 +59,22 @@ impl State {
         includer: Option<&Source>,
     ) -> Result<Rc<Source>> {
         let file = path::from_bytes(name);
-        if let Some(text) = self.outputs.written(&self.path_of(name)) {
+        if let Some(text) = self.outputs.written(&self.path_of(name), context)? {
             context.meter.step_over(text.len())?;
-            return Ok(Source::new(file, text.to_vec()));
+            return Ok(Source::new(file, text));
         }
         let paths = self.search_path(context, name, extension, includer);
         context.meter.step(10 * paths.len() as u64)?;
         match context.first_present(&paths) {
             Some(found) => context.read_source(&found),
-            None => Err(Context::not_found(&file, &paths)),
+            None => Err(installed::not_found(context, name, &paths)),
         }
     }
 
     /// The text of a file, which may be one that this run has written.
     pub(super) fn read_file(&self, context: &mut Context, file: &Path) -> Result<Vec<u8>> {
-        let text = match self.outputs.written(file) {
-            Some(text) => text.to_vec(),
+        let text = match self.outputs.written(file, context)? {
+            Some(text) => text,
             None => context.read_source(file)?.text.clone(),
         };
         context.meter.step_over(text.len())?;
@@ -83,7 +83,7 @@ impl State {
 
     pub(super) fn exists(&self, context: &mut Context, file: &Path) -> Result<bool> {
         context.meter.step(20)?;
-        Ok(self.outputs.written(file).is_some()
+        Ok(self.outputs.written(file, context)?.is_some()
             || self.outputs.is_open(file)
             || context.host.metadata(file).is_ok())
     }

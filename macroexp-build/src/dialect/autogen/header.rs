@@ -13,11 +13,24 @@ use crate::text::path;
 const LONGEST_MARKER: usize = 7;
 
 pub(super) struct Header {
-    pub(super) open: Range<usize>,
-    pub(super) close: Range<usize>,
+    /// The markers that start and end a macro.
+    pub(super) open: Vec<u8>,
+    pub(super) close: Vec<u8>,
     pub(super) suffixes: Vec<Suffix>,
     /// Where the template proper starts.
     pub(super) body: usize,
+}
+
+impl Header {
+    /// The header for a file that has no pseudo macro, and borrows these markers.
+    pub(super) fn markers_alone(&self) -> Self {
+        Self {
+            open: self.open.clone(),
+            close: self.close.clone(),
+            suffixes: Vec::new(),
+            body: 0,
+        }
+    }
 }
 
 #[derive(Clone)]
@@ -160,8 +173,8 @@ impl Autogen {
         }
         let body = skip_line_end(text, close.end).0;
         Ok(Header {
-            open,
-            close,
+            open: text[open].to_vec(),
+            close: text[close].to_vec(),
             suffixes,
             body,
         })

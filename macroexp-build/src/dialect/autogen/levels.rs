@@ -89,12 +89,16 @@ pub(super) fn integer(text: &[u8]) -> Option<i64> {
 
 impl Name {
     pub(super) fn is_simple(&self) -> bool {
-        self.rest.is_empty() && !self.has_last_index()
+        self.rest.is_empty()
+            && matches!(
+                self.first_index,
+                Subscript::Fixed(Index::Any | Index::Lowest)
+            )
     }
 
     pub(super) fn has_last_index(&self) -> bool {
         let last = self.rest.last().map_or(&self.first_index, |part| &part.1);
-        !matches!(last, Subscript::Fixed(Index::Lowest))
+        !matches!(last, Subscript::Fixed(Index::Any))
     }
 }
 
@@ -133,7 +137,7 @@ impl Levels {
         *at = Some(name_end(text, start)).filter(|end| *end > start)?;
         let (key, open) = (self.key(&text[start..*at]), skip(text, *at, is_space));
         if text.get(open) != Some(&b'[') {
-            return Some((key, Subscript::Fixed(Index::Lowest)));
+            return Some((key, Subscript::Fixed(Index::Any)));
         }
         let close = Some(find_byte(text, open, b']')).filter(|close| *close < text.len())?;
         *at = close + 1;
@@ -324,7 +328,7 @@ impl State {
         {
             match self.index(subscript, context) {
                 Some(index) => indexes.push(index),
-                None => return Ok((found, Index::Lowest)),
+                None => return Ok((found, Index::Any)),
             }
         }
         // Each with the number of parts passed, and of its entries that were tried.
@@ -342,11 +346,11 @@ impl State {
                 continue;
             };
             let entry = match indexes[passed] {
-                Index::Lowest if tried < member.entries.len() => {
+                Index::Any if tried < member.entries.len() => {
                     pending.push((Rc::clone(&member), passed, tried + 1));
                     member.entries.get(tried)
                 }
-                Index::Lowest => None,
+                Index::Any => None,
                 index => member.entry(index),
             };
             if let Some(Entry {
@@ -376,6 +380,13 @@ impl State {
             Some(member) => member.entry(index).cloned(),
             None => None,
         })
+    }
+
+    /// The entry that the last index of `name` chooses, from each array that it leads to.
+    pub(super) fn find_all(&mut self, name: &Name, context: &mut Context) -> Result<Vec<Entry>> {
+        let (members, index) = self.walk(name, usize::MAX, context)?;
+        let entries = members.iter().filter_map(|member| member.entry(index));
+        Ok(entries.cloned().collect())
     }
 
     /// Every array that `name` leads to. A last index leads to an entry, so to no array.

@@ -4,9 +4,9 @@ use std::mem;
 use std::rc::Rc;
 
 use super::levels::{integer, name_end};
-use super::scheme::{Reader, Text, Value};
+use super::scheme::{Reader, Text};
 use super::tree::{self, Content, Definition, Entry, Lines, Origin};
-use super::{Autogen, mention, quoted};
+use super::{Autogen, Identification, has_header, mention, quoted};
 use crate::runtime::{Error, Result, Source, Span};
 use crate::text::bytes::{find, find_byte, is_blank, is_space, is_word, shown, skip};
 
@@ -40,13 +40,12 @@ impl Input {
     }
 }
 
-/// Whether a file that is no template was meant as definitions.
+/// Whether a file was meant as definitions, and not as a template.
 pub(super) fn holds_definitions(source: &Source) -> bool {
-    source
-        .path
-        .extension()
-        .is_some_and(|extension| extension == "def")
-        || find(&source.text.to_ascii_lowercase(), 0, b"autogen definitions").is_some()
+    let is_named_so = source.path.extension().is_some_and(|end| end == "def");
+    !has_header(&source.text)
+        && (is_named_so
+            || find(&source.text.to_ascii_lowercase(), 0, b"autogen definitions").is_some())
 }
 
 pub(super) fn unidentified(source: &Rc<Source>) -> Error {
@@ -82,7 +81,7 @@ fn is_in_word(byte: u8) -> bool {
 
 impl Autogen {
     pub(super) fn load_definitions(&mut self, source: &Rc<Source>) -> Result<()> {
-        self.context.allow_for(source);
+        self.state.note_source(&mut self.context, source);
         let input = Input::new(source, mention(&self.context, &source.path));
         let mut loader = Loader {
             autogen: self,
@@ -185,9 +184,13 @@ impl Loader<'_> {
         if !self.eat_word(b"autogen")? {
             return Err(unidentified(source));
         }
-        let (name, span) = self.identification()?;
-        let origin = &mut self.autogen.state.definitions.origin;
-        origin.get_or_insert((Rc::clone(source), name, span));
+        let (template, span) = self.identification()?;
+        let definitions = &mut self.autogen.state.definitions;
+        definitions.identification.get_or_insert(Identification {
+            file: Rc::clone(source),
+            template,
+            span,
+        });
         self.definitions(top)?;
         match self.peek()? {
             Some(_) => Err(Error::syntax("this `}` closes nothing")),
@@ -357,41 +360,17 @@ impl Loader<'_> {
         Ok(text)
     }
 
-    /// `\'((name value) ...)`, where each value is a Scheme expression.
+    /// `\'((name value) ...)`
     fn association_list(&mut self, into: &mut Vec<Definition>) -> Result<()> {
-        let (source, start) = (self.source(), self.input.at);
-        let malformed = || Error::syntax("expected `\\'((name value) ...)`");
+        let source = self.source();
+        let start = self.input.at;
         let mut reader = Reader::of_source(&source, start + 1..source.text.len());
         let program = self.autogen.scheme.read(&mut reader, 1)?;
-        let mut rest = self.autogen.run_scheme(&program)?;
-        while let Value::Pair(cell) = rest {
-            self.autogen.context.meter.step(4)?;
-            let Value::Pair(pair) = cell.car() else {
-                return Err(malformed());
-            };
-            let name = self.autogen.scheme.shown(&pair.car());
-            let text = match pair.cdr() {
-                Value::Pair(value) => self.autogen.evaluate(&value.car().into())?,
-                Value::Nil => Text::plain(b""),
-                value => self.autogen.evaluate(&value.into())?,
-            };
-            let mut entry = Entry::new(Content::Text(text));
-            entry.origin = Origin::Definitions(Rc::clone(&self.input.lines), start);
-            let name = self
-                .autogen
-                .state
-                .levels
-                .key(name.trim_matches('"').as_bytes());
-            into.push(Definition {
-                name,
-                index: None,
-                entry,
-            });
-            rest = cell.cdr();
-        }
-        if !matches!(rest, Value::Nil) {
-            return Err(malformed());
-        }
+        self.autogen.state.running = Some(Rc::clone(&source));
+        self.autogen.state.running_at = start;
+        let list = self.autogen.run_scheme(&program)?;
+        let origin = Origin::Definitions(Rc::clone(&self.input.lines), start);
+        into.append(&mut self.autogen.alist_definitions(&list, &origin)?);
         self.input.at = reader.at;
         Ok(())
     }

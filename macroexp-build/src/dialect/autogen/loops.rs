@@ -65,6 +65,10 @@ impl Autogen {
     pub(super) fn parse_head(&mut self, cursor: &mut Cursor) -> Result<Head> {
         // What follows the name may be a separator such as `.`, so the name must be read alone.
         let (start, rest) = (cursor.at, cursor.rest());
+        if rest.is_empty() {
+            return Err(Error::syntax("`FOR` requires iterator NAME")
+                .help("`FOR NAME` visits each entry that is called NAME"));
+        }
         let end = cursor.at
             + skip(rest, 0, |byte| {
                 !is_space(byte) && byte != b'(' && !is_quote(byte)

@@ -1,19 +1,23 @@
 //! GNU AutoGen 5: templates that walk a tree of definitions, with Scheme and a shell at hand.
 
+mod alist;
 mod builtins;
 mod directives;
 mod expand;
 mod expr;
 mod files;
 mod header;
+mod installed;
 mod levels;
 mod load;
 mod loops;
+mod options;
 mod output;
 mod quoted;
 mod scan;
 mod scheme;
 mod select;
+mod set_up;
 mod shell;
 #[cfg(feature = "cli")]
 pub mod stand_in;
@@ -28,15 +32,17 @@ use crate::runtime::{Context, Document, Error, NameMap, Result, Source, Span};
 use crate::text::bytes::{find_byte, shown};
 use crate::text::path;
 use builtins::StringTable;
-use header::Suffix;
+use header::Header;
 pub(crate) use header::has_header;
 use levels::Levels;
 use loops::{Bounds, Loop};
+use options::Choices;
 use output::Outputs;
-use scan::Template;
-use scheme::{Evaluator, Number, Program, Scheme, Text, Value};
+use scan::{Address, Role, Template};
+use scheme::{Evaluator, Exception, Number, Program, Scheme, Text, Value};
+use set_up::Step;
 use shell::Shell;
-use tree::{Content, Definition, Entry};
+use tree::Definition;
 
 /// The release whose behaviour this is.
 const VERSION: &str = "5.18.16";
@@ -45,21 +51,10 @@ pub(crate) struct Autogen {
     context: Context,
     scheme: Scheme,
     state: State,
-}
-
-/// What the command line of the original can choose.
-#[derive(Clone, Default)]
-struct Choices {
-    base_name: Option<Vec<u8>>,
-    /// If not empty, these suffixes are expanded in place of the template's.
-    selected: Vec<String>,
-    skipped: Vec<String>,
-    /// Overrides what the template says.
-    writable: Option<bool>,
-    loop_limit: Option<u64>,
-    shell: Option<PathBuf>,
-    /// The program for `$AGexe` to run with the argument `autogen`.
-    command: Option<PathBuf>,
+    /// The options that have yet to be applied.
+    set_up: Vec<Step>,
+    /// The templates that run before the main one, in each pass.
+    preludes: Vec<Rc<Source>>,
 }
 
 /// What has been defined before the template runs.
@@ -68,10 +63,24 @@ struct Definitions {
     top: Vec<Definition>,
     /// The names of `#define` and `-D`.
     defines: NameMap<Option<Rc<[u8]>>>,
-    /// The first file, and the template that it names.
-    origin: Option<(Rc<Source>, Vec<u8>, Span)>,
-    /// Under `compat` files wait here, since the original reads them after all its flags.
-    deferred: Vec<Rc<Source>>,
+    /// That of the first file.
+    identification: Option<Identification>,
+}
+
+/// The line `AutoGen Definitions NAME;`, which names the template.
+#[derive(Clone)]
+struct Identification {
+    file: Rc<Source>,
+    template: Vec<u8>,
+    span: Span,
+}
+
+#[derive(Default)]
+struct MainTemplate {
+    /// As it was named.
+    name: Vec<u8>,
+    /// As it was found.
+    path: PathBuf,
 }
 
 /// All that AutoGen's procedures can reach.
@@ -81,7 +90,7 @@ struct State {
     definitions: Definitions,
     levels: Levels,
     /// Where each `DEFINE` starts.
-    macros: NameMap<Option<(Rc<Template>, usize)>>,
+    macros: NameMap<Option<Address>>,
     included: NameMap<Option<Rc<Template>>>,
     loops: Vec<Loop>,
     /// What `for-from` and its kin have said, while the head of a `FOR` runs.
@@ -91,8 +100,9 @@ struct State {
     shell: Option<Shell>,
     /// Where `chdir` has led, from the root.
     directory: PathBuf,
-    /// The main template, as it was named and as it was found.
-    template: (Vec<u8>, PathBuf),
+    template: MainTemplate,
+    /// The templates and definitions that have been read, for `max-file-time`.
+    sources: NameMap<()>,
     suffix: Option<String>,
     /// Whether the first pass has started, and so there is a primary output.
     has_begun: bool,
@@ -104,13 +114,17 @@ struct State {
 }
 
 impl Autogen {
-    pub(crate) fn new(context: Context) -> Self {
+    pub(crate) fn new(mut context: Context) -> Self {
         let mut state = State::default();
         *state.definitions.defines.entry(b"__autogen__") = Some(b"1"[..].into());
+        context.host.set_variable(b"__autogen__", Some(b"1"));
+        state.choices.base_name = context.settings.base_name.clone().map(String::into_bytes);
         Self {
             context,
             scheme: Scheme::default(),
             state,
+            set_up: Vec::new(),
+            preludes: Vec::new(),
         }
     }
 
@@ -146,7 +160,7 @@ impl Autogen {
             context: &mut self.context,
             embedder: &mut self.state,
         };
-        let result = evaluator.run(program);
+        let result = evaluator.run(program).map_err(Exception::into_error);
         if let Some((stdout, stderr)) = self.scheme.take_printed() {
             // The original loses this when the document itself goes to standard output.
             let is_lost = self.context.settings.compat && self.state.outputs.is_to_stdout();
@@ -160,31 +174,53 @@ impl Autogen {
         result
     }
 
-    fn load_deferred(&mut self) -> Result<()> {
-        for source in mem::take(&mut self.state.definitions.deferred) {
-            self.load_definitions(&source)?;
+    /// Finds and reads the template that an option names, or else the definitions.
+    fn named_template(&mut self) -> Result<Option<Rc<Source>>> {
+        let state = &mut self.state;
+        if let Some(name) = &state.choices.template {
+            state.template.name.clone_from(name);
+            return state
+                .read_on_path(&mut self.context, name, "tpl", None)
+                .map(Some);
         }
-        Ok(())
+        let Some(line) = &state.definitions.identification else {
+            return Ok(None);
+        };
+        state.template.name.clone_from(&line.template);
+        let found = state.read_on_path(&mut self.context, &line.template, "tpl", Some(&line.file));
+        found.map(Some).map_err(|error| error.at(&line.span))
     }
 
-    /// Finds and reads the template that the definitions name.
-    fn named_template(&mut self, origin: Option<&Source>, name: &[u8]) -> Result<Rc<Source>> {
-        self.state.template.0 = name.to_vec();
-        self.state
-            .read_on_path(&mut self.context, name, "tpl", origin)
+    /// Scans the preludes and then `main`, and gives the pseudo macro of `main` too.
+    fn scan_with_preludes(&mut self, main: &Rc<Source>) -> Result<(Vec<Rc<Template>>, Header)> {
+        let mut preludes = Vec::new();
+        for source in mem::take(&mut self.preludes) {
+            self.state.note_source(&mut self.context, &source);
+            let header = has_header(&source.text).then(|| self.read_header(&source));
+            preludes.push((source, header.transpose()?));
+        }
+        let header = self.read_header(main)?;
+        let mut templates = Vec::new();
+        for (source, own) in preludes {
+            let own = own.unwrap_or_else(|| header.markers_alone());
+            templates.push(self.scan(&source, &own, Role::Included)?);
+        }
+        templates.push(self.scan(main, &header, Role::Main)?);
+        for template in &templates {
+            self.state.define_macros(template);
+        }
+        Ok((templates, header))
     }
 
     /// Expands `source` once for each of its suffixes.
     fn expand_template(&mut self, source: &Rc<Source>) -> Result<Vec<Document>> {
-        self.state.template.1.clone_from(&source.path);
+        self.state.template.path.clone_from(&source.path);
         self.state.running = Some(Rc::clone(source));
-        self.context.allow_for(source);
+        self.state.note_source(&mut self.context, source);
         self.state
             .levels
             .start(mem::take(&mut self.state.definitions.top))?;
-        let header = self.read_header(source)?;
-        let template = self.scan(source, &header)?;
-        self.state.define_macros(&template);
+        let (templates, header) = self.scan_with_preludes(source)?;
         let suffixes = self.state.choices.suffixes(header.suffixes);
         if let Some(suffixes) = suffixes {
             for suffix in suffixes {
@@ -193,18 +229,19 @@ impl Autogen {
                     .state
                     .open_primary(&mut self.context, &name, suffix.name);
                 opened.map_err(|error| error.at(&source.span(suffix.at..suffix.at + 1)))?;
-                self.pass(&template)?;
+                self.pass(&templates)?;
             }
         } else {
             self.state.outputs.open_main(&self.context);
-            self.pass(&template)?;
+            self.pass(&templates)?;
         }
-        self.state.outputs.finish()
+        self.state.outputs.finish(&self.context)
     }
 
-    fn pass(&mut self, template: &Rc<Template>) -> Result<()> {
+    /// Makes the output of one suffix.
+    fn pass(&mut self, templates: &[Rc<Template>]) -> Result<()> {
         self.state.has_begun = true;
-        let result = self.run(template);
+        let result = templates.iter().try_for_each(|template| self.run(template));
         let is_abandoned = mem::take(&mut self.state.is_abandoned);
         let closed = self.state.outputs.end_pass(
             &mut self.context,
@@ -219,29 +256,6 @@ impl Autogen {
     }
 }
 
-impl Choices {
-    /// The suffixes to expand, or `None` for one pass without any.
-    fn suffixes(&self, listed: Vec<Suffix>) -> Option<Vec<Suffix>> {
-        if listed.is_empty() && self.selected.is_empty() {
-            return None;
-        }
-        let mut suffixes = Vec::new();
-        for name in &self.selected {
-            let known = listed.iter().find(|suffix| suffix.name == *name);
-            suffixes.push(
-                known
-                    .cloned()
-                    .unwrap_or_else(|| Suffix::plain(name.clone(), 0)),
-            );
-        }
-        if suffixes.is_empty() {
-            suffixes = listed;
-        }
-        suffixes.retain(|suffix| !self.skipped.contains(&suffix.name));
-        Some(suffixes)
-    }
-}
-
 impl State {
     fn base_name(&self) -> &[u8] {
         self.choices.base_name.as_deref().unwrap_or(b"baseless")
@@ -249,8 +263,14 @@ impl State {
 
     fn define_macros(&mut self, template: &Rc<Template>) {
         for (name, start) in &template.macros {
-            self.macros[*name] = Some((Rc::clone(template), *start));
+            self.macros[*name] = Some(Address::new(template, *start));
         }
+    }
+
+    /// Notes a template or a file of definitions, whose size earns steps.
+    fn note_source(&mut self, context: &mut Context, source: &Source) {
+        context.allow_for(source);
+        self.sources.intern(path::to_bytes(&source.path));
     }
 
     fn running_span(&self) -> Option<Span> {
@@ -293,76 +313,54 @@ impl Expander for Autogen {
     }
 
     fn define(&mut self, name: &str, body: &[u8]) -> Result<()> {
-        self.undefine(name)?;
-        *self.state.definitions.defines.entry(name.as_bytes()) = Some(body.into());
-        if !name.is_empty() && !name.contains(['=', '\0']) && !body.contains(&0) {
-            self.context.host.set_variable(name.as_bytes(), Some(body));
+        let is_name = !name.is_empty() && levels::name_end(name.as_bytes(), 0) == name.len();
+        if !is_name && !self.context.settings.compat {
+            let message = format!("`{}` is not a name in AutoGen", shown(name.as_bytes()));
+            return Err(Error::options(message));
         }
-        if !self.context.settings.compat {
-            if name.is_empty() || levels::name_end(name.as_bytes(), 0) < name.len() {
-                return Err(Error::options(format!(
-                    "`{}` is not a name in AutoGen",
-                    shown(name.as_bytes())
-                )));
-            }
-            self.state.definitions.top.push(Definition {
-                name: self.state.levels.key(name.as_bytes()),
-                index: None,
-                entry: Entry::new(Content::Text(Text::plain(body))),
-            });
-        }
+        self.set_up.push(Step::Define(name.to_owned(), body.into()));
         Ok(())
     }
 
     fn undefine(&mut self, name: &str) -> Result<()> {
-        if self
-            .state
-            .definitions
-            .defines
-            .entry(name.as_bytes())
-            .take()
-            .is_some()
-        {
-            self.context.host.set_variable(name.as_bytes(), None);
-        }
-        if !self.context.settings.compat
-            && let Some(key) = self.state.levels.known_key(name.as_bytes())
-        {
-            self.state
-                .definitions
-                .top
-                .retain(|definition| definition.name != key);
-        }
+        self.set_up.push(Step::Undefine(name.to_owned()));
         Ok(())
     }
 
     fn load(&mut self, source: &Rc<Source>) -> Result<()> {
-        if self.context.settings.compat {
-            self.state.definitions.deferred.push(Rc::clone(source));
-            return Ok(());
+        self.set_up.push(Step::Load(Rc::clone(source)));
+        Ok(())
+    }
+
+    fn end_definitions(&mut self) -> Result<()> {
+        self.apply_set_up()
+    }
+
+    fn expand_prelude(&mut self, source: &Rc<Source>) -> Result<Vec<Document>> {
+        if load::holds_definitions(source) {
+            self.load(source)?;
+        } else {
+            self.preludes.push(Rc::clone(source));
         }
-        self.load_definitions(source)
+        Ok(Vec::new())
     }
 
     fn expand(&mut self, template: &Rc<Source>) -> Result<Vec<Document>> {
+        self.apply_set_up()?;
         self.state
             .choices
             .base_name
             .get_or_insert_with(|| base_name(&template.path));
-        self.load_deferred()?;
-        if has_header(&template.text) || !load::holds_definitions(template) {
-            self.state.template.0 = mention(&self.context, &template.path).to_vec();
+        if !load::holds_definitions(template) {
+            self.state.template.name = mention(&self.context, &template.path).to_vec();
             return self.expand_template(template);
         }
-        self.state.definitions.origin = None;
+        self.state.definitions.identification = None;
         self.load_definitions(template)?;
-        let Some((origin, name, span)) = self.state.definitions.origin.clone() else {
-            return Err(load::unidentified(template));
-        };
-        let source = self
-            .named_template(Some(&origin), &name)
-            .map_err(|error| error.at(&span))?;
-        self.expand_template(&source)
+        match self.named_template()? {
+            Some(source) => self.expand_template(&source),
+            None => Err(load::unidentified(template)),
+        }
     }
 
     fn fork(&self) -> Option<Box<dyn Expander>> {
@@ -370,6 +368,9 @@ impl Expander for Autogen {
             return None;
         }
         let mut fork = Self::new(self.context.clone());
+        fork.set_up.clone_from(&self.set_up);
+        fork.preludes.clone_from(&self.preludes);
+        fork.state.sources = self.state.sources.clone();
         fork.state.choices = self.state.choices.clone();
         fork.state.definitions = self.state.definitions.clone();
         fork.state.levels = self.state.levels.clone();

@@ -11,7 +11,7 @@ use super::levels::folded;
 use super::loops::Head;
 use super::scheme::Text;
 use super::select::Matcher;
-use crate::runtime::{Error, NameId, Result, Source};
+use crate::runtime::{Error, NameId, Result, Source, Span};
 use crate::text::bytes::{find, lossy, shown, skip};
 
 pub(super) struct Template {
@@ -19,6 +19,34 @@ pub(super) struct Template {
     pub(super) instructions: Vec<Instruction>,
     /// Each `DEFINE`, and where its body starts.
     pub(super) macros: Vec<(NameId, usize)>,
+}
+
+/// One instruction of a template.
+#[derive(Clone)]
+pub(super) struct Address {
+    pub(super) template: Rc<Template>,
+    pub(super) index: usize,
+}
+
+impl Address {
+    pub(super) fn new(template: &Rc<Template>, index: usize) -> Self {
+        Self {
+            template: Rc::clone(template),
+            index,
+        }
+    }
+
+    pub(super) fn span(&self) -> Span {
+        let range = &self.template.instructions[self.index].range;
+        self.template.source.span(range.clone())
+    }
+}
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    Main,
+    /// An included template or a prelude, which `RETURN` may leave.
+    Included,
 }
 
 pub(super) struct Instruction {
@@ -107,6 +135,7 @@ struct Block {
 
 struct Scanner<'a> {
     autogen: &'a mut Autogen,
+    role: Role,
     template: Template,
     blocks: Vec<Block>,
     /// The macro in hand.
@@ -114,11 +143,17 @@ struct Scanner<'a> {
 }
 
 impl Autogen {
-    pub(super) fn scan(&mut self, source: &Rc<Source>, header: &Header) -> Result<Rc<Template>> {
+    pub(super) fn scan(
+        &mut self,
+        source: &Rc<Source>,
+        header: &Header,
+        role: Role,
+    ) -> Result<Rc<Template>> {
         let text = &*source.text;
-        let (open, close) = (&text[header.open.clone()], &text[header.close.clone()]);
+        let Header { open, close, .. } = header;
         let mut scanner = Scanner {
             autogen: self,
+            role,
             template: Template {
                 source: Rc::clone(source),
                 instructions: Vec::new(),
@@ -245,8 +280,12 @@ impl Scanner<'_> {
                 self.leave(word == b"break");
                 return Ok(());
             }
-            b"return" if self.is_in_define() => Action::Return,
-            b"return" => return Err(Error::syntax("`RETURN` is outside any `DEFINE`")),
+            b"return" if self.is_in_define() || self.role == Role::Included => Action::Return,
+            b"return" => {
+                return Err(Error::syntax(
+                    "`RETURN` is outside any `DEFINE` or included template",
+                ));
+            }
             b"include" => Action::Include(self.expr(cursor)?),
             b"invoke" => {
                 let name = match cursor.word() {

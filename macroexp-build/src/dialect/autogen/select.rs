@@ -1,7 +1,7 @@
 //! The sixteen ways to match a text, for `CASE` and for Scheme.
 
 use super::levels::fold;
-use super::scheme::{Scheme, search};
+use super::scheme::{Exception, Scheme, search};
 use crate::runtime::{Context, Result};
 use crate::text::bytes::find;
 
@@ -52,7 +52,9 @@ impl Matcher {
     ) -> Result<bool> {
         if self.is_regex {
             // Only the leftmost match is held against the ends, so `*~~ a` does not match `aba`.
-            let regex = scheme.regex(pattern, !self.is_exact, context)?;
+            let regex = scheme
+                .regex(pattern, !self.is_exact, context)
+                .map_err(Exception::into_error)?;
             return Ok(search(&regex, text, 0, context)?.is_some_and(|found| {
                 (!self.from_start || found.start() == 0)
                     && (!self.to_end || found.end() == text.len())

@@ -18,10 +18,10 @@ const END: &str = "macroexp:5f0c9e1b:";
 const PRELUDE: &str = r#"
 test -z "$BASH_VERSION" || set -o posix
 exec 8>&2
-AG_pid=$$ AGexe=autogen __autogen__=1 __ag_tmp= __ag_bin=
+AG_pid=$$ AGexe=autogen __autogen__=1 __ag_tmp= __ag_bin= __ag_gp=
 : "${TMPDIR:=/tmp}"
 export AG_pid __autogen__
-__ag_clean() { for __ag_dir in "$__ag_tmp" "$__ag_bin"; do test -z "$__ag_dir" || rm -rf "$__ag_dir"; done; }
+__ag_clean() { for __ag_dir in "$__ag_tmp" "$__ag_bin" "$__ag_gp"; do test -z "$__ag_dir" || rm -rf "$__ag_dir"; done; }
 trap '__ag_clean; echo; echo "${__ag_end}exit"' EXIT
 trap 'exit 1' TERM
 die() { echo "FAILURE REASON:  $*" >&8; kill -TERM $$; exit 1; }
@@ -30,13 +30,25 @@ mk_tmp_dir() {
     tmp_dir=$(mktemp -d "$TMPDIR/.ag-XXXXXX") || die "cannot make a temporary directory"
     __ag_tmp=$tmp_dir
 }
+__ag_gperf() {
+    command -v gperf >/dev/null || die "make-gperf needs the program gperf"
+    test -d "$__ag_gp" || __ag_gp=$(mktemp -d "${__ag_gp_in:-$TMPDIR}/.gperf.XXXXXX") || die "cannot make a temporary directory"
+    gpdir=$__ag_gp
+    printf 'struct %s_index { char const * name; int const idx; };\n%%%%\n%s\n' "$1" "$2" > "$gpdir/$1.gperf"
+    (cd "$gpdir" && gperf --language=ANSI-C -H "$1_hash" -N "$1_find" -C -E -I -t "$1.gperf" > "$1.raw") || die "gperf failed"
+    sed '/^__inline$/d' "$gpdir/$1.raw" > "$gpdir/$1.c"
+}
 "#;
 
+/// For the stand-in, whose `$gpdir` is in the working directory as the original's is.
 /// Templates run `$AGexe` with AutoGen's flags, and look for its companions beside it.
 const WRAPPER: &str = r#"
 __ag_bin=$(mktemp -d "$TMPDIR/.ag-XXXXXX") && AGexe=$__ag_bin/autogen &&
 printf '#!/bin/sh\nexec %s autogen "$@"\n' "$__ag_command" > "$AGexe" && chmod +x "$AGexe" &&
-__ag_dir=$(command -v autoopts-config) && ln -s "$__ag_dir" "$__ag_bin"
+for __ag_name in autoopts-config columns getdefs; do
+    __ag_dir=$(command -v $__ag_name) && ln -s "$__ag_dir" "$__ag_bin"
+done
+__ag_gp_in=$PWD
 "#;
 
 pub(super) struct Shell {
@@ -167,15 +179,14 @@ impl State {
     ) -> Result<Vec<u8>> {
         context.host.require_shell(what)?;
         context.meter.step(200)?;
-        self.outputs.expose(context)?;
+        let script = sealed::unseal(script);
+        let directory = self
+            .outputs
+            .show_to_shell(context, &self.directory, &script)?;
         let shell = match self.shell.take() {
             Some(shell) => shell,
             None => Shell::start(self, context, what)?,
         };
-        let (directory, script) = (
-            context.host.absolute(&self.directory),
-            sealed::unseal(script),
-        );
         let answer = self
             .shell
             .insert(shell)

@@ -6,7 +6,8 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::time::SystemTime;
 
-use super::{Autogen, Choices, base_name};
+use super::options::Choices;
+use super::{Autogen, base_name, installed};
 use crate::dialect::Expander;
 use crate::runtime::{Context, Error, ErrorKind, Host, Result, Settings};
 use crate::text::bytes::{find_byte, lossy};
@@ -56,22 +57,6 @@ pub enum AutogenDefine {
     Unset(OsString),
 }
 
-/// Where AutoGen's own templates are, if it is installed.
-fn installed_dirs(context: &Context) -> Vec<PathBuf> {
-    let mut folders: Vec<PathBuf> = Vec::new();
-    // A host of its own, since these are no dependencies.
-    let mut host = Host::new(&context.settings);
-    let library = Path::new("/usr/lib");
-    for name in host.list(library).unwrap_or_default() {
-        if to_bytes(&name).ends_with(b"-gnu") {
-            folders.push(library.join(name).join("autogen"));
-        }
-    }
-    folders.extend(["/usr/local/share/autogen", "/usr/share/autogen"].map(PathBuf::from));
-    folders.retain(|folder| host.metadata(folder).is_ok());
-    folders
-}
-
 impl AutogenRun {
     /// What `--version` prints. Build scripts look for ` 5.` in it.
     pub fn version() -> String {
@@ -82,12 +67,10 @@ impl AutogenRun {
     pub fn run(self) -> u8 {
         let mut context = Context::new(Settings::stand_in());
         context.settings.include_dirs =
-            [installed_dirs(&context), self.template_dirs.clone()].concat();
+            [installed::folders(&context), self.template_dirs.clone()].concat();
         let mut autogen = Autogen::new(context);
-        (
-            autogen.state.outputs.is_direct,
-            autogen.state.outputs.protects,
-        ) = (true, true);
+        autogen.state.outputs.is_direct = true;
+        autogen.state.outputs.protects = true;
         autogen.state.choices = Choices {
             base_name: match &self.base_name {
                 Some(name) => Some(to_bytes(name).to_vec()),
@@ -96,6 +79,8 @@ impl AutogenRun {
                 }
                 None => self.definitions.as_deref().map(base_name),
             },
+            template: self.template.as_ref().map(|name| to_bytes(name).to_vec()),
+            source_time: self.source_time,
             selected: self.selected_suffixes.clone(),
             skipped: self.skipped_suffixes.clone(),
             writable: self.writable,
@@ -130,6 +115,7 @@ impl AutogenRun {
                 AutogenDefine::Unset(name) => autogen.undefine(&name.to_string_lossy())?,
             }
         }
+        autogen.apply_set_up()?;
         let context = &mut autogen.context;
         let source = match self.definitions.as_deref() {
             None => return Ok(()),
@@ -142,22 +128,14 @@ impl AutogenRun {
     }
 
     fn expand(&self, autogen: &mut Autogen) -> Result<()> {
-        let source = match (&self.template, autogen.state.definitions.origin.clone()) {
-            (Some(name), _) => autogen.named_template(None, to_bytes(name))?,
-            (None, Some((origin, name, span))) => autogen
-                .named_template(Some(&origin), &name)
-                .map_err(|error| error.at(&span))?,
-            (None, None) => {
-                return Err(Error::options(
-                    "`--no-definitions` needs `-T` to name a template",
-                ));
-            }
-        };
+        let source = autogen
+            .named_template()?
+            .ok_or_else(|| Error::options("`--no-definitions` needs `-T` to name a template"))?;
         let expanded = autogen.expand_template(&source);
         // What came before a failure is printed too.
         let documents = match &expanded {
             Ok(_) => &Vec::new(),
-            Err(_) => &autogen.state.outputs.finish()?,
+            Err(_) => &autogen.state.outputs.finish(&autogen.context)?,
         };
         for document in expanded.iter().flatten().chain(documents) {
             let mut stdout = io::stdout().lock();
@@ -177,7 +155,7 @@ impl AutogenRun {
             }
         }
         sources.retain(|file| !targets.contains(file) && host.metadata(file).is_ok());
-        if self.source_time {
+        if autogen.state.choices.source_time {
             backdate(host, &sources, &targets)?;
         }
         if self.dependency_flags.is_empty() {

@@ -58,7 +58,11 @@ pub(super) struct Definition {
 
 #[derive(Clone, Copy)]
 pub(super) enum Index {
+    /// No index: the lowest entry, or in a compound name each entry in turn.
+    Any,
+    /// `[]`
     Lowest,
+    /// `[$]`
     Highest,
     At(i64),
 }
@@ -108,7 +112,7 @@ impl Member {
 
     pub(super) fn entry(&self, index: Index) -> Option<&Entry> {
         match index {
-            Index::Lowest => self.entries.first(),
+            Index::Any | Index::Lowest => self.entries.first(),
             Index::Highest => self.entries.last(),
             Index::At(index) => self
                 .entries

@@ -1,14 +1,14 @@
-//! Procedures for what surrounds generated code: notices, guards, licences and places.
+//! Procedures for what surrounds generated code: notices, guards and places.
 
+use super::super::scheme::Result;
 use super::super::scheme::{Call, Value};
 use super::super::tree::{Entry, Origin};
 use super::super::{State, VERSION, mention};
 use super::definitions::find as find_entry;
 use super::printf::sprintf;
-use super::text::{prefixed, replaced};
+use super::text::prefixed;
 use super::{Builtin, plain, row};
-use crate::runtime::{Error, ErrorKind, Result};
-use crate::text::bytes::{find, lossy, shown, skip};
+use crate::text::bytes::{find, lossy};
 use crate::text::date::DateTime;
 use crate::text::path;
 
@@ -30,24 +30,13 @@ pub(super) const PROCEDURES: &[Builtin] = &[
     row("dne", 1, 3, dne),
     row("make-header-guard", 1, 1, header_guard),
     row("extract", 2, 4, extract),
-    row("license-name", 1, 1, license_name),
-    row("license-info", 3, 5, |state, call| {
-        license(state, call, Part::Info)
-    }),
-    row("license-description", 3, 4, |state, call| {
-        license(state, call, Part::Description)
-    }),
-    row("license-full", 3, 5, |state, call| {
-        license(state, call, Part::Both)
-    }),
-    row("license", 4, 4, old_license),
 ];
 
 const FROM: &[u8] = b"from %s line %d";
 
 fn def_file<'a>(state: &'a State, call: &Call) -> &'a [u8] {
-    match &state.definitions.origin {
-        Some((source, ..)) => mention(call.context, &source.path),
+    match &state.definitions.identification {
+        Some(line) => mention(call.context, &line.file.path),
         None => b"@@ No-Definitions @@",
     }
 }
@@ -76,8 +65,8 @@ fn def_file_line(state: &mut State, call: &mut Call) -> Result<Value> {
 
 fn tpl_file(state: &mut State, call: &mut Call) -> Result<Value> {
     match call.args {
-        [Value::Bool(true)] => plain(path::to_bytes(&state.template.1)),
-        _ => plain(&state.template.0),
+        [Value::Bool(true)] => plain(path::to_bytes(&state.template.path)),
+        _ => plain(&state.template.name),
     }
 }
 
@@ -153,7 +142,7 @@ fn dne(state: &mut State, call: &mut Call) -> Result<Value> {
             String::new()
         },
         lossy(def_file(state, call)),
-        lossy(&state.template.0),
+        lossy(&state.template.name),
     );
     let prefix = call.bytes(first)?;
     out.append(&mut prefixed(call, &prefix, notice.as_bytes())?);
@@ -205,85 +194,4 @@ fn extract(state: &mut State, call: &mut Call) -> Result<Value> {
         Vec::new()
     };
     plain(&[&*start, b"\n", &default, &end].concat())
-}
-
-#[derive(Clone, Copy)]
-enum Part {
-    Info,
-    Description,
-    Both,
-}
-
-fn license_text(state: &State, call: &mut Call) -> Result<Vec<u8>> {
-    let name = [&*call.bytes(0)?, b".lic"].concat();
-    Ok(state
-        .read_on_path(call.context, &name, "", state.running.as_deref())?
-        .text
-        .trim_ascii_end()
-        .to_vec())
-}
-
-/// The notice, the terms and the name.
-fn sections(text: &[u8]) -> Result<[&[u8]; 3]> {
-    let split = |text: &'_ [u8]| {
-        find(text, 0, b"\n\n").map(|end| (end, skip(text, end, |byte| byte == b'\n')))
-    };
-    if let Some((info_end, terms)) = split(text)
-        && let Some((terms_end, name)) = split(&text[terms..])
-    {
-        return Ok([
-            &text[..=info_end],
-            &text[terms..terms + terms_end],
-            &text[terms + name..],
-        ]);
-    }
-    Err(Error::syntax(format!(
-        "the licence `{}` needs three sections, with blank lines between",
-        shown(text)
-    )))
-}
-
-fn license_name(state: &mut State, call: &mut Call) -> Result<Value> {
-    match license_text(state, call) {
-        Ok(text) => plain(sections(&text)?[2]),
-        Err(error) if error.kind() == ErrorKind::Io => Ok(call.args[0].clone()),
-        Err(error) => Err(error),
-    }
-}
-
-fn license(state: &mut State, call: &mut Call, part: Part) -> Result<Value> {
-    let whole = license_text(state, call)?;
-    let [info, terms, _] = sections(&whole)?;
-    let mut text = match part {
-        Part::Info => info.to_vec(),
-        Part::Description => terms.to_vec(),
-        Part::Both => [info, b"<PFX>\n", terms].concat(),
-    };
-    let prefix = call.bytes(2)?;
-    text = replaced(
-        call,
-        &text,
-        b"<PFX>\n",
-        &[prefix.trim_ascii_end(), b"\n"].concat(),
-    )?;
-    for (marker, index) in [
-        ("<PFX>", 2),
-        ("<program>", 1),
-        ("<owner>", 3),
-        ("<years>", 4),
-    ] {
-        let filling = call.bytes_or(index, b"")?;
-        text = replaced(call, &text, marker.as_bytes(), &filling)?;
-    }
-    plain(&text)
-}
-
-/// The file is a format for the program and the owner.
-fn old_license(state: &mut State, call: &mut Call) -> Result<Value> {
-    let format = license_text(state, call)?;
-    let (text, prefix) = (
-        sprintf(&format, &call.args[1..3], call.context)?,
-        call.bytes(3)?,
-    );
-    plain(&prefixed(call, &prefix, &text)?)
 }

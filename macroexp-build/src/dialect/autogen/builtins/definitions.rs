@@ -5,11 +5,12 @@ use std::rc::Rc;
 use super::super::State;
 use super::super::levels::{Name, folded};
 use super::super::loops::{Bounds, Loop};
+use super::super::scheme::Result;
 use super::super::scheme::{Call, Text, Value};
 use super::super::tree::{Content, Entry, Index, Member, Origin};
 use super::text::to_c_name;
 use super::{Builtin, plain, row, truth};
-use crate::runtime::{self, Error, ErrorKind, Form, Result};
+use crate::runtime::{self, Error, ErrorKind, Form};
 use crate::text::bytes::shown;
 
 pub(super) const PROCEDURES: &[Builtin] = &[
@@ -29,6 +30,7 @@ pub(super) const PROCEDURES: &[Builtin] = &[
     row("count", 1, 1, count),
     row("len", 1, 1, len),
     row("stack", 1, 1, stack),
+    row("%texts", 1, 1, texts),
     row("low-lim", 1, 1, |state, call| {
         limit(state, call, Index::Lowest)
     }),
@@ -83,19 +85,19 @@ pub(super) const PROCEDURES: &[Builtin] = &[
 fn name(state: &mut State, call: &mut Call) -> Result<Option<Rc<Name>>> {
     let text = call.str(0)?.get().clear;
     call.context.meter.step_over(text.len())?;
-    state.levels.parse_text(&text, call.context)
+    Ok(state.levels.parse_text(&text, call.context)?)
 }
 
 pub(super) fn find(state: &mut State, call: &mut Call) -> Result<Option<Entry>> {
     match name(state, call)? {
-        Some(name) => state.find(&name, call.context),
+        Some(name) => Ok(state.find(&name, call.context)?),
         None => Ok(None),
     }
 }
 
 fn gather(state: &mut State, call: &mut Call) -> Result<Vec<Rc<Member>>> {
     match name(state, call)? {
-        Some(name) => state.gather(&name, call.context),
+        Some(name) => Ok(state.gather(&name, call.context)?),
         None => Ok(Vec::new()),
     }
 }
@@ -158,6 +160,24 @@ fn stack(state: &mut State, call: &mut Call) -> Result<Value> {
     Ok(Value::list(&texts))
 }
 
+/// Like `stack`, but a last index chooses an entry of each array.
+fn texts(state: &mut State, call: &mut Call) -> Result<Value> {
+    call.name = "match-value?";
+    let Some(name) = name(state, call)? else {
+        return Ok(Value::Nil);
+    };
+    if !name.has_last_index() {
+        return stack(state, call);
+    }
+    let mut texts = Vec::new();
+    for entry in state.find_all(&name, call.context)? {
+        if let Content::Text(text) = entry.content {
+            texts.push(Value::string(text));
+        }
+    }
+    Ok(Value::list(&texts))
+}
+
 fn limit(state: &mut State, call: &mut Call, end: Index) -> Result<Value> {
     let members = gather(state, call)?;
     let entry = match members.first() {
@@ -214,7 +234,8 @@ fn as_form(state: &mut State, call: &mut Call, form: Form) -> Result<Value> {
             ErrorKind::Undefined,
             format!("unbound variable `{}`", call.name),
         )
-        .note("`compat` leaves out what AutoGen lacks"));
+        .note("`compat` leaves out what AutoGen lacks")
+        .into());
     }
     let whole = gather(state, call)?
         .first()
@@ -237,11 +258,12 @@ fn as_form(state: &mut State, call: &mut Call, form: Form) -> Result<Value> {
         ) => Rc::new(runtime::Value::text(&*text.clear)),
         (_, Some(_)) => {
             return Err(Error::failed(format!("`{}` is a group", shown(&name)))
-                .help("name one of its members"));
+                .help("name one of its members")
+                .into());
         }
         (_, None) => {
             let nearest = state.levels.suggestion(&name, call.context);
-            return Err(call.context.undefined(&name, nearest));
+            return Err(call.context.undefined(&name, nearest).into());
         }
     };
     let mut literal = Vec::new();

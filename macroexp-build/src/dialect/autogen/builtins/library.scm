@@ -10,7 +10,7 @@
 (define W_OK 2)
 (define R_OK 4)
 
-(define (match-value? test name wanted) (and (any (lambda (text) (test text wanted)) (stack name)) #t))
+(define (match-value? test name wanted) (and (any (lambda (text) (test text wanted)) (%texts name)) #t))
 (define (version-compare test a b) (test (%version-number a) (%version-number b)))
 (define (stack-join separator name) (join separator (stack name)))
 (define (sum . all) (apply + (map max all)))
@@ -33,3 +33,19 @@
 (define (lgpl program owner prefix) (license-description "lgpl" program prefix owner))
 (define (bsd program owner prefix) (license-description "mbsd" program prefix owner))
 (define (html-escape-encode text) (%verbatim (string-substitute text '("&" "<" ">") '("&amp;" "&lt;" "&gt;")) text))
+;; `make-gperf` has gperf write C source into `$gpdir`. Each string's hash is its position, from 1.
+(define %gperf-strings (make-hash-table))
+(define (make-gperf name . strings)
+  (let ((all (string-tokenize (join "\n" strings) (char-set-complement (char-set #\newline)))))
+    (hash-set! %gperf-strings name all)
+    (shell "__ag_gperf " (raw-shell-str name) " "
+           (raw-shell-str (join "\n" (map (lambda (text at) (sprintf "%s, %d" text at)) all (iota (length all) 1)))))
+    #t))
+(define (%gperf-list name)
+  (or (hash-ref %gperf-strings name) (error (string-append "`make-gperf` has made no list called `" name "`"))))
+(define (gperf name text)
+  (let ((at (list-index (lambda (known) (string=? known text)) (%gperf-list name))))
+    (if at (sprintf "0x%02X" (1+ at)) "")))
+(define (gperf-code name)
+  (%gperf-list name)
+  (shell "sed -n '/^#line/d;/^#include/d;/^$/d;s/^const struct/static &/;/^struct /,$p' \"$gpdir\"/" (raw-shell-str name) ".c"))

@@ -2,6 +2,7 @@
 
 mod boilerplate;
 mod definitions;
+mod licenses;
 mod outputs;
 mod printf;
 mod quoting;
@@ -9,20 +10,21 @@ mod system;
 mod text;
 
 use super::State;
+use super::scheme::Result;
 use super::scheme::{Call, Embedder, Procedure, Value};
-use crate::runtime::Result;
 pub(super) use printf::sprintf;
 pub(super) use quoting::StringTable;
 
 type Run = fn(&mut State, &mut Call) -> Result<Value>;
 type Builtin = Procedure<Run>;
 
-const TABLES: [&[Builtin]; 6] = [
+const TABLES: [&[Builtin]; 7] = [
     definitions::PROCEDURES,
     text::PROCEDURES,
     quoting::PROCEDURES,
     outputs::PROCEDURES,
     boilerplate::PROCEDURES,
+    licenses::PROCEDURES,
     system::PROCEDURES,
 ];
 

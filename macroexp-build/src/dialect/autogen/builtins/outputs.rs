@@ -3,9 +3,10 @@
 use super::super::State;
 use super::super::output::{Opening, Output};
 use super::super::scheme::{ANY, Call, Number, Text, Value};
+use super::super::scheme::{Exception, Result};
 use super::printf::{formatted, sprintf};
 use super::{Builtin, plain, row};
-use crate::runtime::{Error, Result};
+use crate::runtime::Error;
 use crate::text::bytes::{is_digit, lossy, shown, skip};
 
 pub(super) const PROCEDURES: &[Builtin] = &[
@@ -108,12 +109,12 @@ fn take_pushed(state: &mut State, call: &Call) -> Result<Output> {
     } else {
         None
     };
-    pushed.ok_or_else(|| {
+    Ok(pushed.ok_or_else(|| {
         Error::failed(format!(
             "`{}` needs an output that `out-push-new` has pushed",
             call.name
         ))
-    })
+    })?)
 }
 
 fn pop(state: &mut State, call: &mut Call) -> Result<Value> {
@@ -138,10 +139,7 @@ fn suspend(state: &mut State, call: &mut Call) -> Result<Value> {
 fn resume(state: &mut State, call: &mut Call) -> Result<Value> {
     let name = call.bytes(0)?;
     let Some(output) = state.outputs.suspended.entry(&name).pop() else {
-        return Err(Error::failed(format!(
-            "no output is suspended as `{}`",
-            shown(&name)
-        )));
+        return Err(Error::failed(format!("no output is suspended as `{}`", shown(&name))).into());
     };
     state.outputs.stack.push(output);
     Ok(Value::Unspecified)
@@ -163,11 +161,11 @@ fn rename(state: &mut State, call: &mut Call) -> Result<Value> {
     Ok(Value::Unspecified)
 }
 
-fn abandon(state: &mut State, call: &mut Call) -> Result<Value> {
+fn abandon(state: &mut State, _: &mut Call) -> Result<Value> {
     state.is_abandoned = true;
-    Err(call
-        .scheme
-        .halt(Error::failed("there is no output to drop yet")))
+    Err(Exception::fatal(Error::failed(
+        "there is no output to drop yet",
+    )))
 }
 
 fn next_line(state: &mut State, call: &mut Call) -> Result<Value> {
@@ -195,7 +193,7 @@ fn error(state: &mut State, call: &mut Call) -> Result<Value> {
     let message = message.trim_ascii();
     let zeros = skip(message, 0, |byte| byte == b'0');
     if !message.is_empty() && (zeros == 0 || zeros < skip(message, 0, is_digit)) {
-        return Err(call.scheme.halt(Error::failed(lossy(message))));
+        return Err(Exception::fatal(Error::failed(lossy(message))));
     }
     if zeros < message.len() {
         state.warn(

@@ -1,13 +1,13 @@
 //! `sprintf`, which the apply code `%` uses too.
 
-use super::super::scheme::{Call, Number, Text, Value, encode};
+use super::super::scheme::{self, Call, Number, Text, Value, encode};
 use crate::runtime::{Context, Error, Meter, Result};
 use crate::text::bytes::{find_byte, shown, skip};
 use crate::text::printf::{Layout, Operand, read_count};
 use crate::text::sealed;
 
 /// Formats the arguments after `index` by the one there.
-pub(super) fn formatted(call: &mut Call, index: usize) -> Result<Vec<u8>> {
+pub(super) fn formatted(call: &mut Call, index: usize) -> scheme::Result<Vec<u8>> {
     let format = call.str(index)?.get();
     // The conversions of a format that is itself a value are not to be seen while it is sealed.
     let is_sealed = format.seal().is_some() && !format.spelling().contains(&b'%');

@@ -1,9 +1,10 @@
 //! Procedures that write text in the syntax of C, the shell or make.
 
 use super::super::State;
+use super::super::scheme::Result;
 use super::super::scheme::{Call, Value};
 use super::{Builtin, row};
-use crate::runtime::{Error, NameMap, Result};
+use crate::runtime::{Error, NameMap};
 use crate::text::bytes::{find_byte, is_blank, lossy, shown, skip};
 
 pub(super) const PROCEDURES: &[Builtin] = &[
@@ -201,10 +202,10 @@ fn new_table(state: &mut State, call: &mut Call) -> Result<Value> {
 
 fn table<'a>(state: &'a mut State, call: &mut Call) -> Result<&'a mut StringTable> {
     let name = call.bytes(0)?;
-    state.string_tables.entry(&name).as_mut().ok_or_else(|| {
+    Ok(state.string_tables.entry(&name).as_mut().ok_or_else(|| {
         Error::failed(format!("there is no string table `{}`", shown(&name)))
             .help("`string-table-new` makes one")
-    })
+    })?)
 }
 
 fn add_to_table(state: &mut State, call: &mut Call) -> Result<Value> {

@@ -1,9 +1,12 @@
 //! Procedures that reach the shell, the environment and files, all through the host.
 
+use std::time::UNIX_EPOCH;
+
 use super::super::State;
+use super::super::scheme::Result;
 use super::super::scheme::{ANY, Call, Value};
 use super::{Builtin, plain, row, truth};
-use crate::runtime::{Error, Result};
+use crate::runtime::Error;
 use crate::text::path;
 
 pub(super) const PROCEDURES: &[Builtin] = &[
@@ -22,6 +25,7 @@ pub(super) const PROCEDURES: &[Builtin] = &[
     row("current-time", 0, 0, |_, call| {
         Ok(Value::int(call.context.host.now_millis()? as i128 / 1000))
     }),
+    row("max-file-time", 0, 0, max_file_time),
     row("file-exists?", 1, 1, exists),
     row("access?", 2, 2, access),
     row("delete-file", 1, 1, delete_file),
@@ -43,9 +47,11 @@ fn system(state: &mut State, call: &mut Call) -> Result<Value> {
     let script = call.bytes(0)?;
     let mut command = call.context.host.shell("`system`", &script)?;
     call.context.meter.step(5000)?;
-    state.outputs.expose(call.context)?;
+    let directory = state
+        .outputs
+        .show_to_shell(call.context, &state.directory, &script)?;
     let host = &mut call.context.host;
-    let (status, output) = host.output_of(command.current_dir(host.absolute(&state.directory)))?;
+    let (status, output) = host.output_of(command.current_dir(directory))?;
     host.echo(&output);
     Ok(Value::int(
         status.code().map_or(1, |code| code as i128 * 256),
@@ -92,9 +98,29 @@ fn chdir(state: &mut State, call: &mut Call) -> Result<Value> {
     match call.context.host.metadata(&folder) {
         Ok(metadata) if metadata.is_dir() => state.directory = path::fold(&folder),
         Ok(_) => return Err(call.wrong("a folder", &call.args[0])),
-        Err(cause) => return Err(Error::io("enter", &folder, &cause)),
+        Err(cause) => return Err(Error::io("enter", &folder, &cause).into()),
     }
     Ok(call.args[0].clone())
+}
+
+/// The time of the newest template or definitions, or the present once the shell has had a say.
+fn max_file_time(state: &mut State, call: &mut Call) -> Result<Value> {
+    call.context
+        .meter
+        .step(20 * state.sources.names().len() as u64)?;
+    let host = &mut call.context.host;
+    let now = host.now_millis()? as i128 / 1000;
+    let times = state.sources.names().iter().filter_map(|file| {
+        let modified = host
+            .metadata(&path::from_bytes(file))
+            .ok()?
+            .modified()
+            .ok()?;
+        Some(modified.duration_since(UNIX_EPOCH).ok()?.as_secs() as i128)
+    });
+    // As usual, `SOURCE_DATE_EPOCH` caps the times of files.
+    let newest = times.max().filter(|_| state.shell.is_none());
+    Ok(Value::int(newest.map_or(now, |newest| newest.min(now))))
 }
 
 fn exists(state: &mut State, call: &mut Call) -> Result<Value> {

@@ -4,11 +4,11 @@ use std::cmp::Ordering;
 
 use super::super::State;
 use super::super::levels::integer;
+use super::super::scheme::Result;
 use super::super::scheme::{ANY, Call, Number, Text, Value};
 use super::super::select::Matcher;
 use super::printf::formatted;
 use super::{Builtin, row, truth};
-use crate::runtime::Result;
 use crate::text::bytes::{find, find_byte, is_blank, is_digit, is_space, skip};
 use crate::text::printf::read_count;
 use crate::text::sealed::Seal;

@@ -3,10 +3,11 @@
 use std::rc::Rc;
 
 use super::Scheme;
+use super::exception::{Exception, Key, Result};
 use super::number::Number;
 use super::print::Style;
 use super::value::{Str, Text, Value, decode, encode};
-use crate::runtime::{Context, Error, Result};
+use crate::runtime::{self, Context};
 use crate::text::bytes::shown;
 use crate::text::regex::{Captures, Encoding, Regex, Syntax};
 use crate::text::sealed::Seal;
@@ -44,16 +45,17 @@ impl<F> Procedure<F> {
     }
 }
 
-pub(super) fn wrong_count(name: &str, least: usize, most: usize, given: usize) -> Error {
+pub(super) fn wrong_count(name: &str, least: usize, most: usize, given: usize) -> Exception {
     let (wanted, last) = match most {
         ANY => (format!("at least {least}"), least),
         _ if most == least => (least.to_string(), least),
         _ => (format!("{least} to {most}"), 0),
     };
     let plural = if last == 1 { "" } else { "s" };
-    Error::failed(format!(
-        "`{name}` takes {wanted} argument{plural}, not {given}"
-    ))
+    Exception::failed(
+        Key::WrongNumberOfArgs,
+        format!("`{name}` takes {wanted} argument{plural}, not {given}"),
+    )
 }
 
 pub(crate) struct Call<'a> {
@@ -67,12 +69,24 @@ pub(crate) struct Call<'a> {
 
 impl Call<'_> {
     /// The error for `value`, which should have been `wanted`.
-    pub(crate) fn wrong(&self, wanted: &str, value: &Value) -> Error {
-        Error::failed(format!(
-            "`{}` needs {wanted}, not `{}`",
-            self.name,
-            self.scheme.shown(value)
-        ))
+    pub(crate) fn wrong(&self, wanted: &str, value: &Value) -> Exception {
+        self.refusal(Key::WrongTypeArg, wanted, value)
+    }
+
+    /// Like [`Call::wrong`], for a `value` of the right type.
+    pub(crate) fn out_of_range(&self, wanted: &str, value: &Value) -> Exception {
+        self.refusal(Key::OutOfRange, wanted, value)
+    }
+
+    fn refusal(&self, key: Key, wanted: &str, value: &Value) -> Exception {
+        Exception::failed(
+            key,
+            format!(
+                "`{}` needs {wanted}, not `{}`",
+                self.name,
+                self.scheme.shown(value)
+            ),
+        )
     }
 
     pub(crate) fn has(&self, index: usize) -> bool {
@@ -162,7 +176,7 @@ impl Call<'_> {
             usize::MAX => format!("a number from {from} up"),
             _ => format!("a number from {from} to {}", end - 1),
         };
-        Err(self.wrong(&wanted, &self.args[index]))
+        Err(self.out_of_range(&wanted, &self.args[index]))
     }
 
     pub(super) fn size(&self, index: usize) -> Result<usize> {
@@ -173,7 +187,7 @@ impl Call<'_> {
     pub(super) fn afford(&mut self, count: usize) -> Result<()> {
         let meter = &mut self.context.meter;
         meter.check_size(count.saturating_mul(ELEMENT_SIZE))?;
-        meter.step(count as u64)
+        Ok(meter.step(count as u64)?)
     }
 
     pub(crate) fn list(&mut self, index: usize) -> Result<Vec<Value>> {
@@ -236,8 +250,9 @@ impl Call<'_> {
 
     /// Appends `value` as `display` shows it. Values within it stay sealed.
     pub(crate) fn display(&mut self, value: &Value, out: &mut Vec<u8>) -> Result<()> {
-        self.scheme
-            .print(value, Style::Display, out, &mut self.context.meter)
+        Ok(self
+            .scheme
+            .print(value, Style::Display, out, &mut self.context.meter)?)
     }
 
     /// Puts the text of `result` into the first argument, and returns that.
@@ -250,11 +265,11 @@ impl Call<'_> {
 }
 
 /// Adds the elements of `list` to `items`, and gives what ends it. A cycle passes the size limit.
-pub(super) fn elements(
+pub(crate) fn elements(
     list: &Value,
     items: &mut Vec<Value>,
     context: &mut Context,
-) -> Result<Value> {
+) -> runtime::Result<Value> {
     let (mut rest, start) = (list.clone(), items.len());
     while let Value::Pair(pair) = &rest {
         context.meter.check_size(items.len() * ELEMENT_SIZE)?;
@@ -291,11 +306,10 @@ impl Scheme {
             context.meter.step(4 * (fuel - context.meter.fuel))?;
         }
         compiled.map_err(|fault| {
-            Error::failed(format!(
-                "bad regular expression `{}`: {}",
-                shown(pattern),
-                fault.0
-            ))
+            Exception::failed(
+                Key::RegularExpressionSyntax,
+                format!("bad regular expression `{}`: {}", shown(pattern), fault.0),
+            )
         })
     }
 }
@@ -305,7 +319,7 @@ pub(crate) fn search(
     text: &[u8],
     from: usize,
     context: &mut Context,
-) -> Result<Option<Captures>> {
+) -> runtime::Result<Option<Captures>> {
     let found = regex.find(text, from, &mut context.meter.fuel);
     found.map_err(|_| context.meter.out_of_steps())
 }

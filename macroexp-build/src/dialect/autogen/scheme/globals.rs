@@ -3,10 +3,11 @@
 use super::Evaluator;
 use super::builtins;
 use super::compile::Syntax;
+use super::exception::Result;
 use super::read::Reader;
 use super::scope::ScopeId;
 use super::value::{Control, NOWHERE, Value};
-use crate::runtime::{Error, ErrorKind, NameId, Result};
+use crate::runtime::{Error, ErrorKind, NameId};
 use crate::text::bytes::{find, lossy, skip};
 use crate::text::nearest::Nearest;
 
@@ -176,7 +177,7 @@ impl Evaluator<'_> {
                 self.scheme.globals[id].builtin = Builtin::Ready(value.clone());
                 Ok(value)
             }
-            _ => Err(self.unbound(id)),
+            _ => Err(self.unbound(id).into()),
         }
     }
 
@@ -188,7 +189,7 @@ impl Evaluator<'_> {
     /// The value of a global that the program has not defined.
     pub(super) fn import(&mut self, id: NameId) -> Result<Value> {
         if !self.is_bound(id)? {
-            return Err(self.unbound(id));
+            return Err(self.unbound(id).into());
         }
         let value = self.builtin(id)?;
         self.scheme.globals[id].value = Some(value.clone());
@@ -223,7 +224,8 @@ impl Evaluator<'_> {
                     known += &format!(", {module}");
                 }
                 return Err(Error::failed(format!("there is no module `{name}`"))
-                    .note(format!("the modules are {known}")));
+                    .note(format!("the modules are {known}"))
+                    .into());
             }
             _ => {}
         }

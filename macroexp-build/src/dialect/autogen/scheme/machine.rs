@@ -6,9 +6,10 @@ use std::rc::Rc;
 use super::Evaluator;
 use super::call::{ANY, Call, elements, wrong_count};
 use super::compile::{Code, Op, Syntax, placed};
+use super::exception::{Cause, Exception, Key, Result};
 use super::scope::{FIRST_SLOT, ScopeId};
 use super::value::{Closure, Control, NOWHERE, Value, Vector};
-use crate::runtime::{Error, ErrorKind, NameId, Result};
+use crate::runtime::{Error, ErrorKind, NameId};
 use crate::text::bytes::lossy;
 
 /// What a slot holds until its inner definition has run.
@@ -60,15 +61,15 @@ impl Machine {
         }
     }
 
-    /// Places `error` in the innermost code that the user wrote.
-    fn place(&self, mut error: Error) -> Error {
+    /// Places `exception` in the innermost code that the user wrote.
+    fn place(&self, mut exception: Exception) -> Exception {
         for activation in [&self.now].into_iter().chain(self.callers.iter().rev()) {
             let code = &activation.code;
             if let Some(at) = code.places.get(activation.next.wrapping_sub(1)) {
-                error = placed(error, &code.source, *at);
+                exception = placed(exception, &code.source, *at);
             }
         }
-        error
+        exception
     }
 }
 
@@ -85,9 +86,9 @@ impl Evaluator<'_> {
             stack: Vec::with_capacity(8),
         };
         let mut outcome = self.proceed(&mut machine);
-        while let Err(error) = outcome {
-            if !self.catch(&error, &mut machine)? {
-                return Err(machine.place(error));
+        while let Err(exception) = outcome {
+            if !self.catch(&exception, &mut machine)? {
+                return Err(machine.place(exception));
             }
             outcome = self.proceed(&mut machine);
         }
@@ -179,10 +180,8 @@ impl Evaluator<'_> {
             }
         }
         let name = lossy(self.scheme.globals.name(name));
-        Err(Error::new(
-            ErrorKind::Undefined,
-            format!("`{name}` is used before its definition"),
-        ))
+        let message = format!("`{name}` is used before its definition");
+        Err(Error::new(ErrorKind::Undefined, message).into())
     }
 
     fn assign(&mut self, op: &Op, value: Value, frame: &Value) -> Result<()> {
@@ -190,11 +189,10 @@ impl Evaluator<'_> {
         match *op {
             Op::SetLocal { up, slot } => {
                 let Some(frame) = enclosing(frame, up) else {
-                    return Err(Error::failed("this variable is not in scope"));
+                    return Err(Error::failed("this variable is not in scope").into());
                 };
                 if matches!(value, Value::Closure(_)) {
-                    let knots = &mut self.scheme.knots;
-                    knots.push(Rc::downgrade(&frame));
+                    self.scheme.cyclic_frames.push(Rc::downgrade(&frame));
                     self.context.meter.step(8)?;
                 }
                 let mut slots = frame.0.borrow_mut();
@@ -252,7 +250,10 @@ impl Evaluator<'_> {
                         elements(&list, &mut machine.stack, self.context)?,
                         Value::Nil
                     ) {
-                        return Err(Error::failed("the last argument of `apply` must be a list"));
+                        return Err(Exception::failed(
+                            Key::WrongTypeArg,
+                            "the last argument of `apply` must be a list",
+                        ));
                     }
                     count = machine.stack.len() - base - 1;
                     continue;
@@ -281,16 +282,20 @@ impl Evaluator<'_> {
                 }
                 Value::Control(Control::IsDefined) => match args {
                     [Value::Symbol(symbol)] => Value::Bool(self.is_bound(symbol.name)?),
-                    _ => return Err(Error::failed("`defined?` needs one symbol")),
+                    _ => {
+                        return Err(Exception::failed(
+                            Key::WrongTypeArg,
+                            "`defined?` needs one symbol",
+                        ));
+                    }
                 },
                 other => {
-                    let error =
+                    let mut error =
                         Error::failed(format!("`{}` is not a procedure", self.scheme.shown(other)));
-                    return Err(if count == 0 {
-                        error.help("`(. name)` gives the value of a variable")
-                    } else {
-                        error
-                    });
+                    if count == 0 {
+                        error = error.help("`(. name)` gives the value of a variable");
+                    }
+                    return Err(Exception::new(Key::WrongTypeArg, error));
                 }
             };
             machine.stack.truncate(base);
@@ -362,27 +367,20 @@ impl Evaluator<'_> {
         Ok(None)
     }
 
-    /// Hands `error` to the innermost `catch` that wants it, if there is one.
-    fn catch(&mut self, error: &Error, machine: &mut Machine) -> Result<bool> {
-        let thrown = self.scheme.thrown.take();
-        let can = matches!(
-            error.kind(),
-            ErrorKind::Failed | ErrorKind::Undefined | ErrorKind::Syntax | ErrorKind::Io
-        );
-        if !can || self.scheme.is_halting {
-            return Ok(false);
-        }
-        let thrown = thrown.unwrap_or_else(|| {
-            let key = self.scheme.symbol(error_key(error).as_bytes());
-            let message = Value::list(&[Value::plain(error.message().as_bytes())]);
-            Value::list(&[
-                key,
+    /// Hands `exception` to the innermost `catch` that wants it, if there is one.
+    fn catch(&mut self, exception: &Exception, machine: &mut Machine) -> Result<bool> {
+        let thrown = match exception.cause() {
+            Cause::Fatal => return Ok(false),
+            Cause::Thrown(thrown) => thrown.clone(),
+            // Guile's shape: the key, the procedure, a format, its arguments, and further data.
+            Cause::Fault(key) => Value::list(&[
+                self.scheme.symbol(key.name().as_bytes()),
                 Value::Bool(false),
                 Value::plain(b"~A"),
-                message,
+                Value::list(&[Value::plain(exception.error().message().as_bytes())]),
                 Value::Bool(false),
-            ])
-        });
+            ]),
+        };
         let mut call = vec![Value::Nil];
         elements(&thrown, &mut call, self.context)?;
         self.context.meter.step(100)?;
@@ -406,21 +404,6 @@ impl Evaluator<'_> {
             }
         }
         Ok(false)
-    }
-}
-
-/// The key under which Guile throws the same fault.
-fn error_key(error: &Error) -> &'static str {
-    let message = error.message();
-    match error.kind() {
-        ErrorKind::Undefined => "unbound-variable",
-        ErrorKind::Syntax => "syntax-error",
-        ErrorKind::Io => "system-error",
-        _ if message == "division by zero" => "numerical-overflow",
-        _ if message.contains("` needs a number from ") => "out-of-range",
-        _ if message.contains("` needs ") => "wrong-type-arg",
-        _ if message.contains("` takes ") => "wrong-number-of-args",
-        _ => "misc-error",
     }
 }
 

@@ -7,6 +7,7 @@
 mod builtins;
 mod call;
 mod compile;
+mod exception;
 mod globals;
 mod machine;
 mod number;
@@ -22,10 +23,11 @@ use std::cell::RefCell;
 use std::mem;
 use std::rc::{Rc, Weak};
 
-use crate::runtime::{Context, Error, NameMap, Result, Source};
+use crate::runtime::{self, Context, NameMap, Source};
 use crate::text::regex;
-pub(super) use call::{ANY, Call, Procedure, search};
+pub(super) use call::{ANY, Call, Procedure, elements, search};
 use compile::Code;
+pub(super) use exception::{Exception, Result};
 use globals::Global;
 #[cfg(test)]
 pub(super) use globals::{builtin_names, names_in};
@@ -60,12 +62,9 @@ pub(super) struct Scheme {
     /// Counts the changes to what is a macro, after which compiled code is stale.
     epoch: usize,
     regexes: regex::Cache,
-    /// The frames that were assigned a closure, and so may be part of a cycle.
-    knots: Vec<Weak<Vector>>,
-    /// The key and the arguments of the `throw` that the error in flight stands for.
-    thrown: Option<Value>,
-    /// Whether the error in flight is beyond the reach of `catch`.
-    is_halting: bool,
+    /// The frames that were assigned a closure, and so may be part of a cycle. Reference counts
+    /// would never free those, so they are emptied at the end.
+    cyclic_frames: Vec<Weak<Vector>>,
     /// What was printed on the standard streams, for the embedder to take.
     stdout: Port,
     stderr: Port,
@@ -109,6 +108,16 @@ impl Scheme {
         self.globals.entry(name.as_bytes()).value = Some(value);
     }
 
+    pub(super) fn name_of(&self, symbol: Symbol) -> &[u8] {
+        self.globals.name(symbol.name)
+    }
+
+    /// Whether the program has given this variable a value that is no procedure or macro.
+    pub(super) fn holds_data(&self, symbol: Symbol) -> bool {
+        let value = self.globals[symbol.name].value.as_ref();
+        value.is_some_and(|value| !value.is_procedure() && !matches!(value, Value::Syntax(_)))
+    }
+
     /// Whether nothing has been read or defined yet.
     pub(super) fn is_unused(&self) -> bool {
         self.globals.names().is_empty()
@@ -119,14 +128,8 @@ impl Scheme {
         mem::take(&mut self.has_printed).then(|| (self.stdout.take(), self.stderr.take()))
     }
 
-    /// Makes `error` one that `catch` lets through.
-    pub(super) fn halt(&mut self, error: Error) -> Error {
-        self.is_halting = true;
-        error
-    }
-
     /// Reads expressions until there are `most` or the text ends.
-    pub(super) fn read(&mut self, reader: &mut Reader, most: usize) -> Result<Program> {
+    pub(super) fn read(&mut self, reader: &mut Reader, most: usize) -> runtime::Result<Program> {
         let mut forms = Vec::new();
         while forms.len() < most
             && let Some((datum, at)) = reader.next(self)?
@@ -161,7 +164,6 @@ impl From<Value> for Program {
 impl Evaluator<'_> {
     /// The value of the last expression.
     pub(super) fn run(&mut self, program: &Program) -> Result<Value> {
-        self.scheme.is_halting = false;
         let (mut result, forms) = (Value::Unspecified, &*program.forms);
         let mut index = 0;
         while index < forms.len() {
@@ -181,7 +183,7 @@ impl Evaluator<'_> {
 
 impl Drop for Scheme {
     fn drop(&mut self) {
-        for frame in self.knots.iter().filter_map(Weak::upgrade) {
+        for frame in self.cyclic_frames.iter().filter_map(Weak::upgrade) {
             frame.0.take();
         }
     }

@@ -2,7 +2,8 @@
 
 use std::cmp::Ordering;
 
-use crate::runtime::{Error, Result};
+use super::exception::{Exception, Key, Result};
+use crate::runtime::Error;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(crate) enum Number {
@@ -29,13 +30,14 @@ pub(super) fn exact(result: Option<i128>) -> Result<i128> {
     }
 }
 
-fn overflow() -> Error {
-    Error::failed("the exact number is too large")
-        .note("integers have 128 bits, and each part of a fraction 64")
+fn overflow() -> Exception {
+    let error = Error::failed("the exact number is too large")
+        .note("integers have 128 bits, and each part of a fraction 64");
+    Exception::new(Key::MiscError, error)
 }
 
-pub(super) fn division_by_zero() -> Error {
-    Error::failed("division by zero")
+pub(super) fn division_by_zero() -> Exception {
+    Exception::failed(Key::NumericalOverflow, "division by zero")
 }
 
 pub(super) fn gcd(a: i128, b: i128) -> Result<i128> {

@@ -4,11 +4,12 @@ use std::rc::Rc;
 
 use super::call::elements;
 use super::compile::Syntax;
+use super::exception::Result;
 use super::machine::calling;
 use super::scope::ScopeId;
 use super::value::{NOWHERE, Symbol, Value};
 use super::{Evaluator, Number, builtins};
-use crate::runtime::{Error, Result};
+use crate::runtime::Error;
 
 pub(super) enum Macro {
     Rules(Rules),
@@ -56,14 +57,15 @@ impl Evaluator<'_> {
         if items.len() < 2 || !self.is_named(&items[0], "syntax-rules") {
             return Err(self
                 .malformed(form)
-                .help("a macro is written with `syntax-rules`"));
+                .help("a macro is written with `syntax-rules`")
+                .into());
         }
         elements(&items[1], &mut literals, self.context)?;
         for rule in &items[2..] {
             let mut parts = Vec::new();
             elements(rule, &mut parts, self.context)?;
             let [Value::Pair(pattern), template] = &parts[..] else {
-                return Err(self.malformed(rule));
+                return Err(self.malformed(rule).into());
             };
             rules.push((pattern.cdr(), template.clone()));
         }
@@ -77,7 +79,7 @@ impl Evaluator<'_> {
     /// What `form`, a use of the macro at `index`, stands for.
     pub(super) fn expand(&mut self, index: usize, form: &Value) -> Result<Value> {
         let Value::Pair(pair) = form else {
-            return Err(self.malformed(form));
+            return Err(self.malformed(form).into());
         };
         match &*Rc::clone(&self.scheme.macros[index]) {
             Macro::Procedure(procedure) => {
@@ -101,7 +103,7 @@ impl Evaluator<'_> {
                         return Ok(expansion.fill(template, &bindings)?.0);
                     }
                 }
-                Err(self.malformed(form))
+                Err(self.malformed(form).into())
             }
         }
     }
@@ -296,7 +298,7 @@ impl Expansion<'_, '_> {
         let filled = match template {
             Value::Symbol(symbol) => match bound(bindings, *symbol) {
                 Some(Match::One(value, at)) => return Ok((value.clone(), *at)),
-                Some(Match::Many(_)) => return Err(self.misplaced_ellipsis()),
+                Some(Match::Many(_)) => return Err(self.misplaced_ellipsis().into()),
                 None => self.rename(*symbol),
             },
             Value::Pair(_) => self.fill_list(template.clone(), bindings)?,
@@ -364,7 +366,7 @@ impl Expansion<'_, '_> {
     ) -> Result<()> {
         if depth == 0 {
             items.push(self.fill(template, bindings)?);
-            return self.evaluator.context.meter.check_stack(items.len() / 16);
+            return Ok(self.evaluator.context.meter.check_stack(items.len() / 16)?);
         }
         let (mut varying, mut times) = (Vec::new(), usize::MAX);
         for symbol in self.symbols(template)? {
@@ -374,7 +376,7 @@ impl Expansion<'_, '_> {
             }
         }
         if varying.is_empty() {
-            return Err(self.misplaced_ellipsis());
+            return Err(self.misplaced_ellipsis().into());
         }
         let mut inner = bindings.clone();
         for round in 0..times {

@@ -22,7 +22,7 @@ impl Embedder for Bare {
 }
 
 /// Runs `text` on a stack that any recursion over its data would overflow.
-fn run(text: &str) -> Result<String> {
+fn run(text: &str) -> runtime::Result<String> {
     let text = text.to_owned();
     let work = move || {
         let (mut scheme, mut context) = (Scheme::default(), Context::new(Settings::default()));
@@ -32,7 +32,7 @@ fn run(text: &str) -> Result<String> {
             context: &mut context,
             embedder: &mut Bare,
         };
-        let value = evaluator.run(&program)?;
+        let value = evaluator.run(&program).map_err(Exception::into_error)?;
         Ok(scheme.shown(&value))
     };
     std::thread::Builder::new()

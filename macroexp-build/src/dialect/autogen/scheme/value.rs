@@ -6,8 +6,9 @@ use std::rc::Rc;
 
 use super::call::{Call, Procedure};
 use super::compile::Syntax;
+use super::exception::Result;
 use super::number::Number;
-use crate::runtime::{NameId, NameMap, Result};
+use crate::runtime::{NameId, NameMap};
 use crate::text::sealed;
 
 pub(crate) type Native = Procedure<fn(&mut Call) -> Result<Value>>;

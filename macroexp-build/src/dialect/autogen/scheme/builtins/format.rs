@@ -1,10 +1,11 @@
 //! The directives of `format`.
 
 use super::super::call::{Call, elements};
+use super::super::exception::Result;
 use super::super::number::Number;
 use super::super::print::Style;
 use super::super::value::{Value, decode};
-use crate::runtime::{Error, Meter, Result};
+use crate::runtime::{Error, Meter};
 use crate::text::bytes::{find_byte, is_digit, is_space, skip};
 use crate::text::printf::{Layout, Operand, read_count};
 use crate::text::sealed::unseal;
@@ -28,7 +29,7 @@ impl<'a> Arguments<'a> {
     fn next(&mut self) -> Result<&'a Value> {
         self.used += 1;
         let argument = self.all.get(self.used - 1);
-        argument.ok_or_else(|| Error::failed("`format` has more directives than arguments"))
+        Ok(argument.ok_or_else(|| Error::failed("`format` has more directives than arguments"))?)
     }
 
     fn are_spent(&self) -> bool {
@@ -65,9 +66,7 @@ impl Directive {
                 }
             }
         }
-        Err(Error::failed(
-            "the control string of `format` ends within a directive",
-        ))
+        Err(Error::failed("the control string of `format` ends within a directive").into())
     }
 
     fn parameter(&self, index: usize, default: usize) -> usize {
@@ -323,7 +322,8 @@ fn simple(
             return Err(Error::failed(format!(
                 "`format` has no directive `~{}`",
                 other.escape_ascii()
-            )));
+            ))
+            .into());
         }
     }
     call.context.meter.check_size(width)?;
@@ -383,7 +383,7 @@ fn real(call: &Call, value: &Value, decimals: usize, plus: bool, out: &mut Vec<u
         ..Layout::default()
     };
     let limit = call.context.meter.max_size;
-    layout
+    Ok(layout
         .write(Operand::Float(number, b'f'), limit, out)
-        .map_err(|_| Meter::too_large(limit))
+        .map_err(|_| Meter::too_large(limit))?)
 }

@@ -3,9 +3,12 @@
 use std::rc::Rc;
 
 use super::super::call::{ANY, Call, elements};
+use super::super::exception::{Exception, Result};
 use super::super::value::{Native, Pair, Value};
-use super::{row, truth};
-use crate::runtime::{Error, Meter, Result};
+use super::{format, row, truth};
+use crate::runtime::{Error, Meter};
+use crate::text::bytes::lossy;
+use crate::text::sealed::unseal;
 
 pub(super) const PROCEDURES: &[Native] = &[
     row("not", 1, 1, |call| truth(!call.args[0].is_true())),
@@ -64,6 +67,8 @@ pub(super) const PROCEDURES: &[Native] = &[
     row("append", 0, ANY, append),
     row("reverse", 1, 1, reverse),
     row("list-tail", 2, 2, list_tail),
+    row("list-ref", 2, 2, |call| Ok(nth_pair(call)?.car())),
+    row("list-set!", 3, 3, list_set),
     row("memq", 2, 2, member),
     row("memv", 2, 2, member),
     row("member", 2, 2, member),
@@ -72,8 +77,12 @@ pub(super) const PROCEDURES: &[Native] = &[
     row("assoc", 2, 2, member),
     row("symbol->string", 1, 1, symbol_to_string),
     row("string->symbol", 1, 1, string_to_symbol),
+    row("symbol->keyword", 1, 1, symbol_to_keyword),
+    row("keyword->symbol", 1, 1, keyword_to_symbol),
     row("gensym", 0, 1, gensym),
     row("throw", 1, ANY, throw),
+    row("%escape", 1, ANY, escape),
+    row("scm-error", 5, 5, scm_error),
 ];
 
 fn is_eqv(call: &mut Call) -> Result<Value> {
@@ -186,6 +195,27 @@ fn list_tail(call: &mut Call) -> Result<Value> {
     Ok(rest)
 }
 
+/// The pair of the first argument that holds the element at the index that the second gives.
+fn nth_pair(call: &mut Call) -> Result<Rc<Pair>> {
+    let mut rest = call.args[0].clone();
+    let mut left = call.size(1)?;
+    while !matches!(rest, Value::Nil) {
+        call.context.meter.step(1)?;
+        let pair = Rc::clone(pair(call, &rest)?);
+        if left == 0 {
+            return Ok(pair);
+        }
+        left -= 1;
+        rest = pair.cdr();
+    }
+    Err(call.out_of_range("an index within the list", &call.args[1]))
+}
+
+fn list_set(call: &mut Call) -> Result<Value> {
+    nth_pair(call)?.car.replace(call.args[2].clone());
+    Ok(call.args[2].clone())
+}
+
 /// `member`, `assoc`, and their kin that compare by identity.
 fn member(call: &mut Call) -> Result<Value> {
     let (is_assoc, is_deep) = (call.name.starts_with('a'), call.name.len() > 4);
@@ -220,6 +250,20 @@ fn string_to_symbol(call: &mut Call) -> Result<Value> {
     Ok(call.scheme.symbol(&name))
 }
 
+fn symbol_to_keyword(call: &mut Call) -> Result<Value> {
+    match &call.args[0] {
+        Value::Symbol(symbol) => Ok(Value::Keyword(*symbol)),
+        other => Err(call.wrong("a symbol", other)),
+    }
+}
+
+fn keyword_to_symbol(call: &mut Call) -> Result<Value> {
+    match &call.args[0] {
+        Value::Keyword(symbol) => Ok(Value::Symbol(*symbol)),
+        other => Err(call.wrong("a keyword", other)),
+    }
+}
+
 fn gensym(call: &mut Call) -> Result<Value> {
     call.afford(4)?;
     let name = format!(" g{}", call.scheme.globals.names().len());
@@ -227,11 +271,32 @@ fn gensym(call: &mut Call) -> Result<Value> {
 }
 
 fn throw(call: &mut Call) -> Result<Value> {
+    match &call.args[0] {
+        Value::Symbol(_) => escape(call),
+        other => Err(call.wrong("a symbol", other)),
+    }
+}
+
+/// `throw` with any key. The library's keys are no symbols, so `(catch #t ...)` lets them pass.
+fn escape(call: &mut Call) -> Result<Value> {
     let thrown = Value::list(call.args);
-    let error = Error::failed(format!(
+    let message = format!(
         "nothing catches the throw of `{}`",
         call.scheme.shown(&thrown)
-    ));
-    call.scheme.thrown = Some(thrown);
-    Err(error)
+    );
+    Err(Exception::thrown(thrown, Error::failed(message)))
+}
+
+/// `(key procedure format arguments data)`: a fault in the shape of Guile's own.
+fn scm_error(call: &mut Call) -> Result<Value> {
+    let format = call.bytes(2)?;
+    let arguments = if call.args[3].is_true() {
+        call.list(3)?
+    } else {
+        Vec::new()
+    };
+    let mut message = Vec::new();
+    format::write(call, &format, &arguments, &mut message)?;
+    let error = Error::failed(lossy(&unseal(&message)));
+    Err(Exception::thrown(Value::list(call.args), error))
 }

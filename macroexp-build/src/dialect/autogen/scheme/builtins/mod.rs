@@ -8,8 +8,8 @@ mod strings;
 mod tables;
 
 use super::call::{Call, Procedure};
+use super::exception::Result;
 use super::value::{Native, Value};
-use crate::runtime::Result;
 pub(super) use lists::is_equal;
 
 const TABLES: [&[Native]; 5] = [

@@ -3,11 +3,11 @@
 use std::cmp::Ordering;
 
 use super::super::call::{ANY, Call};
+use super::super::exception::{Exception, Key, Result};
 use super::super::number::Number::{self, Int, Real};
 use super::super::number::{Operator, division_by_zero, exact, gcd};
 use super::super::value::{Native, Value};
 use super::{row, truth};
-use crate::runtime::Result;
 
 pub(super) const PROCEDURES: &[Native] = &[
     row("number?", 1, 1, |call| {
@@ -46,7 +46,7 @@ pub(super) const PROCEDURES: &[Native] = &[
     row("expt", 2, 2, expt),
     row("sqrt", 1, 1, sqrt),
     row("exp", 1, 1, |call| real(call.number(0)?.real().exp())),
-    row("log", 1, 1, |call| real(call.number(0)?.real().ln())),
+    row("log", 1, 1, log),
     row("floor", 1, 1, |call| round(call, f64::floor)),
     row("ceiling", 1, 1, |call| round(call, f64::ceil)),
     row("truncate", 1, 1, |call| round(call, f64::trunc)),
@@ -56,15 +56,31 @@ pub(super) const PROCEDURES: &[Native] = &[
         Ok(Value::int(fraction(call)?.1))
     }),
     row("exact->inexact", 1, 1, |call| real(call.number(0)?.real())),
-    row("inexact->exact", 1, 1, |call| {
-        Ok(Value::Number(call.number(0)?.to_exact()?))
-    }),
+    row("inexact->exact", 1, 1, to_exact),
     row("number->string", 1, 2, to_string),
     row("string->number", 1, 2, from_string),
 ];
 
 fn real(number: f64) -> Result<Value> {
     Ok(Value::Number(Real(number)))
+}
+
+fn to_exact(call: &mut Call) -> Result<Value> {
+    let number = call.number(0)?;
+    if !number.real().is_finite() {
+        return Err(call.out_of_range("a finite number", &call.args[0]));
+    }
+    Ok(Value::Number(number.to_exact()?))
+}
+
+fn log(call: &mut Call) -> Result<Value> {
+    match call.number(0)? {
+        Int(0) => Err(Exception::failed(
+            Key::NumericalOverflow,
+            "0 has no logarithm",
+        )),
+        number => real(number.real().ln()),
+    }
 }
 
 fn is_integer(call: &mut Call) -> Result<Value> {

@@ -3,11 +3,11 @@
 use std::rc::Rc;
 
 use super::super::call::{ANY, Call};
+use super::super::exception::{Exception, Key, Result};
 use super::super::print::Style;
 use super::super::read::Reader;
 use super::super::value::{Native, Port, Text, Value};
 use super::{format, row};
-use crate::runtime::Result;
 
 pub(super) const PROCEDURES: &[Native] = &[
     row("display", 1, 2, |call| print(call, Style::Display)),
@@ -86,7 +86,8 @@ fn read_all(call: &mut Call) -> Result<Value> {
     let (text, mut data) = (call.str(0)?.get(), Vec::new());
     call.context.meter.step(text.spelling().len() as u64)?;
     let mut reader = Reader::of_text(text.spelling());
-    while let Some((datum, _)) = reader.next(call.scheme)? {
+    let unreadable = |error| Exception::new(Key::ReadError, error);
+    while let Some((datum, _)) = reader.next(call.scheme).map_err(unreadable)? {
         data.push(datum);
     }
     Ok(Value::list(&data))

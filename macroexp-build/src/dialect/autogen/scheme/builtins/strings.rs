@@ -4,9 +4,9 @@ use std::cmp::Ordering;
 use std::ops::Range;
 
 use super::super::call::{ANY, Call, search};
+use super::super::exception::Result;
 use super::super::value::{Native, Text, Value, decode, encode};
 use super::{found, row, truth};
-use crate::runtime::Result;
 use crate::text::bytes::find;
 
 pub(super) const PROCEDURES: &[Native] = &[

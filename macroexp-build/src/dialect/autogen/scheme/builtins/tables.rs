@@ -3,11 +3,11 @@
 use std::rc::Rc;
 
 use super::super::call::{ANY, Call};
+use super::super::exception::Result;
 use super::super::print::Style;
 use super::super::value::{Native, Table, Value, Vector};
 use super::lists::filled;
 use super::{row, truth};
-use crate::runtime::Result;
 
 pub(super) const PROCEDURES: &[Native] = &[
     row("vector?", 1, 1, |call| {

@@ -7,9 +7,10 @@ use std::mem;
 use std::rc::Rc;
 
 use super::Evaluator;
+use super::exception::{Exception, Result};
 use super::scope::{CALLEE_SLOT, Local, Meaning, ScopeId};
 use super::value::{NOWHERE, Symbol, Text, Value};
-use crate::runtime::{Error, NameId, Result, Source};
+use crate::runtime::{Error, NameId, Source};
 use crate::text::bytes::skip;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -213,7 +214,7 @@ impl Evaluator<'_> {
                 _ => {}
             }
         }
-        Err(self.malformed(form))
+        Err(self.malformed(form).into())
     }
 
     pub(super) fn malformed(&self, form: &Value) -> Error {
@@ -232,9 +233,10 @@ impl Evaluator<'_> {
     }
 
     pub(super) fn meaning(&mut self, symbol: Symbol, scope: ScopeId) -> Result<Meaning> {
-        self.scheme
+        Ok(self
+            .scheme
             .scopes
-            .meaning(symbol, scope, &mut self.context.meter)
+            .meaning(symbol, scope, &mut self.context.meter)?)
     }
 
     fn syntax(&mut self, head: &Value, scope: ScopeId) -> Result<Option<Syntax>> {
@@ -261,21 +263,21 @@ impl Evaluator<'_> {
         }
         match rest {
             Value::Nil => Ok(items),
-            _ => Err(self.malformed(form)),
+            _ => Err(self.malformed(form).into()),
         }
     }
 }
 
-/// Places `error` on the token at `at`.
-pub(super) fn placed(error: Error, source: &Option<Rc<Source>>, at: usize) -> Error {
+/// Places `exception` on the token at `at`.
+pub(super) fn placed(exception: Exception, source: &Option<Rc<Source>>, at: usize) -> Exception {
     match source {
-        Some(source) if at < source.text.len() && error.location().is_none() => {
+        Some(source) if at < source.text.len() && exception.error().location().is_none() => {
             let end = skip(&source.text, at + 1, |byte| {
                 byte > b' ' && byte != b'(' && byte != b')'
             });
-            error.at(&source.span(at..end))
+            exception.map(|error| error.at(&source.span(at..end)))
         }
-        _ => error,
+        _ => exception,
     }
 }
 
@@ -308,7 +310,8 @@ impl Compiler<'_, '_> {
                 return Err(self
                     .evaluator
                     .malformed(expression)
-                    .help("the empty list is `'()`"));
+                    .help("the empty list is `'()`")
+                    .into());
             }
             Value::Pair(pair) => {
                 let syntax = self.evaluator.syntax(&pair.car(), site.scope)?;
@@ -342,7 +345,7 @@ impl Compiler<'_, '_> {
                 name,
             },
             Meaning::Local(_, Local::Syntax(_)) => {
-                return Err(self.evaluator.malformed(&Value::Symbol(symbol)));
+                return Err(self.evaluator.malformed(&Value::Symbol(symbol)).into());
             }
             Meaning::Global(name) => Op::Global(name),
             Meaning::Builtin(name) => Op::Builtin(name),

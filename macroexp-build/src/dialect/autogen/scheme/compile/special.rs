@@ -4,11 +4,12 @@ use std::cell::Cell;
 use std::mem;
 
 use super::super::call::elements;
+use super::super::exception::Result;
 use super::super::scope::{Local, ScopeId};
 use super::super::syntax_rules::Macro;
 use super::super::value::{Symbol, Value};
 use super::{Code, Compiler, Item, Op, Site, Syntax, Task, placed};
-use crate::runtime::{Error, Result};
+use crate::runtime::Error;
 
 fn list_of(items: &[Item]) -> Value {
     let mut list = Value::Nil;
@@ -86,7 +87,7 @@ impl Compiler<'_, '_> {
                 }
                 self.sequence(&[], site);
             }
-            _ => return Err(self.evaluator.malformed(form)),
+            _ => return Err(self.evaluator.malformed(form).into()),
         }
         Ok(())
     }
@@ -112,7 +113,8 @@ impl Compiler<'_, '_> {
         if !site.may_define {
             return Err(
                 Error::syntax("a definition cannot stand within an expression")
-                    .help("define the name before this, and use `set!` here"),
+                    .help("define the name before this, and use `set!` here")
+                    .into(),
             );
         }
         let evaluator = &mut *self.evaluator;
@@ -164,7 +166,7 @@ impl Compiler<'_, '_> {
         let (mut names, mut call) = (Vec::new(), vec![(Value::Nil, site.at)]);
         for (binding, at) in self.evaluator.items(bindings, form, site.at)? {
             let [(name, _), value] = &self.evaluator.items(&binding, form, at)?[..] else {
-                return Err(self.evaluator.malformed(form));
+                return Err(self.evaluator.malformed(form).into());
             };
             names.push(name.clone());
             call.push(value.clone());
@@ -186,9 +188,7 @@ impl Compiler<'_, '_> {
         site: Site,
     ) -> Result<()> {
         if body.is_empty() {
-            return Err(Error::syntax(
-                "this needs at least one expression as its body",
-            ));
+            return Err(Error::syntax("this needs at least one expression as its body").into());
         }
         let evaluator = &mut *self.evaluator;
         evaluator.context.meter.step(8)?;
@@ -211,7 +211,7 @@ impl Compiler<'_, '_> {
         for parameter in &parameters {
             let Value::Symbol(symbol) = parameter else {
                 let shown = evaluator.scheme.shown(parameter);
-                return Err(Error::syntax(format!("`{shown}` cannot name a variable")));
+                return Err(Error::syntax(format!("`{shown}` cannot name a variable")).into());
             };
             evaluator.scheme.scopes.add_slot(scope, *symbol);
         }

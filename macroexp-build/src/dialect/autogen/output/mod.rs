@@ -1,7 +1,11 @@
 //! The stack of outputs, and the files that they become.
 //!
 //! A file in the output folder is kept as a [`Document`], for the front end to write when all has
-//! gone well. It goes to the disk at once only where a shell may look for it.
+//! gone well. Until then the shell sees a copy of it, on a [`stage`]. Only where macroexp
+//! must be the original exactly does a file go to the disk at once.
+
+mod documents;
+mod stage;
 
 use std::fs::{File, OpenOptions};
 use std::io::Write;
@@ -15,6 +19,7 @@ use crate::runtime::{
 };
 use crate::text::bytes::{find_byte, shown};
 use crate::text::{path, sealed};
+use documents::{Documents, shares_folder_with_shell};
 
 const WHAT: &str = "an output procedure";
 
@@ -24,8 +29,11 @@ pub(super) struct Output {
     sink: Sink,
     pub(super) text: Vec<u8>,
     marks: Marks,
-    /// How much of `text` has been searched for newlines, and how many it holds.
-    counted: (usize, usize),
+    /// How much of `text` has been searched for newlines, and how many were found.
+    searched: usize,
+    newlines: usize,
+    /// How much of `text` the shell has been shown.
+    staged: usize,
 }
 
 enum Sink {
@@ -47,7 +55,7 @@ pub(super) struct Outputs {
     pub(super) stack: Vec<Output>,
     pub(super) suspended: NameMap<Vec<Output>>,
     main: Option<Document>,
-    documents: NameMap<Option<Document>>,
+    documents: Documents,
     /// Whether files go straight to the disk, as the original's do.
     pub(super) is_direct: bool,
     /// Whether files on the disk are left read-only, unless the template says otherwise.
@@ -56,10 +64,6 @@ pub(super) struct Outputs {
     pub(super) is_writable: bool,
     /// The files that were put on the disk, in order.
     pub(super) on_disk: Vec<PathBuf>,
-}
-
-fn key(file: &Path) -> Vec<u8> {
-    path::to_bytes(&path::fold(file)).to_vec()
 }
 
 impl Output {
@@ -80,7 +84,9 @@ impl Output {
             sink,
             text,
             marks,
-            counted: (0, 0),
+            searched: 0,
+            newlines: 0,
+            staged: 0,
         }
     }
 
@@ -109,14 +115,14 @@ impl Output {
 
     /// The number of the line that is being written.
     pub(super) fn line(&mut self) -> usize {
-        let fresh = sealed::unseal(&self.text[self.counted.0..]);
+        let fresh = sealed::unseal(&self.text[self.searched..]);
         let mut at = find_byte(&fresh, 0, b'\n');
         while at < fresh.len() {
-            self.counted.1 += 1;
+            self.newlines += 1;
             at = find_byte(&fresh, at + 1, b'\n');
         }
-        self.counted.0 = self.text.len();
-        self.counted.1 + 1
+        self.searched = self.text.len();
+        self.newlines + 1
     }
 }
 
@@ -200,9 +206,9 @@ impl Outputs {
             .push(Output::new(None, Sink::Main, Vec::new(), context));
     }
 
-    /// The text of a file that was written, and is not on the disk.
-    pub(super) fn written(&self, file: &Path) -> Option<&[u8]> {
-        Some(&self.documents.get(&key(file))?.as_ref()?.text)
+    /// The text of a file that this run has made, unless it went straight to the disk.
+    pub(super) fn written(&self, file: &Path, context: &Context) -> Result<Option<Vec<u8>>> {
+        self.documents.text(&path::fold(file), context)
     }
 
     pub(super) fn is_open(&self, file: &Path) -> bool {
@@ -213,7 +219,7 @@ impl Outputs {
     }
 
     pub(super) fn delete(&mut self, file: &Path, context: &mut Context) -> Result<()> {
-        if self.documents.entry(&key(file)).take().is_none() {
+        if self.documents.take(&path::fold(file), context)?.is_none() {
             context.host.remove_file("`delete-file`", file)?;
             self.on_disk.retain(|written| written != file);
         }
@@ -230,12 +236,12 @@ impl Outputs {
             Sink::Scratch => {}
             Sink::Main => self.main = Some(Document::main(text, marks)),
             Sink::Document(path, suffix) => {
-                let document = self.documents.entry(&key(&path));
-                *document = Some(Document {
-                    name: DocumentName::File { path, suffix },
-                    text,
-                    marks,
-                });
+                let name = DocumentName::File {
+                    path: path.clone(),
+                    suffix,
+                };
+                self.documents
+                    .insert(path, Document { name, text, marks })?;
             }
             Sink::Disk(path, file, _) => {
                 let failed = |cause| Error::io("write", &path, &cause);
@@ -261,7 +267,9 @@ impl Outputs {
     ) -> Result<()> {
         while let Some(output) = self.stack.pop() {
             match &output.sink {
-                Sink::Document(..) if !is_whole && self.stack.is_empty() => {}
+                Sink::Document(path, _) if !is_whole && self.stack.is_empty() => {
+                    self.documents.unstage(path)?;
+                }
                 Sink::Disk(path, ..) if !is_whole && self.stack.is_empty() => {
                     // The shell may have removed it already.
                     let _ = context.host.remove_file(WHAT, path);
@@ -273,33 +281,42 @@ impl Outputs {
         Ok(())
     }
 
-    pub(super) fn finish(&mut self) -> Result<Vec<Document>> {
+    pub(super) fn finish(&mut self, context: &Context) -> Result<Vec<Document>> {
         for outputs in mem::take(&mut self.suspended).values_mut() {
             for output in mem::take(outputs) {
                 self.close(output, None)?;
             }
         }
-        let mut documents = self.take_documents();
+        let mut documents = self.documents.take_all(context)?;
         if let Some(main) = self.main.take() {
             documents.insert(0, main);
         }
         Ok(documents)
     }
 
-    fn take_documents(&mut self) -> Vec<Document> {
-        let mut documents = Vec::new();
-        for document in mem::take(&mut self.documents).values_mut() {
-            if let Some(document) = document.take() {
-                documents.push(document);
-            }
-        }
-        documents
-    }
-
-    /// Brings the disk up to date, for something else to read.
-    pub(super) fn expose(&mut self, context: &mut Context) -> Result<()> {
+    /// Lets `script` read what has been written. Gives the folder in which to run it, which is or
+    /// stands for `directory`.
+    pub(super) fn show_to_shell(
+        &mut self,
+        context: &mut Context,
+        directory: &Path,
+        script: &[u8],
+    ) -> Result<PathBuf> {
         self.become_direct(context)?;
-        self.flush(context)
+        self.flush(context)?;
+        if !self.is_direct {
+            self.documents.note_script(script);
+            let suspended = self.suspended.values_mut().iter_mut().flatten();
+            for output in self.stack.iter_mut().chain(suspended) {
+                if let Sink::Document(file, _) = &output.sink {
+                    output.staged =
+                        self.documents
+                            .stage_open(file, &output.text, output.staged, context)?;
+                }
+            }
+            self.documents.stage_closed(context)?;
+        }
+        Ok(self.documents.shell_directory(directory, context))
     }
 
     fn flush(&mut self, context: &mut Context) -> Result<()> {
@@ -309,25 +326,22 @@ impl Outputs {
 
     /// Under `compat`, puts the files where a shell in the output folder expects them.
     fn become_direct(&mut self, context: &mut Context) -> Result<()> {
-        let host = &context.host;
-        let is_shared = host
-            .output_folder
-            .as_ref()
-            .is_some_and(|folder| host.absolute(folder) == host.absolute(Path::new("")));
-        if self.is_direct || !context.settings.compat || !is_shared {
+        if self.is_direct || !context.settings.compat || !shares_folder_with_shell(context) {
             return Ok(());
         }
         self.is_direct = true;
-        for document in self.take_documents() {
+        for document in self.documents.take_all(context)? {
             if let DocumentName::File { path, .. } = document.name {
                 let sink = Sink::Disk(path.clone(), open_on_disk(&path, Opening::New, context)?, 0);
                 self.close(Output::new(None, sink, document.text, context), None)?;
             }
         }
-        for output in &mut self.stack {
+        let suspended = self.suspended.values_mut().iter_mut().flatten();
+        for output in self.stack.iter_mut().chain(suspended) {
             if let Sink::Document(path, _) = &output.sink {
                 output.sink =
                     Sink::Disk(path.clone(), open_on_disk(path, Opening::New, context)?, 0);
+                output.flush()?;
             }
         }
         Ok(())
@@ -369,7 +383,7 @@ impl State {
             Sink::Disk(file, opened, text.len())
         } else {
             let mut suffix = None;
-            match self.outputs.documents.entry(&key(&file)).take() {
+            match self.outputs.documents.take(&path::fold(&file), context)? {
                 Some(Document {
                     name: DocumentName::File { suffix: its, .. },
                     text: old,
@@ -418,11 +432,14 @@ impl State {
                 return Err(Error::failed("`out-move` needs an output that is a file"));
             }
             (Sink::Document(_, old), Sink::Document(_, new)) => *new = old.take(),
-            (Sink::Disk(old, ..), Sink::Disk(new, ..)) if key(old) == key(new) => {}
+            (Sink::Disk(old, ..), Sink::Disk(new, ..)) if path::fold(old) == path::fold(new) => {}
             (Sink::Disk(old, ..), _) => context.host.remove_file(WHAT, old)?,
             _ => {}
         }
-        (current.sink, current.name) = (renamed.sink, renamed.name);
-        Ok(())
+        current.name = renamed.name;
+        match mem::replace(&mut current.sink, renamed.sink) {
+            Sink::Document(old, _) => self.outputs.documents.unstage(&old),
+            _ => Ok(()),
+        }
     }
 }
