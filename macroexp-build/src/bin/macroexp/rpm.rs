@@ -11,7 +11,7 @@ use macroexp_build::Error;
 use crate::console;
 
 /// The flags that act in the order given.
-const ACTIONS: [&str; 4] = ["define", "undefine", "load", "eval"];
+const ACTIONS: [&str; 5] = ["define", "undefine", "load", "eval", "target"];
 
 fn command() -> Command {
     let flag = |name, operand, help| {
@@ -34,6 +34,22 @@ fn command() -> Command {
             "FILE:...",
             "Read these macro files in place of the macro path",
         ))
+        .arg(flag(
+            "rcfile",
+            "FILE:...",
+            "Read these rpmrc files in place of rpm's own",
+        ))
+        .arg(flag(
+            "target",
+            "CPU-VENDOR-OS",
+            "Read the macro files for this platform",
+        ))
+        .arg(
+            Arg::new("quiet")
+                .long("quiet")
+                .action(ArgAction::Count)
+                .help("Accepted, and as in rpm changes no result"),
+        )
         .arg(
             Arg::new("verbose")
                 .long("verbose")
@@ -55,11 +71,9 @@ pub(crate) fn run(arguments: Vec<OsString>) -> ExitCode {
 
 fn act(matches: &ArgMatches) -> Result<ExitCode, Error> {
     let operands = |name| matches.get_many::<OsString>(name).into_iter().flatten();
-    let macro_path = operands("macros")
-        .next_back()
-        .map(|path| path.as_encoded_bytes());
-    let mut rpm = StandIn::new(macro_path, matches.get_count("verbose") > 0)?;
-    rpm.read_macro_path()?;
+    let last = |name| operands(name).next_back().map(|it| it.as_encoded_bytes());
+    let is_verbose = matches.get_count("verbose") > 0;
+    let mut rpm = StandIn::new(last("macros"), last("rcfile"), is_verbose)?;
 
     let mut actions = Vec::new();
     for name in ACTIONS {
@@ -71,11 +85,15 @@ fn act(matches: &ArgMatches) -> Result<ExitCode, Error> {
         );
     }
     actions.sort_unstable();
+    if !matches!(actions.first(), Some((_, "target", _))) {
+        rpm.read_macro_path(None)?;
+    }
     let mut status = ExitCode::SUCCESS;
     for (_, name, operand) in actions {
         match name {
             "define" => rpm.define(operand.as_encoded_bytes())?,
             "undefine" => rpm.undefine(operand.as_encoded_bytes())?,
+            "target" => rpm.read_macro_path(Some(operand.as_encoded_bytes()))?,
             "load" => rpm.load(Path::new(operand))?,
             _ => {
                 status =

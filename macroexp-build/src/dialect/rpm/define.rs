@@ -1,171 +1,180 @@
-//! `%define` and `%global`: reading a definition, and storing it.
+//! Storing definitions: from `%define`, from an option, and from a macro file.
 
 use std::rc::Rc;
 
-use super::Rpm;
-use super::call::QUOTE;
-use super::macros::Macro;
-use super::scan::{OpenBrackets, is_line_end};
-use crate::runtime::{Error, Fidelity, Result, Text};
-use crate::text::bytes::{find_byte, is_blank, is_word, shown};
+use super::state::State;
+use super::state::macros::Scope;
+use super::syntax::definition::{self, Extent, Macro};
+use super::syntax::directive::{Keyword, Vocabulary};
+use super::syntax::macro_file::{Entries, Entry};
+use super::syntax::scan::is_line_end;
+use crate::runtime::{Error, Origin, Result, Source, Text};
+use crate::text::bytes::{find, is_blank, is_space, shown};
+use crate::text::decode;
 
 const STEPS_TO_DEFINE: u64 = 8;
+const USE_PRELUDE: &str =
+    "the option `prelude`, or `%include`, expands a file as a template and keeps its text";
 
-#[derive(Clone, Copy)]
-pub(super) enum Kind {
-    /// `%define`: expanded on use, and local to the call in progress.
-    Lazy,
-    /// In a macro file, an option or Lua: expanded on use, and global.
-    LazyGlobal,
-    /// `%global`: expanded at once.
-    Eager,
+/// A definition that has been read and checked.
+pub(super) struct Definition<'a> {
+    pub(super) name: Text<'a>,
+    pub(super) content: Macro,
+    /// The offset after it, and after the line ends that follow it.
+    pub(super) end: usize,
 }
 
-/// How far a body runs.
-#[derive(Clone, Copy)]
-pub(super) enum Extent {
-    /// To the end of its line or its `{...}` group.
-    Line,
-    /// Over all the text, verbatim.
-    All,
+/// Reads the `name(options) body` that starts `text`.
+pub(super) fn read<'a>(
+    state: &mut State,
+    text: &Text<'a>,
+    extent: Extent,
+) -> Result<Definition<'a>> {
+    let name = checked_name(state, text)?;
+    let (mut content, after_head) = definition::read_signature(text, &name)?;
+    let start = text.skip(after_head, is_blank);
+    let compat = state.context.settings.compat;
+    let end = content.read_body(&text.part(start, text.end), extent, compat)?;
+    let fault = |what: &str| {
+        let message = format!("`%{}` {what}", shown(name.as_bytes()));
+        name.blame(Error::syntax(message))
+    };
+    if content.body.is_empty() {
+        let help = "write `%{nil}` for a body that gives nothing";
+        return Err(fault("has an empty body").help(help));
+    }
+    if start == after_head && !(text.at(start) == b'\\' && is_line_end(text.at(start + 1))) {
+        state.warn(fault("needs a blank before its body"));
+    }
+    let steps = STEPS_TO_DEFINE + (end - text.start) as u64 / 8;
+    state.context.meter.step(steps)?;
+    Ok(Definition {
+        name,
+        content,
+        end: text.skip(end, is_line_end),
+    })
 }
 
-impl Rpm {
-    /// Defines the `name(options) body` that starts `text`, and gives the offset after it.
-    pub(super) fn define_from(
-        &mut self,
-        text: &Text<'_>,
-        kind: Kind,
-        extent: Extent,
-    ) -> Result<usize> {
-        let (name, options, after_head) = self.read_head(text)?;
-        let start = text.skip(after_head, is_blank);
-        let (mut definition, end) = match extent {
-            Extent::All => (verbatim(&text.part(start, text.end)), text.end),
-            Extent::Line if text.at(start) == b'{' => {
-                let close = text.closer(start)?;
-                (verbatim(&text.part(start + 1, close)), close + 1)
+fn checked_name<'a>(state: &State, text: &Text<'a>) -> Result<Text<'a>> {
+    let name = definition::read_name(text);
+    match state.macros.check_name("define", name.as_bytes()) {
+        Ok(()) => Ok(name),
+        Err(error) => Err(name.blame(error)),
+    }
+}
+
+/// Defines the `name(options) body` that starts `text`, and gives the offset after it.
+pub(super) fn globally(state: &mut State, text: &Text<'_>) -> Result<usize> {
+    let Definition { name, content, end } = read(state, text, Extent::Line)?;
+    (state.macros).push(name.as_bytes(), Rc::new(content), Scope::GLOBAL);
+    Ok(end)
+}
+
+/// Defines `NAME BODY` as rpm's `--define` does.
+pub(super) fn as_flag(state: &mut State, definition: &[u8]) -> Result<()> {
+    let mut line = definition.strip_prefix(b"%").unwrap_or(definition).to_vec();
+    for byte in line.iter_mut().take_while(|byte| !b" \t(".contains(byte)) {
+        if *byte == b'-' {
+            *byte = b'_';
+        }
+    }
+    globally(state, &Text::made(&line)).map(drop)
+}
+
+/// Defines `head`, a name with any options, as the whole of `body`: every line and backslash.
+pub(super) fn verbatim(state: &mut State, head: &str, body: &[u8]) -> Result<()> {
+    let head = head.strip_prefix('%').unwrap_or(head);
+    let head = head.replace('-', "_").replace("(_)", "(-)");
+    let text = Text::made(head.as_bytes());
+    let name = checked_name(state, &text)?;
+    let (mut content, end) = definition::read_signature(&text, &name)?;
+    if end < text.end {
+        state.macros.check_name("define", text.bytes)?;
+    }
+    content.body = body.to_vec();
+    (state.macros).push(name.as_bytes(), Rc::new(content), Scope::GLOBAL);
+    Ok(())
+}
+
+/// Defines every good entry of a macro file, and reports the first bad one.
+pub(super) fn load(state: &mut State, source: &Rc<Source>) -> Result<()> {
+    let origin = Origin::of(&with_lf(source));
+    let file = Text::of_file(&origin);
+    state.context.allow_for(source);
+    state.context.meter.step(file.end as u64 / 4)?;
+    let mut first_fault = None;
+    let mut first_loss = None;
+    for entry in Entries(file) {
+        let loss = match entry {
+            Entry::Stray(line) => Loss::Text(line),
+            Entry::Definition(text) => match globally(state, &text) {
+                Ok(_) if Keyword::is_at(&text, text.start) => Loss::Directive(text),
+                Ok(end) if end == text.end => continue,
+                Ok(end) => Loss::Text(text.part(end, text.end)),
+                Err(fault) if is_meant_for_a_template(&text) => {
+                    first_fault.get_or_insert(fault.help(USE_PRELUDE));
+                    continue;
+                }
+                Err(fault) => {
+                    first_fault.get_or_insert(fault);
+                    continue;
+                }
+            },
+        };
+        first_loss = first_loss.or_else(|| loss.warning());
+    }
+    // The engine has a better remedy for a data file.
+    let is_data = (source.path.extension()).is_some_and(|end| end == "toml" || end == "json");
+    match (first_fault, first_loss) {
+        (Some(fault), _) => return Err(fault),
+        (None, Some(warning)) if !state.context.settings.compat && !is_data => state.warn(warning),
+        _ => {}
+    }
+    Ok(())
+}
+
+/// A part of a macro file that does not do what it would in a template.
+enum Loss<'a> {
+    Text(Text<'a>),
+    Directive(Text<'a>),
+}
+
+impl Loss<'_> {
+    fn warning(&self) -> Option<Error> {
+        let warning = match self {
+            Self::Text(text) => {
+                let start = text.skip(text.start, is_space);
+                if start == text.end || text.at(start) == b'#' {
+                    return None;
+                }
+                let warning = Error::syntax("this text is in no definition, so loading drops it")
+                    .help("start a comment with `#`");
+                text.part(start, text.find(start, b'\n')).blame(warning)
             }
-            Extent::Line => read_line(&text.part(start, text.end), self.context.settings.compat)?,
-        };
-        let complain = |what: &str| {
-            name.blame(Error::syntax(format!(
-                "`%{}` {what}",
-                shown(name.as_bytes())
-            )))
-        };
-        if definition.body.is_empty() {
-            return Err(
-                complain("has an empty body").help("write `%{nil}` for a body that gives nothing")
-            );
-        }
-        if start == after_head && !(text.at(start) == b'\\' && is_line_end(text.at(start + 1))) {
-            self.warn(complain("needs a blank before its body"));
-        }
-        if let Kind::Eager = kind {
-            definition = Macro::simple(self.expanded(&definition.text(), true)?);
-            definition.has_quotes = find_byte(&definition.body, 0, QUOTE) < definition.body.len();
-        }
-        definition.options = options;
-        self.context
-            .meter
-            .step(STEPS_TO_DEFINE + (end - text.start) as u64 / 8)?;
-        let scope = if let Kind::Lazy = kind {
-            self.frames.len()
-        } else {
-            0
-        };
-        self.macros
-            .push(name.as_bytes(), Rc::new(definition), scope);
-        Ok(text.skip(end, is_line_end))
-    }
-
-    pub(super) fn define_globally(&mut self, text: Text<'_>) -> Result<()> {
-        self.define_from(&text, Kind::LazyGlobal, Extent::Line)
-            .map(drop)
-    }
-
-    /// Defines `head`, a name with any options, as the whole of `body`: every line and backslash.
-    pub(super) fn define_exactly(&mut self, head: &str, body: &[u8]) -> Result<()> {
-        let head = head
-            .strip_prefix('%')
-            .unwrap_or(head)
-            .replace('-', "_")
-            .replace("(_)", "(-)");
-        let text = Text::made(head.as_bytes());
-        let (name, options, end) = self.read_head(&text)?;
-        if end < text.end {
-            self.macros.check_name("define", text.bytes)?;
-        }
-        let definition = Macro {
-            options,
-            ..Macro::simple(body.to_vec())
-        };
-        self.macros.push(name.as_bytes(), Rc::new(definition), 0);
-        Ok(())
-    }
-
-    /// The name, the options, and the offset after them.
-    fn read_head<'a>(&self, text: &Text<'a>) -> Result<(Text<'a>, Option<Vec<u8>>, usize)> {
-        let start = text.skip(text.start, is_blank);
-        let end = text.skip(start, is_word);
-        let name = text.part(start, end);
-        if let Err(error) = self.macros.check_name("define", name.as_bytes()) {
-            return Err(name.blame(error));
-        }
-        if text.at(end) != b'(' {
-            return Ok((name, None, end));
-        }
-        let close = text.find(end, b')');
-        if close == text.end {
-            return Err(text.unclosed(end));
-        }
-        Ok((name, Some(text.bytes[end + 1..close].to_vec()), close + 1))
-    }
-}
-
-fn verbatim(body: &Text<'_>) -> Macro {
-    Macro {
-        origin: body.origin_of_copy(Fidelity::Exact),
-        ..Macro::simple(body.as_bytes().to_vec())
-    }
-}
-
-/// The body that runs to the end of the line, less its backslashes, and the offset of that end.
-fn read_line(text: &Text<'_>, compat: bool) -> Result<(Macro, usize)> {
-    let bytes = text.bytes;
-    let mut open = OpenBrackets::default();
-    let mut body = Vec::new();
-    let (mut at, mut copied) = (text.start, text.start);
-    while at < text.end {
-        match bytes[at] {
-            b'\n' | b'\r' if !open.carry_a_body() => break,
-            b'\\' if at + 1 < text.end => {
-                body.extend_from_slice(&bytes[copied..at]);
-                copied = at + 1;
-                at += 2 + (!compat && text.is_crlf(at + 1)) as usize;
+            Self::Directive(text) => {
+                let name = definition::read_name(text);
+                name.blame(Error::syntax(format!(
+                    "a macro file has no directives, so this defines a macro called `{}`",
+                    shown(name.as_bytes())
+                )))
             }
-            b'%' | b'{' | b'}' | b'(' | b')' | b'[' | b']' => at = open.advance(text, at),
-            _ => at += 1,
-        }
+        };
+        Some(warning.help(USE_PRELUDE))
     }
-    if let Some(bracket) = open.unclosed() {
-        return Err(text.unclosed(bracket));
+}
+
+/// Whether what follows a `%` is a call or a directive, and so no attempt at a definition.
+fn is_meant_for_a_template(entry: &Text<'_>) -> bool {
+    let name = definition::read_name(entry).as_bytes();
+    matches!(name, b"" | b"define" | b"global" | b"undefine" | b"dnl")
+        || Keyword::named(name, Vocabulary::WithLoops).is_some()
+}
+
+fn with_lf(source: &Rc<Source>) -> Rc<Source> {
+    if find(&source.text, 0, b"\r\n").is_none() {
+        return Rc::clone(source);
     }
-    body.extend_from_slice(&bytes[copied..at]);
-    while let [.., b' ' | b'\t' | b'\n' | b'\r'] = body[..] {
-        body.pop();
-    }
-    let origin = text.origin_of_copy(if copied > text.start {
-        Fidelity::Unescaped
-    } else {
-        Fidelity::Exact
-    });
-    Ok((
-        Macro {
-            origin,
-            ..Macro::simple(body)
-        },
-        at,
-    ))
+    let mut text = Vec::new();
+    decode::to_lf(&source.text, &mut text);
+    Source::new(&source.path, text)
 }

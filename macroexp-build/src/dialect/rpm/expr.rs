@@ -1,57 +1,21 @@
 //! Expressions, for `%[...]`, `%{expr:...}` and `%if`.
 
-use std::cmp::Ordering;
 use std::mem;
 
-use super::Rpm;
-use super::version::Version;
-use crate::runtime::{Error, Result, Text};
+use super::expand::Expand;
+use super::state::Destination;
+use super::term::Term;
+use crate::runtime::{Error, Meter, Result, Text};
 use crate::text::bytes::{is_digit, is_space, is_word, lossy, shown};
-use crate::text::sealed::{self, LEAD, Seal};
+use crate::text::sealed::{self, LEAD};
 
 /// Whether the terms of an expression hold macros.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(super) enum Terms {
     /// As in `%[...]`.
     Expanded,
     /// The whole text was expanded beforehand.
     Plain,
-}
-
-pub(super) enum Term {
-    Integer(i32),
-    /// With the seal that it needs, if a value went into it.
-    String(Vec<u8>, Option<Seal>),
-    Version(Vec<u8>),
-}
-
-impl Term {
-    pub(super) fn is_true(&self) -> bool {
-        match self {
-            Self::Integer(number) => *number != 0,
-            Self::String(text, _) => !text.is_empty(),
-            Self::Version(_) => false,
-        }
-    }
-
-    pub(super) fn write(&self, out: &mut Vec<u8>) {
-        match self {
-            Self::Integer(number) => out.extend_from_slice(number.to_string().as_bytes()),
-            Self::String(text, seal) => sealed::write(*seal, text, out),
-            Self::Version(text) if text.starts_with(b":") => {
-                out.extend_from_slice(&[b"0", &text[..]].concat())
-            }
-            Self::Version(text) => out.extend_from_slice(text),
-        }
-    }
-
-    fn kind(&self) -> &'static str {
-        match self {
-            Self::Integer(_) => "a number",
-            Self::String(..) => "a string",
-            Self::Version(_) => "a version",
-        }
-    }
 }
 
 #[derive(Clone, Copy)]
@@ -87,30 +51,28 @@ impl Operator {
     }
 }
 
-impl Rpm {
-    pub(super) fn evaluate(&mut self, text: &Text<'_>, terms: Terms) -> Result<Term> {
-        self.context
-            .meter
-            .step(4 + (text.end - text.start) as u64 / 4)?;
-        let mut parser = Parser {
-            rpm: self,
-            text,
-            at: text.start,
-            terms,
-            is_skipping: false,
-        };
-        let result = parser.whole();
-        match result {
-            Err(error) if text.origin.is_none() && error.location().is_none() => {
-                Err(error.note(format!("the expression is `{}`", shown(text.as_bytes()))))
-            }
-            result => result,
+pub(super) fn evaluate(rpm: &mut dyn Expand, text: &Text<'_>, terms: Terms) -> Result<Term> {
+    let mut parser = Parser {
+        rpm,
+        text,
+        at: text.start,
+        terms,
+        is_skipping: false,
+    };
+    parser
+        .meter()
+        .step(4 + (text.end - text.start) as u64 / 4)?;
+    match parser.whole() {
+        Err(error) if text.origin.is_none() && error.location().is_none() => {
+            Err(error.note(format!("the expression is `{}`", shown(text.as_bytes()))))
         }
+        result => result,
     }
 }
 
+/// Evaluates as it parses, by precedence climbing.
 struct Parser<'a> {
-    rpm: &'a mut Rpm,
+    rpm: &'a mut dyn Expand,
     text: &'a Text<'a>,
     at: usize,
     terms: Terms,
@@ -119,10 +81,18 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
+    fn meter(&mut self) -> &mut Meter {
+        &mut self.rpm.state().context.meter
+    }
+
     /// The next byte that is not white space, or NUL at the end.
     fn peek(&mut self) -> u8 {
-        self.at = self.text.skip(self.at, is_space);
-        self.text.at(self.at)
+        loop {
+            match self.text.at(self.at) {
+                b' ' | b'\t'..=b'\r' => self.at += 1,
+                byte => return byte,
+            }
+        }
     }
 
     fn expected(&self, what: &str) -> Error {
@@ -154,12 +124,12 @@ impl Parser<'_> {
 
     /// Parses one level deeper, and skips what it parses if `skips`.
     fn nested(&mut self, skips: bool, parse: fn(&mut Self) -> Result<Term>) -> Result<Term> {
-        self.rpm.context.meter.enter()?;
+        self.meter().enter()?;
         let was_skipping = self.is_skipping;
         self.is_skipping |= skips;
         let result = parse(self);
         self.is_skipping = was_skipping;
-        self.rpm.context.meter.leave();
+        self.meter().leave();
         result
     }
 
@@ -193,9 +163,9 @@ impl Parser<'_> {
                 _ => false,
             };
             // Each operator that waits here holds a native frame.
-            self.rpm.context.meter.enter()?;
+            self.meter().enter()?;
             let right = self.binary(strength + 1);
-            self.rpm.context.meter.leave();
+            self.meter().leave();
             self.is_skipping = was_skipping;
             left = self.apply(operator, &sign, left, right?)?;
         }
@@ -214,18 +184,16 @@ impl Parser<'_> {
             (Operator::And, left, right) => Ok(if left.is_true() { right } else { left }),
             (Operator::Or, left, right) => Ok(if left.is_true() { left } else { right }),
             (Operator::Compare(results), left, right) => Ok(Term::Integer(
-                results[(compare(&left, &right) as i8 + 1) as usize].into(),
+                results[(left.compare(&right) as i8 + 1) as usize].into(),
             )),
             (Operator::Add, Term::String(mut left, seal), Term::String(right, other)) => {
-                self.rpm
-                    .context
-                    .meter
-                    .check_size(left.len() + right.len())?;
+                self.meter().check_size(left.len() + right.len())?;
                 left.extend_from_slice(&right);
                 Ok(Term::String(left, seal.or(other)))
             }
             (_, Term::Integer(left), Term::Integer(right)) => {
-                let (left, right) = (i64::from(left), i64::from(right));
+                let left = i64::from(left);
+                let right = i64::from(right);
                 let exact = match operator {
                     Operator::Add => left + right,
                     Operator::Subtract => left - right,
@@ -243,11 +211,14 @@ impl Parser<'_> {
     /// rpm's numbers have 32 bits and wrap, which a build should not do in silence.
     fn narrow(&mut self, exact: i64, place: &Text<'_>) -> Term {
         let wrapped = exact as i32;
-        if i64::from(wrapped) != exact && !self.is_skipping && !self.rpm.context.settings.compat {
+        if i64::from(wrapped) != exact
+            && !self.is_skipping
+            && !self.rpm.state().context.settings.compat
+        {
             let warning = Error::failed(format!(
                 "a number does not fit in 32 bits, and becomes {wrapped}"
             ));
-            self.rpm.warn(place.blame(warning));
+            self.rpm.state().warn(place.blame(warning));
         }
         Term::Integer(wrapped)
     }
@@ -270,7 +241,7 @@ impl Parser<'_> {
                 }
             }
             b'0'..=b'9' | LEAD => self.number(),
-            b'%' if self.terms == Terms::Expanded => self.number(),
+            b'%' if matches!(self.terms, Terms::Expanded) => self.number(),
             _ => self.quoted_or_call(),
         }
     }
@@ -278,7 +249,7 @@ impl Parser<'_> {
     /// Moves over a macro, if terms hold macros and one starts here, or else over one byte.
     fn advance(&mut self) -> Result<()> {
         self.at = match (self.text.at(self.at), self.text.at(self.at + 1)) {
-            _ if self.terms == Terms::Plain => self.at + 1,
+            _ if matches!(self.terms, Terms::Plain) => self.at + 1,
             (b'%', b'%') => self.at + 2,
             (b'%', b'(' | b'[') => self.text.closer(self.at + 1)? + 1,
             (b'%', _) => self.text.reference(self.at)?.end,
@@ -289,7 +260,7 @@ impl Parser<'_> {
 
     fn content(&mut self, term: &Text<'_>) -> Result<Vec<u8>> {
         match self.terms {
-            Terms::Expanded => self.rpm.expanded(term, false),
+            Terms::Expanded => self.rpm.expanded(term, Destination::Text),
             Terms::Plain => Ok(term.as_bytes().to_vec()),
         }
     }
@@ -299,7 +270,7 @@ impl Parser<'_> {
         loop {
             match self.text.at(self.at) {
                 b'0'..=b'9' => self.at += 1,
-                b'%' if self.terms == Terms::Expanded => self.advance()?,
+                b'%' if matches!(self.terms, Terms::Expanded) => self.advance()?,
                 LEAD => match sealed::at(self.text.bytes, self.at) {
                     Some(value) => self.at = value.range.end,
                     None => break,
@@ -325,14 +296,9 @@ impl Parser<'_> {
                 .saturating_mul(10)
                 .saturating_add((digit - b'0').into());
         }
-        Ok(self.narrow(
-            if digits.len() < content.len() {
-                -magnitude
-            } else {
-                magnitude
-            },
-            &term,
-        ))
+        let sign = if digits.len() < content.len() { -1 } else { 1 };
+        self.rpm.recycle(content);
+        Ok(self.narrow(sign * magnitude, &term))
     }
 
     fn quoted_or_call(&mut self) -> Result<Term> {
@@ -359,7 +325,7 @@ impl Parser<'_> {
             [b'l', b'u', b'a', b':', ..] => self.lua_call(),
             [b'a'..=b'z' | b'A'..=b'Z', ..] => {
                 let word = self.text.part(start, self.text.skip(start, is_word));
-                let help = match self.rpm.look_up(word.as_bytes()) {
+                let help = match self.rpm.state().look_up(word.as_bytes()) {
                     Ok(Some(_)) => format!("write `%{{{}}}` for its value", shown(word.as_bytes())),
                     _ => "put text in double quotes".into(),
                 };
@@ -417,7 +383,8 @@ impl Parser<'_> {
 
 /// `text` with its values in the clear, where `true` is 1 and `false` is 0.
 fn with_values_as_digits(text: Vec<u8>) -> Vec<u8> {
-    let (mut clear, mut done) = (Vec::new(), 0);
+    let mut clear = Vec::new();
+    let mut done = 0;
     while let Some(value) = sealed::next(&text, done) {
         clear.extend_from_slice(&text[done..value.range.start]);
         clear.extend_from_slice(match &value.content[..] {
@@ -432,17 +399,6 @@ fn with_values_as_digits(text: Vec<u8>) -> Vec<u8> {
     }
     clear.extend_from_slice(&text[done..]);
     clear
-}
-
-fn compare(left: &Term, right: &Term) -> Ordering {
-    match (left, right) {
-        (Term::Integer(left), Term::Integer(right)) => left.cmp(right),
-        (Term::String(left, _), Term::String(right, _)) => left.cmp(right),
-        (Term::Version(left), Term::Version(right)) => {
-            Version::parse(left).compare(&Version::parse(right))
-        }
-        _ => Ordering::Equal,
-    }
 }
 
 fn check_kinds(sign: &Text<'_>, left: &Term, right: &Term) -> Result<()> {

@@ -1,132 +1,83 @@
-//! RPM macros, as in rpm 4.20.
+//! RPM macros, as in rpm 4.20, with what rpm 6 adds.
+//!
+//! Expansion is one recursive pass. Text is copied to the output up to the next `%`, and what the
+//! `%` names is expanded straight into the same output, which is not scanned for macros again. A
+//! parametric macro first has its arguments expanded and split into words. Directives such as
+//! `%if` are no macros: they belong to the lines of a template, and to the lines that a macro
+//! produces there.
+//!
+//! Each module imports only those below it.
+//!
+//! | module | job |
+//! | --- | --- |
+//! | `stand_in` | the state of `macroexp rpm` |
+//! | `template` | reads a file's lines, and obeys its directives |
+//! | `interpreter` | expands text and makes calls; it implements `Expand` |
+//! | `lua`, `builtins`, `expr` | what a call or a `%[...]` can run |
+//! | `expand` | the trait `Expand`, through which those three expand text in their turn |
+//! | `define`, `unknown` | store definitions; decide what an undefined name becomes |
+//! | `state` | the macro table, the open calls, and all else that an expansion changes |
+//! | `syntax`, `term`, `pattern`, `version` | functions of text alone |
 
 mod builtins;
-mod call;
 mod define;
-mod directives;
 mod expand;
 mod expr;
-mod load;
-mod loops;
-#[cfg(feature = "lua")]
+mod interpreter;
+#[cfg_attr(not(feature = "lua"), path = "lua/absent.rs")]
 mod lua;
-mod macros;
 mod pattern;
-mod scan;
 #[cfg(feature = "cli")]
 pub mod stand_in;
+mod state;
+mod syntax;
+mod template;
+mod term;
 mod unknown;
 mod version;
 
 use std::rc::Rc;
 
-use self::call::Frame;
-use self::macros::Macros;
+use self::interpreter::Interpreter;
+use self::state::stock;
 use super::Expander;
-use crate::runtime::{Context, Document, Error, Marks, Result, Source, Text};
-
-/// rpm's own limit on nested expansions.
-const DEPTH: usize = 64;
+use crate::runtime::{Context, Document, Result, Source};
 
 #[derive(Clone)]
-pub(crate) struct Rpm {
-    context: Context,
-    macros: Macros,
-    /// The parametric calls in progress, innermost last.
-    frames: Vec<Frame>,
-    depth: usize,
-    max_depth: usize,
-    /// Whether `%{quote:}` leaves its marks, for a list of words that is yet to be split.
-    keeps_quotes: bool,
-    spare_buffers: Vec<Vec<u8>>,
-    /// The template or include that is being read, and the offset of the macro that it has reached.
-    file: Option<Rc<Source>>,
-    file_offset: usize,
-    is_tracing: bool,
-    is_verbose: bool,
-    /// The unknown bare names that were checked for a misspelling.
-    doubted: Vec<Vec<u8>>,
-    #[cfg(feature = "lua")]
-    lua: Option<Rc<lua::Interpreter>>,
-}
+pub(crate) struct Rpm(Interpreter);
 
 impl Rpm {
     pub(crate) fn new(context: Context) -> Self {
-        Self {
-            macros: Macros::predefined(&context),
-            frames: Vec::new(),
-            depth: 0,
-            max_depth: context.settings.limits.nesting_or(DEPTH),
-            keeps_quotes: false,
-            spare_buffers: Vec::new(),
-            file: None,
-            file_offset: 0,
-            is_tracing: context.settings.trace,
-            is_verbose: false,
-            doubted: Vec::new(),
-            #[cfg(feature = "lua")]
-            lua: None,
-            context,
-        }
-    }
-
-    /// Warns at the macro that the template has reached.
-    fn warn(&mut self, warning: Error) {
-        let warning = match &self.file {
-            Some(file) => warning.at(&file.span(self.file_offset..self.file_offset + 1)),
-            None => warning,
-        };
-        self.context.warn(warning);
-    }
-
-    /// Defines `NAME BODY` as rpm's `--define` does.
-    fn define_option(&mut self, definition: &[u8]) -> Result<()> {
-        let mut line = definition.strip_prefix(b"%").unwrap_or(definition).to_vec();
-        for byte in line.iter_mut().take_while(|byte| !b" \t(".contains(byte)) {
-            if *byte == b'-' {
-                *byte = b'_';
-            }
-        }
-        self.define_globally(Text::made(&line))
-    }
-}
-
-#[cfg(not(feature = "lua"))]
-impl Rpm {
-    fn run_lua(&mut self, _: Text<'_>, _: &mut Vec<u8>) -> Result<()> {
-        Err(Error::missing_feature("`%{lua:...}`", "lua"))
-    }
-
-    fn call_lua(&mut self, _: &[u8], _: &[expr::Term]) -> Result<Vec<u8>> {
-        Err(Error::missing_feature("`lua:` in an expression", "lua"))
+        let mut interpreter = Interpreter::new(context);
+        let state = &mut interpreter.state;
+        stock::define(&mut state.macros, &state.context.values);
+        Self(interpreter)
     }
 }
 
 impl Expander for Rpm {
     fn context(&mut self) -> &mut Context {
-        &mut self.context
+        &mut self.0.state.context
     }
 
     fn define(&mut self, name: &str, body: &[u8]) -> Result<()> {
-        if self.context.settings.compat {
-            return self.define_option(&[name.as_bytes(), b" ", body].concat());
+        let state = &mut self.0.state;
+        if state.context.settings.compat {
+            return define::as_flag(state, &[name.as_bytes(), b" ", body].concat());
         }
-        self.define_exactly(name, body)
+        define::verbatim(state, name, body)
     }
 
     fn undefine(&mut self, name: &str) -> Result<()> {
-        self.macros.pop(name.as_bytes())
+        self.0.state.macros.pop(name.as_bytes())
     }
 
     fn load(&mut self, source: &Rc<Source>) -> Result<()> {
-        self.load_macros(source)
+        define::load(&mut self.0.state, source)
     }
 
     fn expand(&mut self, template: &Rc<Source>) -> Result<Vec<Document>> {
-        let text = Vec::with_capacity(template.text.len());
-        let mut document = Document::main(text, Marks::new(self.context.wants_marks));
-        self.expand_file(template, &mut document)?;
-        Ok(vec![document])
+        Ok(vec![template::expand(&mut self.0, template)?])
     }
 
     fn fork(&self) -> Option<Box<dyn Expander>> {

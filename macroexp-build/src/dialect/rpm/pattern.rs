@@ -1,4 +1,7 @@
 //! Lua's string patterns, so that `%{gsub}` works without Lua.
+//!
+//! The matcher backtracks over the pattern's own text. As in Lua, a fault in a pattern so shows
+//! only when matching reaches it.
 
 use std::ops::Range;
 
@@ -23,7 +26,7 @@ pub(super) struct Matcher<'a> {
     is_anchored: bool,
     captures: Vec<Capture>,
     nesting: usize,
-    pub(super) meter: &'a mut Meter,
+    meter: &'a mut Meter,
     /// Where the next search starts, and where the last match ended.
     next: usize,
     last_end: Option<usize>,
@@ -211,7 +214,8 @@ impl<'a> Matcher<'a> {
         if self.text.get(start) != Some(&open) {
             return Ok(None);
         }
-        let (mut at, mut depth) = (start + 1, 1);
+        let mut at = start + 1;
+        let mut depth = 1;
         while at < self.text.len() && depth > 0 {
             if self.text[at] == close {
                 depth -= 1;

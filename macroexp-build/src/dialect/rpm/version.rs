@@ -75,12 +75,11 @@ fn next_segment<'a>(text: &'a [u8], at: &mut usize) -> Segment<'a> {
 }
 
 fn compare_parts(left: &[u8], right: &[u8]) -> Ordering {
-    let (mut in_left, mut in_right) = (0, 0);
+    let mut in_left = 0;
+    let mut in_right = 0;
     loop {
-        let (ours, theirs) = (
-            next_segment(left, &mut in_left),
-            next_segment(right, &mut in_right),
-        );
+        let ours = next_segment(left, &mut in_left);
+        let theirs = next_segment(right, &mut in_right);
         if ours != theirs || ours == Segment::End {
             return ours.cmp(&theirs);
         }

@@ -3,54 +3,95 @@
 use std::num::NonZero;
 use std::thread;
 
-use super::super::Rpm;
-use super::super::call::QUOTE;
-use super::super::macros::Meaning;
-use super::{Arguments, Run};
-use crate::runtime::{Error, Result};
+use super::super::expand::Expand;
+use super::super::state::{Destination, State, target};
+use super::super::syntax::words::unmarked;
+use crate::runtime::{Error, Host, Meter, Result, Text};
 use crate::text::bytes::{lossy, shown};
 use crate::text::sealed;
-use crate::text::sort::sort_by;
 
-pub(super) const VERBOSE: Run = Run::Syntax {
-    bare: |rpm, rest, out| {
-        out.push(b'0' + u8::from(rpm.is_verbose));
-        Ok(rest.start)
-    },
-    braced: |rpm, text, out| {
-        if rpm.is_verbose {
-            rpm.expand_into(text, out)
-        } else {
-            Ok(())
-        }
-    },
-};
+pub(super) fn bare_verbose(
+    rpm: &mut dyn Expand,
+    rest: &Text<'_>,
+    out: &mut Vec<u8>,
+) -> Result<usize> {
+    out.push(b'0' + u8::from(rpm.state().is_verbose));
+    Ok(rest.start)
+}
 
-pub(super) fn getenv(rpm: &mut Rpm, arguments: &Arguments, out: &mut Vec<u8>) -> Result<()> {
-    out.append(&mut rpm.context.host.variable(&arguments[0]).unwrap_or_default());
+pub(super) fn braced_verbose(
+    rpm: &mut dyn Expand,
+    text: &Text<'_>,
+    out: &mut Vec<u8>,
+) -> Result<()> {
+    if rpm.state().is_verbose {
+        rpm.expand_into(text, out)?;
+    }
     Ok(())
 }
 
-pub(super) fn getconfdir(rpm: &mut Rpm, _: &Arguments, out: &mut Vec<u8>) -> Result<()> {
-    let folder = rpm.context.host.variable(b"RPM_CONFIGDIR");
-    out.extend_from_slice(folder.as_deref().unwrap_or(b"/usr/lib/rpm"));
+pub(super) fn getenv(state: &mut State, arguments: &[Vec<u8>], out: &mut Vec<u8>) -> Result<()> {
+    out.append(
+        &mut state
+            .context
+            .host
+            .variable(&arguments[0])
+            .unwrap_or_default(),
+    );
     Ok(())
 }
 
-pub(super) fn rpmversion(_: &mut Rpm, _: &Arguments, out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn getconfdir(state: &mut State, _: &[Vec<u8>], out: &mut Vec<u8>) -> Result<()> {
+    out.append(&mut target::config_folder(&mut state.context.host));
+    Ok(())
+}
+
+pub(super) fn rpmversion(_: &[Vec<u8>], _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
     out.extend_from_slice(b"4.20.1");
     Ok(())
 }
 
-pub(super) fn getncpus(rpm: &mut Rpm, arguments: &Arguments, out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn xdg(state: &mut State, arguments: &[Vec<u8>], out: &mut Vec<u8>) -> Result<()> {
+    let (variable, below_home) = match &*sealed::unseal(&arguments[0]) {
+        b"cache" => ("XDG_CACHE_HOME", "/.cache"),
+        b"config" => ("XDG_CONFIG_HOME", "/.config"),
+        b"data" => ("XDG_DATA_HOME", "/.local/share"),
+        b"state" => ("XDG_STATE_HOME", "/.local/state"),
+        other => {
+            return Err(Error::failed(format!(
+                "`%{{xdg:}}` takes `cache`, `config`, `data` or `state`, not `{}`",
+                shown(other)
+            )));
+        }
+    };
+    let host = &mut state.context.host;
+    let folder = filled(variable, host).or_else(|| {
+        let home = filled("HOME", host).or_else(|| filled("USERPROFILE", host))?;
+        Some([&home, below_home.as_bytes()].concat())
+    });
+    let unset = || Error::failed(format!("neither `{variable}` nor `HOME` is set"));
+    out.append(&mut folder.ok_or_else(unset)?);
+    Ok(())
+}
+
+/// An environment variable, unless it is empty.
+fn filled(name: &str, host: &mut Host) -> Option<Vec<u8>> {
+    host.variable(name.as_bytes()).filter(|it| !it.is_empty())
+}
+
+pub(super) fn getncpus(
+    rpm: &mut dyn Expand,
+    arguments: &[Vec<u8>],
+    out: &mut Vec<u8>,
+) -> Result<()> {
     let mut count = thread::available_parallelism().map_or(1, NonZero::get);
     match arguments.first().map(Vec::as_slice) {
         None | Some(b"total") => {}
         Some(kind @ (b"proc" | b"thread")) => {
             let size = format!("%{{?_smp_tasksize_{}}}", lossy(kind));
-            let size = rpm.expanded(&super::Text::made(size.as_bytes()), false)?;
+            let size = rpm.expanded(&Text::made(size.as_bytes()), Destination::Text)?;
             let megabytes = lossy(&size).parse().map_or(512, NonZero::<usize>::get);
-            if let Some(memory) = rpm.context.host.memory_megabytes() {
+            if let Some(memory) = rpm.state().context.host.memory_megabytes() {
                 count = count.min(memory / megabytes).max(1);
             }
         }
@@ -61,69 +102,40 @@ pub(super) fn getncpus(rpm: &mut Rpm, arguments: &Arguments, out: &mut Vec<u8>) 
             )));
         }
     }
-    rpm.context.meter.step(200)?;
+    rpm.state().context.meter.step(200)?;
     out.extend_from_slice(count.to_string().as_bytes());
     Ok(())
 }
 
-pub(super) fn echo(rpm: &mut Rpm, arguments: &Arguments, _: &mut Vec<u8>) -> Result<()> {
-    rpm.context
+pub(super) fn echo(state: &mut State, arguments: &[Vec<u8>], _: &mut Vec<u8>) -> Result<()> {
+    state
+        .context
         .host
         .echo(&[&unmarked(&arguments[0])[..], b"\n"].concat());
     Ok(())
 }
 
-pub(super) fn warn(rpm: &mut Rpm, arguments: &Arguments, _: &mut Vec<u8>) -> Result<()> {
-    rpm.warn(raised(&arguments[0]));
+pub(super) fn warn(state: &mut State, arguments: &[Vec<u8>], _: &mut Vec<u8>) -> Result<()> {
+    state.warn(raised(&arguments[0]));
     Ok(())
 }
 
-pub(super) fn error(_: &mut Rpm, arguments: &Arguments, _: &mut Vec<u8>) -> Result<()> {
+pub(super) fn error(_: &mut State, arguments: &[Vec<u8>], _: &mut Vec<u8>) -> Result<()> {
     Err(raised(&arguments[0]))
 }
 
+/// A message in a `%global` body or among a call's words still has the marks of `%{quote:}`.
 fn raised(message: &[u8]) -> Error {
     Error::failed(lossy(&sealed::unseal(&unmarked(message))))
 }
 
-/// A message in a `%global` body or among a call's words still has the marks of `%{quote:}`.
-fn unmarked(message: &[u8]) -> Vec<u8> {
-    let mut text = message.to_vec();
-    text.retain(|byte| *byte != QUOTE);
-    text
-}
-
-pub(super) fn trace(rpm: &mut Rpm, _: &Arguments, _: &mut Vec<u8>) -> Result<()> {
-    rpm.is_tracing = !rpm.is_tracing;
+pub(super) fn trace(state: &mut State, _: &[Vec<u8>], _: &mut Vec<u8>) -> Result<()> {
+    state.is_tracing = !state.is_tracing;
     Ok(())
 }
 
-pub(super) fn dump(rpm: &mut Rpm, _: &Arguments, _: &mut Vec<u8>) -> Result<()> {
-    let table = rpm.macro_table();
-    rpm.context.host.log(&table);
-    rpm.context.meter.step(table.len() as u64 / 4)
-}
-
-impl Rpm {
-    /// The active definitions, as `%dump` and `--showrc` print them.
-    pub(in super::super) fn macro_table(&self) -> Vec<u8> {
-        const RULE: &str = "========================";
-        let mut active = self.macros.active();
-        sort_by(&mut active, |a, b| a.0.cmp(b.0));
-        let mut table = format!("{RULE}\n");
-        for (name, meaning, scope) in &active {
-            let name = lossy(name);
-            table += &match meaning {
-                Meaning::Macro(definition) => {
-                    let options = match definition.options.as_deref() {
-                        None | Some([]) => String::new(),
-                        Some(letters) => format!("({})", lossy(letters)),
-                    };
-                    format!("{scope:3}: {name}{options}\t{}\n", lossy(&definition.body))
-                }
-                _ => format!("-20: {name}\t<builtin>\n"),
-            };
-        }
-        format!("{table}{RULE} active {} empty 0\n", active.len()).into()
-    }
+pub(super) fn dump(state: &mut State, _: &[Vec<u8>], _: &mut Vec<u8>) -> Result<()> {
+    let table = state.macros.listing();
+    state.context.host.log(&table);
+    state.context.meter.step(table.len() as u64 / 4)
 }

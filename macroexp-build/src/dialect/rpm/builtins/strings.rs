@@ -1,39 +1,38 @@
 //! Builtins for text. Most are Lua's string function of the same name.
 
 use super::super::pattern::Matcher;
-use super::Arguments;
 use crate::runtime::{Error, Meter, Result};
 use crate::text::bytes::{lossy, shown, words};
 
-pub(super) fn len(arguments: &Arguments, _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn len(arguments: &[Vec<u8>], _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
     out.extend_from_slice(arguments[0].len().to_string().as_bytes());
     Ok(())
 }
 
-pub(super) fn lower(arguments: &Arguments, _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn lower(arguments: &[Vec<u8>], _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
     out.append(&mut arguments[0].to_ascii_lowercase());
     Ok(())
 }
 
-pub(super) fn upper(arguments: &Arguments, _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn upper(arguments: &[Vec<u8>], _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
     out.append(&mut arguments[0].to_ascii_uppercase());
     Ok(())
 }
 
-pub(super) fn reverse(arguments: &Arguments, _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn reverse(arguments: &[Vec<u8>], _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
     let start = out.len();
     out.extend_from_slice(&arguments[0]);
     out[start..].reverse();
     Ok(())
 }
 
-pub(super) fn shrink(arguments: &Arguments, meter: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn shrink(arguments: &[Vec<u8>], meter: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
     meter.step(arguments[0].len() as u64 / 8)?;
     out.append(&mut words(&arguments[0]).join(&b' '));
     Ok(())
 }
 
-pub(super) fn shescape(arguments: &Arguments, _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn shescape(arguments: &[Vec<u8>], _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
     for argument in arguments {
         out.push(b'\'');
         for &byte in argument {
@@ -48,7 +47,7 @@ pub(super) fn shescape(arguments: &Arguments, _: &mut Meter, out: &mut Vec<u8>) 
     Ok(())
 }
 
-pub(super) fn sub(arguments: &Arguments, _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn sub(arguments: &[Vec<u8>], _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
     let [text, first, rest @ ..] = arguments else {
         return Err(usage("sub TEXT FIRST [LAST]"));
     };
@@ -68,7 +67,7 @@ pub(super) fn sub(arguments: &Arguments, _: &mut Meter, out: &mut Vec<u8>) -> Re
     Ok(())
 }
 
-pub(super) fn rep(arguments: &Arguments, meter: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn rep(arguments: &[Vec<u8>], meter: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
     let [text, count, rest @ ..] = arguments else {
         return Err(usage("rep TEXT COUNT [SEPARATOR]"));
     };
@@ -83,7 +82,7 @@ pub(super) fn rep(arguments: &Arguments, meter: &mut Meter, out: &mut Vec<u8>) -
     Ok(())
 }
 
-pub(super) fn gsub(arguments: &Arguments, meter: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn gsub(arguments: &[Vec<u8>], meter: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
     let [text, pattern, replacement, rest @ ..] = arguments else {
         return Err(usage("gsub TEXT PATTERN REPLACEMENT [MOST]"));
     };
@@ -95,7 +94,8 @@ pub(super) fn gsub(arguments: &Arguments, meter: &mut Meter, out: &mut Vec<u8>) 
     {
         out.extend_from_slice(&text[done..found.start]);
         matcher.replace(&found, replacement, out)?;
-        (done, most) = (found.end, most - 1);
+        done = found.end;
+        most -= 1;
     }
     out.extend_from_slice(&text[done..]);
     Ok(())

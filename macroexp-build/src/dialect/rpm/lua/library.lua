@@ -1,7 +1,7 @@
 -- rpm's additions to Lua: `print`, `macros`, `rpm` and `posix`. Returns the entry points.
 
 local sandbox = ...
-local ask, joined, pcall = sandbox.ask, sandbox.joined, sandbox.pcall
+local ask, joined, xpcall = sandbox.ask, sandbox.joined, sandbox.xpcall
 local concat, unpack, load, tostring, type = table.concat, table.unpack, load, tostring, type
 local printed
 
@@ -148,6 +148,15 @@ function posix.chmod(file, mode) return spawn("posix.chmod", nil, "chmod", "--",
 function posix.exec(...) return spawn("posix.exec", nil, ...) end
 function posix.getcwd() return ask("absolute", "") end
 
+function posix.readlink(file) return ask("readlink", text(file, "readlink")) end
+
+function posix.uname(format)
+  return (text(format or "%s %n %r %v %m", "uname"):gsub("%%(.?)", function(letter)
+    return letter == "%" and letter or ask("uname", letter)
+      or error(("bad argument #1 to 'uname' (unknown format option '%s')"):format(letter), 0)
+  end))
+end
+
 function posix.unsetenv(name)
   ask("unsetenv", name)
   return 0
@@ -206,15 +215,24 @@ end
 
 package.loaded.rpm, package.loaded.posix = rpm, posix
 
--- Entry points. Each gives `true` and its text, or `false` and a message.
+-- Entry points. Each gives how it ended, as a number of `Ending`, and its text or a message.
+
+local DONE <const>, FAILED <const>, OUT_OF_STACK <const>, OUT_OF_MEMORY <const> = 0, 1, 2, 3
 
 local function entry(body)
   return function(host, ...)
     local outer_host, outer_printed = sandbox.host, printed
     sandbox.host, printed = host, {}
-    local is_done, result = pcall(body, ...)
+    local ending
+    local function classify(failure)
+      ending = sandbox.has_overflowed(failure) and OUT_OF_STACK or FAILED
+      return failure
+    end
+    local is_done, result = xpcall(body, classify, ...)
     sandbox.host, printed = outer_host, outer_printed
-    return is_done, tostring(result)
+    if is_done then return DONE, tostring(result) end
+    -- Lua skips the handler when it has no memory, or no stack left to run one.
+    return ending or result == sandbox.NO_MEMORY and OUT_OF_MEMORY or OUT_OF_STACK, tostring(result)
   end
 end
 

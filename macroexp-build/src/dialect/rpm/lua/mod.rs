@@ -1,47 +1,101 @@
 //! `%{lua:...}`, on real Lua 5.4.
 //!
 //! `sandbox.lua` and `library.lua` replace or add every function that reaches outside Lua. They
-//! call `host`, which each run points at the expansion in progress, and `services` answers.
+//! call `host`, which each `Session` points at the expansion in progress, and `services` answers.
 
+mod answer;
 mod services;
+mod session;
 mod steps;
+mod system;
 
 use std::cell::Cell;
 use std::rc::Rc;
 
 use mlua::{Function, IntoLua, Lua, LuaString, MultiValue, Table};
 
+use self::session::{Seen, Session};
 use self::steps::Fuel;
-use super::Rpm;
-use super::expr::Term;
+use super::expand::Expand;
+use super::state::target;
+use super::term::Term;
 use crate::runtime::{Context, Error, ErrorKind, Meter, Result, Text};
-use crate::text::bytes::lossy;
-use crate::text::sealed::{self, Seal};
+use crate::text::bytes::{is_blank, lossy};
+use crate::text::sealed;
 
 const STEPS_PER_RUN: u64 = 100;
 /// Lua's own libraries take this much, beyond what `max_size` allows a script.
 const BASE_MEMORY: usize = 4 << 20;
 
+/// A Lua state that is started when a template first needs it.
+#[derive(Clone, Default)]
+pub(super) struct OnDemand(Option<Rc<Machine>>);
+
+impl OnDemand {
+    pub(super) fn machine(
+        &mut self,
+        construct: &str,
+        context: &mut Context,
+    ) -> Result<Rc<Machine>> {
+        if let Some(machine) = &self.0 {
+            return Ok(Rc::clone(machine));
+        }
+        let failed = |cause| Error::failed(format!("cannot start Lua for {construct}: {cause}"));
+        let machine = Machine::new(context).map_err(failed)?;
+        Ok(Rc::clone(self.0.insert(Rc::new(machine))))
+    }
+}
+
 /// One Lua state, which lasts for a whole template.
-pub(super) struct Interpreter {
+pub(super) struct Machine {
     lua: Lua,
     /// The entry points that `library.lua` returns.
     entries: Table,
-    /// The meter's fuel, while Lua runs.
-    fuel: Rc<Cell<u64>>,
+    fuel: Fuel,
     chunks: Cell<usize>,
+    /// Whether Lua has read a value with a `%`. It could print that later, so from then on nothing
+    /// that it prints is a directive.
+    has_read_percent: Cell<bool>,
 }
 
-impl Interpreter {
-    fn new(context: &Context) -> mlua::Result<Self> {
+/// How an entry point of `library.lua` ended.
+enum Ending {
+    Done,
+    Failed,
+    OutOfStack,
+    OutOfMemory,
+}
+
+impl Ending {
+    fn numbered(number: u8) -> Self {
+        match number {
+            0 => Self::Done,
+            2 => Self::OutOfStack,
+            3 => Self::OutOfMemory,
+            _ => Self::Failed,
+        }
+    }
+}
+
+/// The code of one `%{lua:}`, and the name that Lua's messages give it.
+struct Chunk<'a> {
+    name: String,
+    code: &'a Text<'a>,
+}
+
+type Arguments<'a> = &'a dyn Fn(&mut Session<'_>) -> mlua::Result<Vec<mlua::Value>>;
+
+impl Machine {
+    fn new(context: &mut Context) -> mlua::Result<Self> {
         let lua = Lua::new();
         let fuel = Fuel(Rc::new(Cell::new(u64::MAX)));
         let is_metered = context.meter.fuel < u64::MAX / 2;
         let counters = is_metered.then(|| fuel.counters(&lua, &context.meter));
+        let rpm_folder = lua.create_string(target::config_folder(&mut context.host))?;
         let sandbox: Table = lua
             .load(include_str!("sandbox.lua"))
             .set_name("=sandbox")
-            .call(counters.transpose()?)?;
+            .call((counters.transpose()?, rpm_folder))?;
         let entries = lua
             .load(include_str!("library.lua"))
             .set_name("=library")
@@ -54,171 +108,167 @@ impl Interpreter {
         Ok(Self {
             lua,
             entries,
-            fuel: fuel.0,
+            fuel,
             chunks: Cell::new(0),
+            has_read_percent: Cell::new(false),
         })
     }
 
-    fn string(&self, text: &[u8]) -> mlua::Result<mlua::Value> {
-        self.lua
-            .create_string(&*sealed::unseal(text))
-            .map(mlua::Value::String)
-    }
-}
-
-/// One entry into Lua.
-struct Run<'a> {
-    rpm: &'a mut Rpm,
-    interpreter: &'a Interpreter,
-    /// The seal of the values that Lua has seen, which its result then needs.
-    seal: Option<Seal>,
-    /// The last failure of a service, of which Lua knows only the message.
-    failure: Option<Error>,
-}
-
-impl Rpm {
-    pub(super) fn run_lua(&mut self, code: Text<'_>, out: &mut Vec<u8>) -> Result<()> {
-        let interpreter = self.interpreter()?;
-        let name = format!(
-            "lua#{}",
-            interpreter.chunks.replace(interpreter.chunks.get() + 1) + 1
-        );
-        let arguments = |run: &mut Run<'_>| {
-            let lua = &interpreter.lua;
-            let (options, operands) = (lua.create_table()?, lua.create_table()?);
-            if let Some(frame) = run.rpm.frames.last().cloned() {
+    /// What `code` prints or returns.
+    pub(super) fn run(&self, rpm: &mut dyn Expand, code: &Text<'_>) -> Result<Vec<u8>> {
+        self.chunks.set(self.chunks.get() + 1);
+        let name = format!("lua#{}", self.chunks.get());
+        let chunk = Chunk { name, code };
+        let lua = &self.lua;
+        self.enter(rpm, "run", Some(&chunk), &|session| {
+            let options = lua.create_table()?;
+            let operands = lua.create_table()?;
+            if let Some(frame) = session.rpm.state().frames.last().cloned() {
                 for (letter, value) in &frame.options {
-                    options.set(
-                        lua.create_string([*letter])?,
-                        run.reveal(value.as_deref().unwrap_or_default())?,
-                    )?;
+                    let value = session.reveal(value.as_deref().unwrap_or_default())?;
+                    options.set(lua.create_string([*letter])?, value)?;
                 }
                 for operand in frame.operands() {
-                    operands.push(run.reveal(operand)?)?;
+                    operands.push(session.reveal(operand)?)?;
                 }
             }
-            // A value in the code stays sealed, and so can be no more than a string's content.
-            let code = lua.create_string(code.as_bytes())?;
             Ok(vec![
-                mlua::Value::String(code),
-                name.as_str().into_lua(lua)?,
+                // A value in the code stays sealed, and so can be no more than a string's content.
+                mlua::Value::String(lua.create_string(code.as_bytes())?),
+                chunk.name.as_str().into_lua(lua)?,
                 options.into_lua(lua)?,
                 operands.into_lua(lua)?,
             ])
-        };
-        let mut printed = self
-            .enter_lua("run", &arguments)
-            .map_err(|error| at_its_line(error, &name, &code))?;
-        out.append(&mut printed);
-        self.context.meter.check_size(out.len())
+        })
     }
 
-    pub(super) fn call_lua(&mut self, function: &[u8], terms: &[Term]) -> Result<Vec<u8>> {
-        self.enter_lua("call", &|run| {
-            let mut arguments = vec![run.interpreter.string(function)?];
+    /// What `function` returns for these terms of an expression.
+    pub(super) fn call(
+        &self,
+        rpm: &mut dyn Expand,
+        function: &[u8],
+        terms: &[Term],
+    ) -> Result<Vec<u8>> {
+        self.enter(rpm, "call", None, &|session| {
+            let mut arguments = vec![session.reveal(function)?];
             for term in terms {
                 let mut text = Vec::new();
                 term.write(&mut text);
                 arguments.push(match term {
                     Term::Integer(number) => mlua::Value::Integer((*number).into()),
-                    _ => run.reveal(&text)?,
+                    _ => session.reveal(&text)?,
                 });
             }
             Ok(arguments)
         })
     }
 
-    fn interpreter(&mut self) -> Result<Rc<Interpreter>> {
-        if let Some(interpreter) = &self.lua {
-            return Ok(Rc::clone(interpreter));
+    /// Calls an entry point of `library.lua`, and gives the text that it makes.
+    fn enter(
+        &self,
+        rpm: &mut dyn Expand,
+        entry: &str,
+        chunk: Option<&Chunk<'_>>,
+        arguments: Arguments<'_>,
+    ) -> Result<Vec<u8>> {
+        let meter = &mut rpm.state().context.meter;
+        meter.step(STEPS_PER_RUN)?;
+        self.fuel.0.set(meter.fuel);
+        let mut session = Session {
+            rpm,
+            lua: &self.lua,
+            fuel: &self.fuel,
+            home: chunk.and_then(|chunk| Some(&*chunk.code.origin?.source)),
+            seen: Seen::default(),
+        };
+        let (ending, text) = match self.converse(&mut session, entry, arguments) {
+            Ok((number, text)) => (Ending::numbered(number), text.as_bytes().to_vec()),
+            Err(mlua::Error::MemoryError(_)) => (Ending::OutOfMemory, Vec::new()),
+            Err(cause) => (Ending::Failed, cause.to_string().into()),
+        };
+        let seen = session.seen;
+        (self.has_read_percent).set(self.has_read_percent.get() || seen.has_percent);
+        let state = rpm.state();
+        let meter = &mut state.context.meter;
+        meter.fuel = self.fuel.0.get();
+        if meter.fuel == 0 {
+            return Err(meter.out_of_steps());
         }
-        let interpreter = Interpreter::new(&self.context)
-            .map_err(|cause| Error::failed(format!("cannot start Lua: {cause}")))?;
-        Ok(Rc::clone(self.lua.insert(Rc::new(interpreter))))
+        let Ending::Done = ending else {
+            let message = lossy(&sealed::unseal(&text)).into_owned();
+            return Err(failure(ending, &message, seen.failure, chunk, meter));
+        };
+        meter.step(text.len() as u64 / 16)?;
+        if let Some(seal) = seen.seal.filter(|_| !text.is_empty()) {
+            let mut result = Vec::new();
+            seal.write(&sealed::unseal(&text), &mut result);
+            return Ok(result);
+        }
+        if !self.has_read_percent.get() {
+            state.produced.search(&text);
+        }
+        Ok(text)
     }
 
-    /// Calls an entry point of `library.lua`, and gives the text that it makes.
-    fn enter_lua(
-        &mut self,
+    fn converse(
+        &self,
+        session: &mut Session<'_>,
         entry: &str,
-        arguments: &dyn Fn(&mut Run<'_>) -> mlua::Result<Vec<mlua::Value>>,
-    ) -> Result<Vec<u8>> {
-        self.context.meter.step(STEPS_PER_RUN)?;
-        let interpreter = &*self.interpreter()?;
-        interpreter.fuel.set(self.context.meter.fuel);
-        let mut run = Run {
-            rpm: self,
-            interpreter,
-            seal: None,
-            failure: None,
-        };
-        let answer = arguments(&mut run).and_then(|arguments| {
-            interpreter.lua.scope(|scope| {
-                let host = scope.create_function_mut(
-                    |_, (service, arguments): (String, MultiValue)| run.serve(&service, arguments),
-                )?;
-                interpreter
-                    .entries
-                    .get::<Function>(entry)?
-                    .call::<(bool, LuaString)>((host, MultiValue::from_vec(arguments)))
-            })
-        });
-        let Run { seal, failure, .. } = run;
-        let meter = &mut self.context.meter;
-        meter.fuel = interpreter.fuel.get();
-        let message = match answer {
-            _ if meter.fuel == 0 => return Err(meter.out_of_steps()),
-            Ok((true, text)) => {
-                let text = text.as_bytes();
-                meter.step(text.len() as u64 / 16)?;
-                let mut result = Vec::new();
-                match seal.filter(|_| !text.is_empty()) {
-                    Some(seal) => seal.write(&sealed::unseal(&text), &mut result),
-                    None => result.extend_from_slice(&text),
-                }
-                return Ok(result);
-            }
-            Ok((false, message)) => lossy(&sealed::unseal(&message.as_bytes())).into_owned(),
-            Err(mlua::Error::MemoryError(message)) => message,
-            Err(cause) => cause.to_string(),
-        };
-        Err(match failure {
-            Some(failure) if message.ends_with(failure.message()) => failure,
-            _ => explained(&message, meter),
+        arguments: Arguments<'_>,
+    ) -> mlua::Result<(u8, LuaString)> {
+        let arguments = MultiValue::from_vec(arguments(session)?);
+        self.lua.scope(|scope| {
+            let host = scope.create_function_mut(|_, (service, words): (String, MultiValue)| {
+                session.serve(&service, words)
+            })?;
+            self.entries.get::<Function>(entry)?.call((host, arguments))
         })
     }
 }
 
-/// The error for a message of Lua's own.
-fn explained(message: &str, meter: &Meter) -> Error {
-    if message.ends_with("not enough memory") || message.ends_with("resulting string too large") {
-        return Meter::too_large(meter.max_size);
+fn failure(
+    ending: Ending,
+    message: &str,
+    of_a_service: Option<Error>,
+    chunk: Option<&Chunk<'_>>,
+    meter: &Meter,
+) -> Error {
+    match (ending, of_a_service) {
+        (Ending::OutOfMemory, _) => Meter::too_large(meter.max_size),
+        // Scripts catch a service's failure as a string. If that string comes back, with or without
+        // a place before it, the script did not handle the failure.
+        (_, Some(failure)) if message.ends_with(failure.message()) => failure,
+        (Ending::OutOfStack, _) => {
+            Error::new(ErrorKind::Limit, "nesting is too deep for Lua's stack")
+                .note("this limit is Lua's own, and `max_depth` does not raise it")
+        }
+        _ => script_error(message, chunk),
     }
-    if message.contains("stack overflow") {
-        return Error::new(ErrorKind::Limit, "nesting is too deep for Lua's stack")
-            .note("this limit is Lua's own, and `max_depth` does not raise it");
-    }
-    // A place in our own Lua code would tell the user nothing.
-    let cause = match message.split_once(": ") {
-        Some((place, cause)) if place.starts_with("sandbox:") => cause,
-        _ => message,
-    };
-    Error::failed(format!("Lua: {cause}"))
 }
 
-/// Moves an error that says `lua#3:2:` to that line of the chunk `lua#3`.
-fn at_its_line(error: Error, chunk: &str, code: &Text<'_>) -> Error {
-    let place = error
-        .message()
-        .strip_prefix(&format!("Lua: {chunk}:"))
-        .and_then(|rest| rest.split_once(": "));
-    let Some((Ok(line), cause)) = place.map(|(line, cause)| (line.parse::<u16>(), cause)) else {
-        return error;
+/// The error for a message of Lua's. One that starts with `lua#3:2:` goes to that line of the chunk.
+fn script_error(message: &str, chunk: Option<&Chunk<'_>>) -> Error {
+    let error = |cause| Error::failed(format!("Lua: {cause}"));
+    let Some((place, cause)) = message.split_once(": ") else {
+        return error(message);
     };
-    let start = (1..line).fold(code.start, |start, _| {
+    match (place.split_once(':'), chunk) {
+        // A place in our own Lua code would tell the user nothing.
+        (Some(("sandbox", _)), _) => error(cause),
+        (Some((name, line)), Some(Chunk { name: own, code })) if name == own => {
+            match line.parse() {
+                Ok(line) => line_of(code, line).blame(error(cause)),
+                Err(_) => error(message),
+            }
+        }
+        _ => error(message),
+    }
+}
+
+fn line_of<'a>(code: &Text<'a>, number: u16) -> Text<'a> {
+    let start = (1..number).fold(code.start, |start, _| {
         code.end.min(code.find(start, b'\n') + 1)
     });
-    let start = code.skip(start, crate::text::bytes::is_blank);
+    let start = code.skip(start, is_blank);
     code.part(start, code.find(start, b'\n'))
-        .blame(Error::failed(format!("Lua: {cause}")))
 }

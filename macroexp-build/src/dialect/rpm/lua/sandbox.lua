@@ -1,10 +1,14 @@
 -- Routes the standard library through the host, which tracks what is read, guards what is
 -- written or run, and counts steps. The originals stay in locals, where no script can reach them.
 
-local counters = ...
+local counters, rpm_folder = ...
 local error, ipairs, rawget, select, tostring, type = error, ipairs, rawget, select, tostring, type
 local concat, find, gmatch, gsub = table.concat, string.find, string.gmatch, string.gsub
-local sandbox = { pcall = pcall }
+local original_pcall, original_setmetatable, unpack = pcall, setmetatable, table.unpack
+local sandbox = { xpcall = xpcall }
+
+-- The one error value that Lua itself takes for a lack of memory.
+sandbox.NO_MEMORY = "not enough memory"
 
 local function results(is_done, ...)
   if not is_done then error((...), 0) end
@@ -16,19 +20,36 @@ local function ask(service, ...)
 end
 sandbox.ask = ask
 
+-- Lua reports an overflow of either of its stacks as an ordinary error, whose text a script could
+-- use too. So a message handler, which runs before the stack unwinds, asks whether there is room.
+local SPARE_CALLS <const>, SPARE_SLOTS <const> = 20, 250
+local no_items = {}
+
+local function has_room(calls)
+  if calls == 0 then return (original_pcall(unpack, no_items, 1, SPARE_SLOTS)) end
+  local is_done, answer = original_pcall(has_room, calls - 1)
+  return is_done and answer
+end
+
+function sandbox.has_overflowed(failure)
+  -- Asking is slow, and scripts catch many ordinary errors, which cannot have this text.
+  return type(failure) == "string" and find(failure, "overflow", 1, true) and not has_room(SPARE_CALLS)
+end
+
 -- Steps. No script may catch the error that ends them, or run where no hook counts.
 
 if counters then
   local is_halted, burn, search = counters.is_halted, counters.burn, counters.search
-  local original_xpcall, original_setmetatable, original_collect = xpcall, setmetatable, collectgarbage
+  local original_xpcall, original_collect = xpcall, collectgarbage
   local tonumber, max = tonumber, math.max
   local STEPS_TO_OVERFLOW <const> = 100000
 
+  local function charge_overflow(failure)
+    if not is_halted() and sandbox.has_overflowed(failure) then original_pcall(burn, STEPS_TO_OVERFLOW) end
+    return failure
+  end
+
   local function unless_halted(...)
-    local result, failure = ...
-    if not result and type(failure) == "string" and find(failure, "stack overflow", 1, true) then
-      burn(STEPS_TO_OVERFLOW)
-    end
     if is_halted() then error("out of steps", 0) end
     return ...
   end
@@ -61,8 +82,12 @@ if counters then
     search(text, pattern, max(0, first < 0 and #text + first or first - 1), finds_all)
   end
 
+  function pcall(body, ...) return original_xpcall(body, charge_overflow, ...) end
   function xpcall(body, handler, ...)
-    local function handle(failure) return is_halted() and failure or handler(failure) end
+    local function handle(failure)
+      charge_overflow(failure)
+      return is_halted() and failure or handler(failure)
+    end
     return original_xpcall(body, handle, ...)
   end
   function setmetatable(value, metatable)
@@ -107,6 +132,8 @@ if counters then
   meter(table, "move", function(_, first, last) charge_range(first, last) end)
   meter(table, "unpack", function(list, first, last) charge_range(first, last or type(list) == "table" and #list) end)
   meter(string, "rep", function(text, count)
+    -- Lua refuses 2 GiB with an ordinary error, before it asks for the memory.
+    if type(text) == "string" and #text * ((tonumber(count) or 0) + 0.0) >= 2 ^ 31 then error(sandbox.NO_MEMORY, 0) end
     -- A result that is too large fails at once, and with the better message.
     if text == "" or (tonumber(count) or 0) < 2 ^ 28 then charge_count(tonumber(count)) end
   end)
@@ -153,25 +180,41 @@ end
 
 function dofile(name) return assert(loadfile(name))() end
 
-function package.searchpath(name, path)
+-- Tries each file that `places` gives for each pattern of `path`.
+local function seek(name, path, places)
   local stem, tried = gsub(name, "%.", "/"), {}
   for pattern in gmatch(path, "[^;]+") do
-    local file = gsub(pattern, "%?", function() return stem end)
-    if ask("stat", file) == "regular" then return file end
-    tried[#tried + 1] = "no file '" .. file .. "'"
+    for _, file in ipairs(places((gsub(pattern, "%?", function() return stem end)))) do
+      if ask("stat", file) == "regular" then return file end
+      tried[#tried + 1] = "no file '" .. file .. "'"
+    end
   end
   return nil, concat(tried, "\n\t")
 end
 
-package.path, package.cpath, package.loadlib = "?.lua;?/init.lua;/usr/lib/rpm/lua/?.lua", "", nil
-package.searchers = {
-  package.searchers[1],
-  function(name)
-    local file, tried = package.searchpath(name, package.path)
-    if not file then return tried end
-    return assert(loadfile(file)), file
-  end,
-}
+function package.searchpath(name, path) return seek(name, path, function(file) return { file } end) end
+
+-- The folder of the module that is being loaded. It comes last, since a module's name is its path
+-- from the top: `lib/text.lua` may well require another `text`.
+local module_folder
+
+local function search(name)
+  local file, tried = seek(name, package.path, function(file) return ask("search", file) end)
+  if not file and module_folder then
+    file = seek(name, "?.lua;?/init.lua", function(file) return { module_folder .. file } end)
+  end
+  if not file then return tried end
+  local chunk = assert(loadfile(file))
+  return function(...)
+    local outer = module_folder
+    local _ <close> = original_setmetatable({}, { __close = function() module_folder = outer end })
+    module_folder = gsub(file, "[^/]*$", "")
+    return chunk(...)
+  end, file
+end
+
+package.path, package.cpath, package.loadlib = "?.lua;?/init.lua;" .. rpm_folder .. "/lua/?.lua", "", nil
+package.searchers = { package.searchers[1], search }
 
 -- The standard streams belong to Cargo or to an editor.
 

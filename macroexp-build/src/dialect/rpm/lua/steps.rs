@@ -59,10 +59,13 @@ impl Fuel {
         counters.set("collection", collection)?;
 
         // Lua's matcher cannot be interrupted, so ours tries first. Lua reports a bad pattern.
-        let (fuel, meter) = (self.clone(), meter.clone());
+        let fuel = self.clone();
+        let meter = meter.clone();
         let search = move |_: &Lua, search: (LuaString, LuaString, f64, bool)| {
             let (text, pattern, skipped, finds_all) = search;
-            let (text, pattern, mut meter) = (text.as_bytes(), pattern.as_bytes(), meter.clone());
+            let text = text.as_bytes();
+            let pattern = pattern.as_bytes();
+            let mut meter = meter.clone();
             meter.fuel = fuel.0.get();
             let rest = text.get(skipped as usize..).unwrap_or_default();
             let mut matcher = Matcher::new(rest, &pattern, &mut meter);

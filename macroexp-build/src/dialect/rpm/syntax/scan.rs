@@ -1,21 +1,25 @@
 //! The shapes of what follows a `%`.
 
 use crate::runtime::{Error, Result, Text};
-use crate::text::bytes::{IS_WORD, is_blank};
+use crate::text::bytes::{IS_WORD, is_blank, shown};
 
 impl Text<'_> {
     /// The offset of the bracket that closes the one at `open`.
-    pub(super) fn closer(&self, open: usize) -> Result<usize> {
+    pub(crate) fn closer(&self, open: usize) -> Result<usize> {
         self.closer_from(open, open + 1)
     }
 
     /// The same, where no bracket stands between `open` and `at`.
     fn closer_from(&self, open: usize, mut at: usize) -> Result<usize> {
-        let (bytes, end) = (&self.bytes[..self.end], self.end);
+        let bytes = &self.bytes[..self.end];
         let opener = bytes[open];
-        let closer = if opener == b'(' { b')' } else { opener + 2 };
+        let closer = match opener {
+            b'(' => b')',
+            b'[' => b']',
+            _ => b'}',
+        };
         let mut depth = 1;
-        while at < end {
+        while at < self.end {
             let byte = bytes[at];
             if byte == closer {
                 depth -= 1;
@@ -33,7 +37,7 @@ impl Text<'_> {
     }
 
     #[cold]
-    pub(super) fn unclosed(&self, open: usize) -> Error {
+    pub(crate) fn unclosed(&self, open: usize) -> Error {
         let opener = self.bytes[open] as char;
         if open == 0 || self.bytes[open - 1] != b'%' {
             let error = Error::syntax(format!("this `{opener}` is never closed"));
@@ -45,12 +49,14 @@ impl Text<'_> {
     }
 
     /// The reference whose `%` is at `start`.
-    pub(super) fn reference(&self, start: usize) -> Result<Reference> {
-        let (bytes, mut at) = (&self.bytes[..self.end], start + 1);
-        let (limit, is_braced) = (self.end, at < self.end && bytes[at] == b'{');
-        at += is_braced as usize;
+    pub(crate) fn reference(&self, start: usize) -> Result<Reference> {
+        let bytes = &self.bytes[..self.end];
+        let limit = self.end;
+        let is_braced = start + 1 < limit && bytes[start + 1] == b'{';
+        let mut at = start + 1 + is_braced as usize;
 
-        let (mut is_test, mut is_negated) = (false, false);
+        let mut is_test = false;
+        let mut is_negated = false;
         while at < limit {
             match bytes[at] {
                 b'?' => is_test = true,
@@ -64,30 +70,31 @@ impl Text<'_> {
             is_test = true;
             at += 1;
         }
-        while at < limit && IS_WORD[bytes[at] as usize] {
-            at += 1;
-        }
-        let (tail, end);
-        if is_braced && at < limit && bytes[at] == b'}' {
-            (tail, end) = (Tail::Nothing, at + 1);
+        at = end_of_word(bytes, at);
+        let end;
+        let tail = if is_braced && at < limit && bytes[at] == b'}' {
+            end = at + 1;
+            Tail::Nothing
         } else if is_braced {
             end = self.closer_from(start + 1, at)? + 1;
             while !matches!(bytes[at], b' ' | b':' | b'}') {
                 at += 1;
             }
-            tail = match bytes[at] {
+            match bytes[at] {
                 b':' => Tail::Argument,
                 b' ' => Tail::Words,
                 _ => Tail::Nothing,
-            };
+            }
         } else {
+            // To rpm, the `*` of `%1*` and the `#` of `%name#` are part of the name.
             at += match self.at(at) {
                 b'*' => 1 + (self.at(at + 1) == b'*') as usize,
                 b'#' => 1,
                 _ => 0,
             };
-            (tail, end) = (Tail::Bare, at);
-        }
+            end = at;
+            Tail::Bare
+        };
         Ok(Reference {
             start,
             name_start,
@@ -99,7 +106,8 @@ impl Text<'_> {
         })
     }
 
-    pub(super) fn outline(&self) -> Outline {
+    /// The references with which this text starts, up to the first `%` of another kind.
+    pub(crate) fn outline(&self) -> Outline {
         const MOST_REFERENCES: usize = 64;
         let mut references = Vec::new();
         let mut at = self.find(self.start, b'%');
@@ -118,7 +126,7 @@ impl Text<'_> {
     }
 
     /// The arguments of a bare call whose name ends at `at`, and where scanning goes on.
-    pub(super) fn rest_of_line(&self, at: usize, compat: bool) -> Option<(Self, usize)> {
+    pub(crate) fn rest_of_line(&self, at: usize, compat: bool) -> Option<(Self, usize)> {
         if !is_blank(self.at(at)) {
             return None;
         }
@@ -132,31 +140,31 @@ impl Text<'_> {
     }
 
     /// Whether a CRLF starts at `at`. Only a file with mixed line endings still has any.
-    pub(super) fn is_crlf(&self, at: usize) -> bool {
+    pub(crate) fn is_crlf(&self, at: usize) -> bool {
         self.at(at) == b'\r' && self.at(at + 1) == b'\n'
     }
 }
 
 /// A body's text and references up to `end`, which need not be scanned again.
-pub(super) struct Outline {
-    pub(super) references: Vec<Reference>,
-    pub(super) end: usize,
+pub(crate) struct Outline {
+    pub(crate) references: Vec<Reference>,
+    pub(crate) end: usize,
 }
 
 /// `%name` or `%{name...}`, by offsets into its text.
-pub(super) struct Reference {
-    pub(super) start: usize,
-    pub(super) name_start: usize,
-    pub(super) name_end: usize,
-    pub(super) end: usize,
-    pub(super) tail: Tail,
-    pub(super) is_test: bool,
-    pub(super) is_negated: bool,
+pub(crate) struct Reference {
+    pub(crate) start: usize,
+    pub(crate) name_start: usize,
+    pub(crate) name_end: usize,
+    pub(crate) end: usize,
+    pub(crate) tail: Tail,
+    pub(crate) is_test: bool,
+    pub(crate) is_negated: bool,
 }
 
 /// What follows the name of a reference.
 #[derive(Clone, Copy)]
-pub(super) enum Tail {
+pub(crate) enum Tail {
     /// `%name`, which may take the rest of its line.
     Bare,
     /// `%{name}`
@@ -168,26 +176,36 @@ pub(super) enum Tail {
 }
 
 impl Reference {
-    pub(super) fn name<'a>(&self, text: &Text<'a>) -> &'a [u8] {
+    #[inline(always)]
+    pub(crate) fn name<'a>(&self, text: &Text<'a>) -> &'a [u8] {
         &text.bytes[self.name_start..self.name_end]
     }
 
     /// What stands between the `:` or space and the closing brace.
-    pub(super) fn inside<'a>(&self, text: &Text<'a>) -> Text<'a> {
+    #[inline(always)]
+    pub(crate) fn inside<'a>(&self, text: &Text<'a>) -> Text<'a> {
         text.part(self.name_end + 1, self.end - 1)
+    }
+
+    /// Adds this call to the chain of an error in the macro's body.
+    #[cold]
+    pub(crate) fn called(&self, text: &Text<'_>, error: Error) -> Error {
+        let label = format!("in the expansion of `%{}`", shown(self.name(text)));
+        error.within(label, text.part(self.start, self.end).span().as_ref())
     }
 }
 
 /// The `%{`, `%(` and `%[` that are open in a definition, which may carry it over a line's end.
 #[derive(Default)]
-pub(super) struct OpenBrackets {
+pub(crate) struct OpenBrackets {
     /// For each kind: how deep it is, and where the outermost opened.
     kinds: [(usize, usize); 3],
 }
 
 impl OpenBrackets {
     /// Takes in the byte at `at`, and gives the offset of the next byte that counts.
-    pub(super) fn advance(&mut self, text: &Text<'_>, at: usize) -> usize {
+    #[inline]
+    pub(crate) fn advance(&mut self, text: &Text<'_>, at: usize) -> usize {
         let kind = |bracket| match bracket {
             b'{' | b'}' => 0,
             b'(' | b')' => 1,
@@ -218,12 +236,12 @@ impl OpenBrackets {
     }
 
     /// Whether a `%{` or a `%(` is open. A `%[` does not carry a body.
-    pub(super) fn carry_a_body(&self) -> bool {
+    pub(crate) fn carry_a_body(&self) -> bool {
         self.kinds[0].0 + self.kinds[1].0 > 0
     }
 
     /// The offset of a bracket that is still open.
-    pub(super) fn unclosed(&self) -> Option<usize> {
+    pub(crate) fn unclosed(&self) -> Option<usize> {
         self.kinds
             .iter()
             .find(|(depth, _)| *depth > 0)
@@ -231,6 +249,15 @@ impl OpenBrackets {
     }
 }
 
-pub(super) fn is_line_end(byte: u8) -> bool {
+/// The offset after the letters, digits and `_` at `at`.
+#[inline(always)]
+pub(crate) fn end_of_word(text: &[u8], mut at: usize) -> usize {
+    while at < text.len() && IS_WORD[text[at] as usize] {
+        at += 1;
+    }
+    at
+}
+
+pub(crate) fn is_line_end(byte: u8) -> bool {
     byte == b'\n' || byte == b'\r'
 }

@@ -1,0 +1,381 @@
+//! Reading a template's lines, and obeying the directives among them.
+
+mod arguments;
+mod blocks;
+mod conditions;
+mod loops;
+
+use std::mem;
+use std::rc::Rc;
+
+use self::blocks::Blocks;
+use super::interpreter::Interpreter;
+use super::state::macros::Scope;
+use super::state::produced::Produced;
+use super::state::{Cursor, Destination};
+use super::syntax::directive::{self, Directive, Keyword, LoopHead, Vocabulary, start_of_indent};
+use crate::runtime::{Document, Fidelity, Marks, Origin, Result, Source, Text};
+use crate::text::bytes::{find_byte, is_blank};
+use crate::text::path;
+
+pub(super) fn expand(rpm: &mut Interpreter, template: &Rc<Source>) -> Result<Document> {
+    // What a prelude left is about another document.
+    rpm.state.produced = Produced::default();
+    let context = &rpm.state.context;
+    let text = Vec::with_capacity(template.text.len());
+    let mut reader = Reader {
+        document: Document::main(text, Marks::new(context.wants_marks)),
+        vocabulary: if context.settings.compat {
+            Vocabulary::Rpm
+        } else {
+            Vocabulary::WithLoops
+        },
+        rpm,
+    };
+    reader.read_file(template)?;
+    Ok(reader.document)
+}
+
+struct Reader<'a> {
+    rpm: &'a mut Interpreter,
+    document: Document,
+    vocabulary: Vocabulary,
+}
+
+/// Where a directive comes from.
+#[derive(Clone, Copy)]
+enum Provenance {
+    Written,
+    /// From a macro, so its argument has been expanded already.
+    Produced,
+}
+
+impl Reader<'_> {
+    fn read_file(&mut self, source: &Rc<Source>) -> Result<()> {
+        let state = &mut self.rpm.state;
+        state.context.allow_for(source);
+        let cursor = Cursor {
+            file: Some(Rc::clone(source)),
+            offset: 0,
+        };
+        let outer = mem::replace(&mut state.cursor, cursor);
+        let result = self.read_deeper(&Text::of_file(&Origin::of(source)), source);
+        self.rpm.state.cursor = outer;
+        result
+    }
+
+    fn read_deeper(&mut self, text: &Text<'_>, source: &Rc<Source>) -> Result<()> {
+        self.rpm.descend()?;
+        let result = self.read_lines(text, source);
+        self.rpm.ascend();
+        result
+    }
+
+    /// Reads whole lines of `source`, in which every block must close.
+    fn read_lines(&mut self, text: &Text<'_>, source: &Rc<Source>) -> Result<()> {
+        let mut blocks = Blocks::default();
+        let mut at = text.start;
+        while at < text.end {
+            if blocks.is_skipping {
+                let Some((_, directive)) = self.next_directive(text, at)? else {
+                    break;
+                };
+                self.rpm.state.cursor.offset = directive.head.start;
+                self.obey(&directive, Provenance::Written, &mut blocks)?;
+                at = directive.next;
+                continue;
+            }
+            let percent = text.find(at, b'%');
+            self.rpm.state.cursor.offset = percent;
+            if let Some(line) = start_of_indent(text.bytes, percent)
+                && let Some(directive) = Directive::at(text, percent, self.vocabulary)
+            {
+                self.copy(source, at, line);
+                self.rpm.state.context.meter.step(8)?;
+                at = match directive.keyword {
+                    Keyword::For => self.repeat(&directive, text, source)?,
+                    _ => {
+                        self.obey(&directive, Provenance::Written, &mut blocks)?;
+                        directive.next
+                    }
+                };
+                continue;
+            }
+            self.copy(source, at, percent);
+            if percent == text.end {
+                break;
+            }
+            let result_start = self.document.text.len();
+            self.document.marks.expanded(result_start, source, percent);
+            at = self
+                .rpm
+                .expand_percent(text, percent, &mut self.document.text)?;
+            if self.rpm.state.produced.has_keyword {
+                let call = text.part(percent, at);
+                at = self.read_produced(&call, text, result_start, source, &mut blocks)?;
+            }
+        }
+        blocks.check_closed()?;
+        (self.rpm.state).count_copy(text.end - text.start, &self.document.text)
+    }
+
+    #[inline(always)]
+    fn copy(&mut self, source: &Rc<Source>, start: usize, end: usize) {
+        if start < end {
+            let document = &mut self.document;
+            document.marks.copied(document.text.len(), source, start);
+            document.text.extend_from_slice(&source.text[start..end]);
+        }
+    }
+
+    /// Acts on any directive but `%for`.
+    fn obey(
+        &mut self,
+        directive: &Directive<'_>,
+        provenance: Provenance,
+        blocks: &mut Blocks,
+    ) -> Result<()> {
+        match directive.keyword {
+            Keyword::Include | Keyword::For | Keyword::Endfor if blocks.is_skipping => Ok(()),
+            Keyword::Include => self.include(directive, provenance),
+            Keyword::For | Keyword::Endfor => Err(directive.fault("has no `%for NAME in LIST`")),
+            Keyword::If(_) | Keyword::Elif(_) | Keyword::Else | Keyword::Endif => {
+                blocks.follow(directive, &mut |condition| {
+                    let argument = self.argument(directive, provenance)?;
+                    conditions::holds(self.rpm, condition, &directive.argument, &argument)
+                })?;
+                if blocks.is_skipping {
+                    return Ok(());
+                }
+                let meter = &self.rpm.state.context.meter;
+                let enclosing = blocks.depth().saturating_sub(1);
+                (meter.check_stack(enclosing)).map_err(|error| directive.head.blame(error))
+            }
+        }
+    }
+
+    fn argument(&mut self, directive: &Directive<'_>, provenance: Provenance) -> Result<Vec<u8>> {
+        directive.check_argument()?;
+        let argument = &directive.argument;
+        match provenance {
+            Provenance::Written => arguments::expanded(self.rpm, argument, Destination::Text),
+            Provenance::Produced => Ok(directive::join_lines(argument.as_bytes().to_vec())),
+        }
+    }
+
+    /// The first directive on a line at or after `at`, with the offset of its line.
+    fn next_directive<'a>(
+        &mut self,
+        text: &Text<'a>,
+        mut at: usize,
+    ) -> Result<Option<(usize, Directive<'a>)>> {
+        let meter = &mut self.rpm.state.context.meter;
+        while at < text.end {
+            let line = at;
+            at = text.find(line, b'\n') + 1;
+            meter.step_over(at - line)?;
+            if let Some(directive) = Directive::at(text, text.skip(line, is_blank), self.vocabulary)
+            {
+                meter.step(4)?;
+                return Ok(Some((line, directive)));
+            }
+        }
+        Ok(None)
+    }
+
+    fn include(&mut self, directive: &Directive<'_>, provenance: Provenance) -> Result<()> {
+        let written = &directive.argument;
+        let name = path::from_bytes(self.argument(directive, provenance)?.trim_ascii());
+        let source = self.rpm.state.find_file(&name).map_err(|error| {
+            written.blame(match written.as_bytes() {
+                [b'"' | b'\'' | b'<', ..] => error.help("write the file's name without quotes"),
+                _ => error,
+            })
+        })?;
+        self.read_file(&source).map_err(|error| {
+            let label = format!("in `{}`, included here", source.path.display());
+            error.within(label, written.span().as_ref())
+        })?;
+        if written.bytes[directive.next - 1] == b'\n' {
+            self.document.end_included_line(&source);
+        }
+        Ok(())
+    }
+
+    /// Runs a `%for`, and gives the offset of the line after its `%endfor`.
+    fn repeat(
+        &mut self,
+        opener: &Directive<'_>,
+        text: &Text<'_>,
+        source: &Rc<Source>,
+    ) -> Result<usize> {
+        let (end, next) = self.end_of_loop(opener, text)?;
+        if let Some(head) = LoopHead::read(&opener.argument) {
+            self.read_rounds(&head, &text.part(opener.next, end), source)
+                .map_err(|error| opener.argument.blame(error))?;
+        }
+        Ok(next)
+    }
+
+    fn read_rounds(
+        &mut self,
+        head: &LoopHead<'_>,
+        body: &Text<'_>,
+        source: &Rc<Source>,
+    ) -> Result<()> {
+        self.rpm.state.macros.check_name("define", head.variable)?;
+        for item in loops::items(self.rpm, &head.list)? {
+            let bindings = item.bindings(head.variable);
+            let state = &mut self.rpm.state;
+            state.context.meter.step(8 * bindings.len() as u64)?;
+            for (name, definition) in &bindings {
+                state
+                    .macros
+                    .push(name, Rc::clone(definition), Scope::GLOBAL);
+            }
+            self.read_deeper(body, source)?;
+            // The body may have covered them with definitions that are to last.
+            for (name, definition) in &bindings {
+                self.rpm.state.macros.remove(name, definition);
+            }
+        }
+        Ok(())
+    }
+
+    /// Where the body of the loop ends, and where the line after its `%endfor` starts.
+    fn end_of_loop(&mut self, opener: &Directive<'_>, text: &Text<'_>) -> Result<(usize, usize)> {
+        let mut at = opener.next;
+        let mut nested = 0_usize;
+        while let Some((line, directive)) = self.next_directive(text, at)? {
+            at = directive.next;
+            match directive.keyword {
+                Keyword::For => nested += 1,
+                Keyword::Endfor if nested > 0 => nested -= 1,
+                Keyword::Endfor => return directive.check_no_argument().map(|()| (line, at)),
+                _ => {}
+            }
+        }
+        Err(opener.fault("has no `%endfor`"))
+    }
+
+    /// Obeys the directives that `call` has produced in the document from `result_start` on, and
+    /// gives the offset in `text` where reading goes on.
+    fn read_produced(
+        &mut self,
+        call: &Text<'_>,
+        text: &Text<'_>,
+        result_start: usize,
+        source: &Rc<Source>,
+        blocks: &mut Blocks,
+    ) -> Result<usize> {
+        // This is the template's own `%if` within a line, or its own `%%if`.
+        if let b"%" | b"%%" = call.as_bytes() {
+            self.rpm.state.produced.has_keyword = false;
+            return Ok(call.end);
+        }
+        let next = self.finish_line(text, call.end)?;
+        let line_start = start_of_indent(&self.document.text, result_start);
+        let offset = line_start.unwrap_or(result_start);
+        let bytes = self.document.text.split_off(offset);
+        let origin = Origin {
+            source: Rc::clone(source),
+            start: call.start,
+            fidelity: Fidelity::Joined,
+        };
+        let result = Expansion {
+            text: Text {
+                origin: Some(&origin),
+                ..Text::made(&bytes)
+            },
+            offset,
+            starts_line: line_start.is_some(),
+            produced: self.rpm.state.produced.take(),
+        };
+        self.rpm.state.cursor.offset = call.start;
+        self.read_expansion(&result, &origin, blocks)
+            .map_err(|error| {
+                let call = call.part(call.start, call.find(call.start, b'\n'));
+                error.within(
+                    "in the lines that this macro produces",
+                    call.span().as_ref(),
+                )
+            })?;
+        Ok(next)
+    }
+
+    /// Expands up to the start of the next line, since the last directive may take in the rest.
+    fn finish_line(&mut self, text: &Text<'_>, mut at: usize) -> Result<usize> {
+        let out = &mut self.document.text;
+        let mut line_end = 0;
+        while at < text.end && text.bytes[at - 1] != b'\n' {
+            if line_end <= at {
+                line_end = text.end.min(text.find(at, b'\n') + 1);
+            }
+            let percent = find_byte(&text.bytes[..line_end], at, b'%');
+            out.extend_from_slice(&text.bytes[at..percent]);
+            if percent == line_end {
+                return Ok(line_end);
+            }
+            self.rpm.state.cursor.offset = percent;
+            at = self.rpm.expand_percent(text, percent, out)?;
+        }
+        Ok(at)
+    }
+
+    /// Puts back into the document those lines of `result` that its directives keep.
+    fn read_expansion(
+        &mut self,
+        result: &Expansion<'_>,
+        origin: &Origin,
+        blocks: &mut Blocks,
+    ) -> Result<()> {
+        let Expansion { text, produced, .. } = result;
+        arguments::check_all_present(text.bytes, produced, &mut self.rpm.state)?;
+        let mut at = 0;
+        while at < text.end {
+            let directive = result.directive_on(at);
+            let next = match &directive {
+                Some(directive) => directive.next,
+                None => text.end.min(text.find(at, b'\n') + 1),
+            };
+            let line = &text.bytes[at..next];
+            let state = &mut self.rpm.state;
+            state.context.meter.step_over(line.len())?;
+            if blocks.reads(directive.as_ref()) {
+                arguments::check_kept(line, produced, state)?;
+            }
+            match &directive {
+                Some(directive) => self.obey(directive, Provenance::Produced, blocks)?,
+                None if blocks.is_skipping => {}
+                None => {
+                    let document = &mut self.document;
+                    (document.marks).expanded(document.text.len(), &origin.source, origin.start);
+                    document.text.extend_from_slice(line);
+                }
+            }
+            at = next;
+        }
+        Ok(())
+    }
+}
+
+/// The result of a line whose macros may have produced directives.
+struct Expansion<'a> {
+    text: Text<'a>,
+    /// Where it stood in the document.
+    offset: usize,
+    starts_line: bool,
+    produced: Produced,
+}
+
+impl<'a> Expansion<'a> {
+    /// The directive on the line that starts at `line`.
+    fn directive_on(&self, line: usize) -> Option<Directive<'a>> {
+        let start = self.text.skip(line, is_blank);
+        if line == 0 && !self.starts_line || self.produced.is_escaped(self.offset + start) {
+            return None;
+        }
+        // A loop could not repeat lines that have been expanded already.
+        Directive::at(&self.text, start, Vocabulary::Rpm)
+    }
+}
