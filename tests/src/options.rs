@@ -32,7 +32,8 @@ fn spell(spec: &Spec) -> Spelling {
     let (in_rust, literal, word) = match spec.shape {
         Shape::Switch(_) => same("false"),
         Shape::Number(_) => same("10000"),
-        Shape::Names(_) => same("\"%NAME\""),
+        Shape::Names(_) if name == "placeholder" => same("\"%{NAME}\""),
+        Shape::Names(_) => same("\"name\""),
         Shape::Paths(_) => same("\"empty\""),
         Shape::Choice(words, _) => {
             let capital = |word: &str| word[..1].to_uppercase() + &word[1..];
