@@ -8,7 +8,10 @@ use syn::{Error, Ident, Lit, LitStr, Macro, Result, Token, bracketed, parenthesi
 
 pub(crate) struct Call {
     pub(crate) path: String,
+    /// The path's.
     pub(crate) span: Span,
+    /// All the arguments, as rustc prints them.
+    pub(crate) text: String,
     pub(crate) options: Vec<Pair>,
     /// The variables that `env!` read in the call itself.
     pub(crate) variables: Vec<String>,
@@ -24,6 +27,7 @@ pub(crate) struct Pair {
 impl Parse for Call {
     fn parse(input: ParseStream<'_>) -> Result<Self> {
         let span = input.span();
+        let text = input.to_string();
         let mut reader = Reader {
             variables: Vec::new(),
         };
@@ -45,6 +49,7 @@ impl Parse for Call {
         Ok(Self {
             path,
             span,
+            text,
             options,
             variables: reader.variables,
         })

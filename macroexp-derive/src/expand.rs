@@ -1,26 +1,144 @@
-//! Running the engine for one call.
+//! Running the engine for one call, and making tokens of what it gives.
 
-use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
 use macroexp_build::__private::{
-    Batch, Caller, Input, Message, Options, Output, Requirement, Target, Task, Value,
+    Batch, Caller, Input, Options, Output, Requirement, Target, Task, Value, unwatchable_by_rustc,
 };
-use proc_macro2::{Span, TokenStream};
+use macroexp_build::Reads;
+use proc_macro2::{Literal, TokenStream};
+use quote::quote;
 use syn::{Error, Result};
 
 use crate::arguments::Call;
-use crate::emit::Dependencies;
-use crate::rust;
+use crate::places::Places;
+use crate::spans::Spans;
+use crate::track::Dependencies;
+use crate::{editor, keep, outline, report, rust};
 
-pub(crate) fn expand(call: Call) -> Result<TokenStream> {
+/// What one template gave.
+struct Expansion {
+    template: PathBuf,
+    /// The name that the output would have as a file.
+    name: PathBuf,
+    content: Content,
+    reads: Reads,
+    keep_in: Option<PathBuf>,
+}
+
+enum Content {
+    Text(String),
+    Bytes(Vec<u8>),
+    Code(String),
+}
+
+pub(crate) fn expand(call: &Call, arguments: proc_macro::TokenStream) -> Result<TokenStream> {
+    let is_in_editor = editor::is_running();
+    let spans = Spans::of_call(arguments, call.span.unwrap(), is_in_editor);
     let places = Places::around(call.span);
+    if is_in_editor {
+        return for_editor(call, places, &spans);
+    }
+    let expansion = run(call, &places)?;
+    let dependencies = Dependencies::new(&expansion.reads, call.variables.clone());
+    let (Content::Code(code), Some(folder)) = (&expansion.content, &expansion.keep_in) else {
+        return tokens(&expansion.content, &dependencies, &spans);
+    };
+    let file = keep::file_for(call, &places, &expansion.reads, folder, &expansion.name);
+    keep::write(&file, code, &places.root().join(&expansion.template))
+        .map_err(|error| report::error(call.span, &error))?;
+    let file = file.to_string_lossy();
+    let include = TokenStream::from(spans.apply(quote!(include!(#file)).into()));
+    Ok(if rust::is_expression(code) {
+        dependencies.with_expression(&include)
+    } else {
+        dependencies.with_items(&quote!(#include;))
+    })
+}
+
+/// An editor rejects some of what tracks the inputs, and would not act on it.
+fn for_editor(call: &Call, places: Places, spans: &Spans) -> Result<TokenStream> {
+    let mut likely = match places.caller() {
+        Some(_) => Vec::new(),
+        None => editor::likely_places(call, &places),
+    };
+    if likely.is_empty() {
+        likely.push(places);
+    }
+    let outcomes: Vec<_> = likely.iter().map(|places| run(call, places)).collect();
+    let mut codes = Vec::new();
+    for expansion in outcomes.iter().flatten() {
+        if let Content::Code(code) = &expansion.content {
+            codes.push(&code[..]);
+        }
+    }
+    if codes.iter().any(|code| *code != codes[0]) {
+        return Ok(outline::of_any(&codes));
+    }
+    let best = outcomes.iter().find(|outcome| outcome.is_ok());
+    let expansion = best
+        .unwrap_or(&outcomes[0])
+        .as_ref()
+        .map_err(Error::clone)?;
+    tokens(&expansion.content, &Dependencies::default(), spans)
+}
+
+fn tokens(content: &Content, dependencies: &Dependencies, spans: &Spans) -> Result<TokenStream> {
+    Ok(match content {
+        Content::Text(text) => dependencies.with_string(text),
+        Content::Bytes(bytes) => {
+            let literal = Literal::byte_string(bytes);
+            dependencies.with_expression(&quote!(#literal))
+        }
+        Content::Code(code) => {
+            // rustc's own lexer, for code that has been checked already.
+            let tokens = code
+                .replace("\r\n", "\n")
+                .parse()
+                .map_err(|cause| Error::new(proc_macro2::Span::call_site(), cause))?;
+            if rust::is_expression(code) {
+                dependencies.with_expression(&spans.apply(tokens).into())
+            } else {
+                dependencies.with_items(&spans.for_items().apply(tokens).into())
+            }
+        }
+    })
+}
+
+fn run(call: &Call, places: &Places) -> Result<Expansion> {
+    let failed = |error| report::error(call.span, &error);
     let template = places
         .template(Path::new(&call.path))
         .map_err(|message| Error::new(call.span, message))?;
+    let (options, requirement) = options(call, places)?;
+    let batch =
+        Batch::for_package(options, Caller::Macro, places.package.clone()).map_err(failed)?;
+    let task = Task::new(Input::File(template.clone()), Target::Memory).requiring(requirement);
+    let outcome = rust::with_own_lexer(|| batch.run(&[task]));
+    report::relay(&outcome.messages);
+    let outputs = outcome.outputs.map_err(failed)?;
+    let Output { path, bytes, .. } =
+        main_output(outputs).map_err(|message| Error::new(call.span, message))?;
+    report::relay(unwatchable_by_rustc(&outcome.reads, &template, &places.root()).as_slice());
+
+    let text = |bytes: &[u8]| String::from_utf8_lossy(bytes).into_owned();
+    Ok(Expansion {
+        content: match requirement {
+            Requirement::Bytes => Content::Bytes(bytes),
+            _ if requirement.is_code(&path) => Content::Code(text(&bytes)),
+            _ => Content::Text(text(&bytes)),
+        },
+        template,
+        name: path,
+        reads: outcome.reads,
+        keep_in: batch.keep_in(),
+    })
+}
+
+fn options(call: &Call, places: &Places) -> Result<(Options, Requirement)> {
     let mut options = Options::default();
     let mut requirement = Requirement::ByName(rust::first_error);
-    for option in call.options {
+    for option in &call.options {
         if option.name == "output" {
             let wrong = || {
                 Error::new(
@@ -31,29 +149,13 @@ pub(crate) fn expand(call: Call) -> Result<TokenStream> {
             requirement = requirement_named(&option.value).ok_or_else(wrong)?;
         } else {
             options
-                .set(&option.name, option.value, &|path| places.other(path))
-                .map_err(|error| reported(option.span, &error))?;
+                .set(&option.name, option.value.clone(), &|path| {
+                    places.other(path)
+                })
+                .map_err(|error| report::error(option.span, &error))?;
         }
     }
-
-    let batch = Batch::for_package(options, Caller::Macro, places.package)
-        .map_err(|error| reported(call.span, &error))?;
-    let task = Task::new(Input::File(template), Target::Memory).requiring(requirement);
-    let outcome = rust::with_own_lexer(|| batch.run(&[task]));
-    relay(&outcome.messages);
-    let outputs = outcome
-        .outputs
-        .map_err(|error| reported(call.span, &error))?;
-    let Output { path, bytes, .. } =
-        main_output(outputs).map_err(|message| Error::new(call.span, message))?;
-
-    let dependencies = Dependencies::new(&outcome.reads, call.variables);
-    let text = || String::from_utf8_lossy(&bytes);
-    match requirement {
-        Requirement::Bytes => Ok(dependencies.with_bytes(&bytes)),
-        _ if requirement.is_code(&path) => dependencies.with_code(&text()),
-        _ => Ok(dependencies.with_string(&text())),
-    }
+    Ok((options, requirement))
 }
 
 fn requirement_named(name: &Value) -> Option<Requirement> {
@@ -78,100 +180,4 @@ fn main_output(mut outputs: Vec<Output>) -> std::result::Result<Output, String> 
         names.len(),
         names.join(", ")
     ))
-}
-
-/// rustc supplies the word `error` itself.
-fn reported(span: Span, error: &macroexp_build::Error) -> Error {
-    let report = error.to_string();
-    Error::new(span, report.strip_prefix("error: ").unwrap_or(&report))
-}
-
-/// A macro has no way to raise a warning, but Cargo shows what it prints on standard error.
-fn relay(messages: &[Message]) {
-    for message in messages {
-        let text = match message {
-            Message::Echo(text) | Message::Log(text) => String::from_utf8_lossy(text).into_owned(),
-            Message::Warning(warning) => warning.to_string(),
-        };
-        for line in text.lines() {
-            // Cargo would take a line that starts with `{` for one of rustc's own.
-            let indent = if line.starts_with('{') { " " } else { "" };
-            let _ = writeln!(io::stderr(), "{indent}{line}");
-        }
-    }
-}
-
-/// Where a call's paths may start.
-struct Places {
-    /// Absent under bare rustc.
-    package: Option<PathBuf>,
-    /// The folders of the file that holds the path, and of the one that holds the call.
-    callers: Vec<PathBuf>,
-}
-
-impl Places {
-    fn around(path: Span) -> Self {
-        let package = std::env::var_os("CARGO_MANIFEST_DIR").map(PathBuf::from);
-        let files = [path, Span::call_site()]
-            .into_iter()
-            .filter_map(|span| span.unwrap().local_file());
-        let mut callers: Vec<PathBuf> = files
-            .filter_map(|file| Some(std::path::absolute(file).ok()?.parent()?.into()))
-            .collect();
-        callers.dedup();
-        // An editor may give no calling file.
-        if callers.is_empty() {
-            callers.extend(package.as_ref().map(|package| package.join("src")));
-        }
-        Self { package, callers }
-    }
-
-    fn root(&self) -> PathBuf {
-        self.package
-            .clone()
-            .or_else(|| std::env::current_dir().ok())
-            .unwrap_or_default()
-    }
-
-    /// `path` from the root where it can be, so that no output or message depends on where that is.
-    fn shortened(&self, path: &Path) -> PathBuf {
-        path.strip_prefix(self.root()).unwrap_or(path).to_owned()
-    }
-
-    fn template(&self, path: &Path) -> std::result::Result<PathBuf, String> {
-        let mut candidates: Vec<PathBuf> = self
-            .callers
-            .iter()
-            .chain([&self.root()])
-            .map(|folder| folder.join(path))
-            .collect();
-        candidates.dedup();
-        if let Some(found) = candidates
-            .iter()
-            .find(|candidate| candidate.symlink_metadata().is_ok())
-        {
-            return Ok(self.shortened(found));
-        }
-        let searched: Vec<_> = candidates
-            .iter()
-            .map(|candidate| format!("`{}`", self.shortened(candidate).display()))
-            .collect();
-        Err(format!(
-            "cannot find `{}`\n= note: searched {}, from the package's root",
-            path.display(),
-            searched.join(", ")
-        ))
-    }
-
-    /// The path of an option: from the root, or failing that beside the call.
-    fn other(&self, path: &Path) -> PathBuf {
-        let beside = self
-            .callers
-            .iter()
-            .map(|folder| folder.join(path))
-            .find(|beside| beside.exists());
-        beside
-            .filter(|_| !self.root().join(path).exists())
-            .map_or(path.to_owned(), |beside| self.shortened(&beside))
-    }
 }

@@ -28,9 +28,15 @@
 #![warn(missing_docs)]
 
 mod arguments;
-mod emit;
+mod editor;
 mod expand;
+mod keep;
+mod outline;
+mod places;
+mod report;
 mod rust;
+mod spans;
+mod track;
 
 use proc_macro::TokenStream;
 
@@ -53,9 +59,10 @@ use proc_macro::TokenStream;
 /// | --- | --- |
 /// | `values(port = 8080, hosts = ["a", "b"])` | data, which is never expanded |
 /// | `defines(greet = "Hello $1")` | macros, in the dialect's language |
-/// | `load = "defs.m4"`, or a list | `load`, `data`, `include_dir`, `undefine` |
-/// | `dialect = "m4"` | `dialect`, `newline`, `escape`, `suffix`, `output` |
-/// | `lenient = true` | `allow_shell`, `lenient`, `compat`, `env_overrides`, `prefix_builtins`, `trace`, `check_output` |
+/// | `load = "defs.m4"`, or a list | `load`, `prelude`, `data`, `include_dir`, `undefine`, `placeholder` |
+/// | `dialect = "m4"` | `dialect`, `newline`, `escape`, `suffix`, `base_name`, `output` |
+/// | `keep_in = "target/expanded"` | a folder for the generated code, so that errors show its lines |
+/// | `lenient = true` | `allow_shell`, `lenient`, `compat`, `env_overrides`, `prefix_builtins`, `synclines`, `trace`, `check_output` |
 /// | `max_steps = 50_000_000` | `max_depth`, `max_steps`, `max_size`, `max_input` |
 ///
 /// ```
@@ -69,8 +76,12 @@ use proc_macro::TokenStream;
 /// assert!(banner.ends_with(b"8080.\r\n"));
 /// ```
 ///
+/// Generated code is the caller's own: it has the caller's edition, and rustc's lints apply to it.
+///
 /// # Limits
 ///
+/// - rustc cannot watch a folder or a missing file. A template that depends on one gets a warning,
+///   and belongs in `build.rs`.
 /// - The string is a literal, fit for `concat!`, `format!` and `#[doc = ...]`, unless the template
 ///   read a variable that is not set or a file that is not UTF-8. It is a constant in any case.
 /// - The target's and the features' values need [`macroexp_build::forward_values`] in `build.rs`.
@@ -78,8 +89,8 @@ use proc_macro::TokenStream;
 #[proc_macro]
 pub fn include_expanded(input: TokenStream) -> TokenStream {
     let _turn = rust::take_turn();
-    syn::parse(input)
-        .and_then(expand::expand)
+    syn::parse(input.clone())
+        .and_then(|call| expand::expand(&call, input))
         .unwrap_or_else(syn::Error::into_compile_error)
         .into()
 }

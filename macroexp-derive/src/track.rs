@@ -1,12 +1,10 @@
-//! The tokens of the result, with those that make rustc track what was read.
+//! The tokens that make rustc track what was read, and that leave none of it in the library.
 
 use std::{env, fs};
 
 use macroexp_build::Reads;
-use proc_macro2::{Literal, TokenStream};
+use proc_macro2::TokenStream;
 use quote::quote;
-
-use crate::rust;
 
 /// Cargo sets each of these, to nothing unless the manifest has the field.
 const OFTEN_EMPTY: [&str; 9] = [
@@ -21,6 +19,8 @@ const OFTEN_EMPTY: [&str; 9] = [
     "CARGO_PKG_DESCRIPTION",
 ];
 
+/// The default tracks nothing, as suits an editor.
+#[derive(Default)]
 pub(crate) struct Dependencies {
     files: Vec<String>,
     variables: Vec<String>,
@@ -46,6 +46,10 @@ impl Dependencies {
         }
     }
 
+    fn is_empty(&self) -> bool {
+        self.files.is_empty() && self.variables.is_empty()
+    }
+
     pub(crate) fn with_string(&self, text: &str) -> TokenStream {
         let Self { files, variables } = self;
         let empty = OFTEN_EMPTY
@@ -54,6 +58,7 @@ impl Dependencies {
         let can_be_text = variables.iter().all(|name| env::var_os(name).is_some())
             && files.iter().all(|file| fs::read_to_string(file).is_ok());
         match empty {
+            _ if self.is_empty() => quote!(#text),
             // `env!` expands its second argument and then drops it, so this is still one literal.
             Some(empty) if can_be_text => quote! {
                 ::core::concat!(#text, ::core::env!(#empty, ::core::concat!(
@@ -65,36 +70,29 @@ impl Dependencies {
         }
     }
 
-    pub(crate) fn with_bytes(&self, bytes: &[u8]) -> TokenStream {
-        let literal = Literal::byte_string(bytes);
-        self.with_expression(&quote!(#literal))
-    }
-
-    pub(crate) fn with_code(&self, code: &str) -> syn::Result<TokenStream> {
-        // rustc's own lexer, for code that has been checked already.
-        let tokens: proc_macro::TokenStream = code
-            .replace("\r\n", "\n")
-            .parse()
-            .map_err(|cause| syn::Error::new(proc_macro2::Span::call_site(), cause))?;
-        let (tokens, items) = (TokenStream::from(tokens), self.items());
-        Ok(if rust::is_expression(code) {
-            self.with_expression(&tokens)
-        } else {
-            quote!(#items #tokens)
-        })
-    }
-
-    fn with_expression(&self, expression: &TokenStream) -> TokenStream {
-        let items = self.items();
+    pub(crate) fn with_expression(&self, expression: &TokenStream) -> TokenStream {
+        if self.is_empty() {
+            return expression.clone();
+        }
+        let tracker = self.with_items(&TokenStream::new());
         // In parentheses, `match x {} + 1` cannot be read as a statement and then more.
-        quote!({ #items (#expression) })
+        quote!({ #tracker (#expression) })
     }
 
-    fn items(&self) -> TokenStream {
+    pub(crate) fn with_items(&self, items: &TokenStream) -> TokenStream {
         let Self { files, variables } = self;
+        if self.is_empty() {
+            return items.clone();
+        }
+        // A library keeps the body of every constant, but not of a function that nothing can call.
         quote! {
-            #(const _: &[::core::primitive::u8] = ::core::include_bytes!(#files);)*
-            #(const _: bool = ::core::option_env!(#variables).is_some();)*
+            const _: () = {
+                fn _track() {
+                    #(let _ = ::core::include_bytes!(#files);)*
+                    #(let _ = ::core::option_env!(#variables);)*
+                }
+            };
+            #items
         }
     }
 }

@@ -1,0 +1,3 @@
+macroexp_derive::include_expanded!("templates/mistyped.rs.in");
+
+fn main() {}
