@@ -79,7 +79,10 @@ pub use runtime::{Error, ErrorKind, Location, Reads, Warning};
 /// What `macroexp-derive` and the command need. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
-    pub use crate::build::{check_destinations, find_templates, write_file, write_output};
+    pub use crate::build::{
+        Tree, check_destinations, digest, find_templates, unwatchable_by_rustc, write_file,
+        write_output,
+    };
     pub use crate::cargo::Caller;
     #[cfg(feature = "cli")]
     pub use crate::cargo::Selection;
@@ -92,8 +95,8 @@ pub mod __private {
     #[cfg(feature = "cli")]
     pub use crate::dialect::rpm::stand_in as rpm;
     pub use crate::engine::{
-        Batch, Fault, Input, OPTIONS, Options, Outcome, Output, Requirement, Shape, Spec, Target,
-        Task,
+        Batch, Fault, Input, OPTIONS, Options, Outcome, Output, Requirement, Scope, Shape, Spec,
+        Target, Task,
     };
     pub use crate::runtime::{Message, Style, Value};
 }

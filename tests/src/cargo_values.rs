@@ -68,6 +68,46 @@ fn all_front_ends_agree_on_the_package_the_target_and_the_settings() {
 }
 
 #[test]
+fn the_command_reads_flags_and_configuration_as_cargo_does() {
+    let template = "%{CARGO_PKG_RUST_VERSION} %{CARGO_CFG_FEATURE} %{?CARGO_CFG_SHADE}";
+    let package = both_ways(Folder::new(), "flags", template);
+    package
+        .edit_manifest("edition =", "rust-version = '1.88.0'\nedition =")
+        .edit_manifest("tls = []", "tls = ['a-b']\na-b = []");
+    let by_cargo = Ran::of(&mut package.cargo("run --features flags/tls")).ok();
+    assert_eq!(by_cargo.stdout, "1.88.0 a-b,tls ");
+    assert_eq!(
+        by_command(&package, "expand a.in -F flags/tls"),
+        by_cargo.stdout
+    );
+
+    package
+        .write("a.in", "%{BUILD_TARGET} %{CARGO_CFG_TARGET_ARCH} %{CARGO_CFG_SHADE}")
+        .write(
+            ".cargo/config.toml",
+            "build.target = 'wasm32-unknown-unknown'\nbuild.rustflags = ['--cfg', 'shade=\"teal\"']",
+        );
+    assert_eq!(
+        by_command(&package, "expand a.in"),
+        "wasm32-unknown-unknown wasm32 teal"
+    );
+}
+
+#[test]
+fn a_refusal_by_git_is_not_a_missing_repository() {
+    let folder = Folder::new();
+    folder.git("init");
+    let mut command = macroexp();
+    command
+        .current_dir(folder.path())
+        .env("GIT_TEST_ASSUME_DIFFERENT_OWNER", "1")
+        .env("GIT_CONFIG_GLOBAL", "none")
+        .env("GIT_CONFIG_NOSYSTEM", "1")
+        .args(["expand", "--eval", "%{GIT_COMMIT}"]);
+    Ran::of(&mut command).fails_with(&["git refuses the repository", "safe.directory"]);
+}
+
+#[test]
 fn the_profile_and_the_clock() {
     let package = both_ways(
         Folder::new(),
@@ -106,23 +146,19 @@ fn a_feature_is_never_silently_off_in_the_macro() {
 
 #[test]
 fn a_new_commit_rebuilds_and_nothing_else_does() {
-    let package = both_ways(
-        Folder::new(),
-        "commits",
-        "%{?GIT_COMMIT} %{?GIT_BRANCH} %{?GIT_DIRTY}",
-    );
-    assert_eq!(package.run(), "  ");
+    let package = both_ways(Folder::new(), "commits", "%{?GIT_COMMIT} %{?GIT_BRANCH}");
+    assert_eq!(package.run(), " ");
     package
         .write("notes", "1")
         .write(".gitignore", "Cargo.lock")
-        .write("a.in", "%{GIT_COMMIT} %{GIT_BRANCH} %{GIT_DIRTY}");
+        .write("a.in", "%{GIT_COMMIT} %{GIT_BRANCH}");
     for step in ["init --initial-branch=work/one", "add .", "commit -m one"] {
         package.git(step);
     }
     let follows = |package: &Package, branch| {
         assert_eq!(
             package.run(),
-            format!("{} {branch} false", package.git("rev-parse HEAD"))
+            format!("{} {branch}", package.git("rev-parse HEAD"))
         );
         package
             .write("notes", package.git("rev-parse HEAD"))
@@ -132,7 +168,7 @@ fn a_new_commit_rebuilds_and_nothing_else_does() {
         package.git("commit -m next");
         assert_eq!(
             package.run(),
-            format!("{} {branch} false", package.git("rev-parse HEAD"))
+            format!("{} {branch}", package.git("rev-parse HEAD"))
         );
     };
     follows(&package, "work/one");

@@ -1,17 +1,23 @@
 //! Tests of macroexp as users meet it.
 #![cfg(test)]
 
+mod as_dependency;
 mod build_script;
 mod cargo_values;
 mod cases;
 mod docs;
 mod faults;
+mod generated_code;
 mod include_expanded;
 mod layers;
 mod limits;
 mod m4;
+mod make;
+#[cfg(unix)]
+mod model;
 mod options;
 mod package;
 mod properties;
+mod rebuilds;
 mod saved_files;
 mod support;

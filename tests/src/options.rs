@@ -2,7 +2,7 @@
 
 use std::fs;
 
-use macroexp_build::__private::{OPTIONS, Shape, Spec};
+use macroexp_build::__private::{OPTIONS, Scope, Shape, Spec};
 
 use crate::package::Package;
 use crate::support::{Ran, macroexp, repository};
@@ -13,6 +13,7 @@ struct Spelling {
     argument: String,
     flag: String,
     setting: String,
+    scope: Scope,
 }
 
 fn spell(spec: &Spec) -> Spelling {
@@ -50,6 +51,7 @@ fn spell(spec: &Spec) -> Spelling {
         argument: format!(", {name} = {}", literal.replace('{', "(").replace('}', ")")),
         flag: format!("--{}={word}", singular.replace('_', "-")),
         setting: format!("{name} = {literal}\n"),
+        scope: spec.scope,
     }
 }
 
@@ -57,6 +59,7 @@ fn spell(spec: &Spec) -> Spelling {
 fn no_front_end_lacks_an_option() {
     let spellings: Vec<_> = OPTIONS.iter().map(spell).collect();
     let all = |part: fn(&Spelling) -> &str| spellings.iter().map(part).collect::<String>();
+    let with_files = || spellings.iter().filter(|each| each.scope != Scope::Macro);
     let package = Package::with_macro(
         "options",
         &format!(
@@ -64,7 +67,7 @@ fn no_front_end_lacks_an_option() {
             all(|each| &each.argument)
         ),
     );
-    let methods = all(|each| &each.method);
+    let methods: String = with_files().map(|each| &*each.method).collect();
     package.script(&format!(
         "Build::new().file(\"a.in\"){methods}.run(); Engine::new(Dialect::Rpm){methods};"
     ));
@@ -78,7 +81,7 @@ fn no_front_end_lacks_an_option() {
         .write("empty", "");
     assert_eq!(package.run(), "1");
 
-    let flags = spellings.iter().map(|each| &each.flag);
+    let flags = with_files().map(|each| &each.flag);
     assert_eq!(
         Ran::of(
             macroexp()
@@ -105,7 +108,8 @@ fn the_builder_and_the_docs_have_no_option_beyond_the_table() {
         })
         .count();
     // `dialect` is the one method whose line holds a `$crate`.
-    assert_eq!(count + 1, OPTIONS.len());
+    let shared = OPTIONS.iter().filter(|spec| spec.scope == Scope::All);
+    assert_eq!(count + 1, shared.count());
 
     let page = read("docs/options.md");
     let table = page

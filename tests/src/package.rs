@@ -22,7 +22,7 @@ pub fn dependency(name: &str, features: &str) -> String {
 }
 
 /// A package gets the `OUT_DIR` of any earlier one of its name, with what that one left there.
-fn remove_earlier_builds(name: &str) {
+pub fn remove_earlier_builds(name: &str) {
     let builds = fs::read_dir(common_folder().join("target/debug/build"));
     for build in builds.into_iter().flatten().flatten() {
         let folder = build.file_name().into_string().unwrap();

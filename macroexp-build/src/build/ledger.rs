@@ -15,8 +15,14 @@ use crate::text::path::{self, to_bytes};
 
 const HEADER: &[u8] = b"macroexp outputs 1\n";
 
-/// Each output that a `Build` of this script has made, with its template.
-static CLAIMED: Mutex<Vec<(PathBuf, PathBuf)>> = Mutex::new(Vec::new());
+/// Each output that a `Build` of this script has made.
+static CLAIMED: Mutex<Vec<(PathBuf, Claim)>> = Mutex::new(Vec::new());
+
+#[derive(Clone, Default)]
+struct Claim {
+    template: PathBuf,
+    digest: String,
+}
 
 #[derive(Default)]
 struct Record {
@@ -31,8 +37,8 @@ pub(super) struct Ledger<'a> {
     out_dir: &'a Path,
     /// By the output's path below `OUT_DIR`.
     records: NameMap<Record>,
-    /// The templates in [`CLAIMED`] when this was opened, by their outputs.
-    earlier: NameMap<PathBuf>,
+    /// What was in [`CLAIMED`] when this was opened.
+    earlier: NameMap<Claim>,
 }
 
 impl<'a> Ledger<'a> {
@@ -54,9 +60,9 @@ impl<'a> Ledger<'a> {
             };
             *records.entry(output) = record;
         }
-        let mut earlier = NameMap::<PathBuf>::default();
-        for (output, template) in claimed().iter() {
-            earlier.entry(to_bytes(output)).clone_from(template);
+        let mut earlier = NameMap::<Claim>::default();
+        for (output, claim) in claimed().iter() {
+            earlier.entry(to_bytes(output)).clone_from(claim);
         }
         Self {
             root,
@@ -66,26 +72,29 @@ impl<'a> Ledger<'a> {
         }
     }
 
-    /// Records an output, unless another `Build` of this script made it from another template.
+    /// Records an output, unless another `Build` of this script has made something else there.
     pub(super) fn claim(
         &mut self,
         output: &Output,
         request: &Request,
         template: &Path,
     ) -> Result<()> {
+        let claim = Claim {
+            template: template.to_owned(),
+            digest: digest(&output.bytes),
+        };
         match self.earlier.get(to_bytes(&output.path)) {
-            Some(other) if other == template => {}
-            Some(other) if self.root.join(other).exists() => {
-                return Err(clash(other, template, &output.path));
+            Some(other) if other.template == template && other.digest == claim.digest => {}
+            Some(other) if self.root.join(&other.template).exists() => {
+                return Err(clash(&other.template, template, &output.path));
             }
-            _ => claimed().push((output.path.clone(), template.to_owned())),
+            _ => claimed().push((output.path.clone(), claim.clone())),
         }
         if let Ok(below) = output.path.strip_prefix(self.out_dir) {
-            let (template, request) = (to_bytes(template).to_vec(), request.digest());
             let record = Record {
-                template,
-                request,
-                digest: digest(&output.bytes),
+                template: to_bytes(template).to_vec(),
+                request: request.digest(),
+                digest: claim.digest.into(),
                 is_current: true,
             };
             *self.records.entry(to_bytes(below)) = record;
@@ -127,7 +136,7 @@ impl<'a> Ledger<'a> {
     fn remove(&self, output: &Path, record: &Record) -> Result<()> {
         let file = self.out_dir.join(output);
         if path::stays_inside(output)
-            && fs::read(&file).is_ok_and(|bytes| digest(&bytes) == record.digest)
+            && fs::read(&file).is_ok_and(|bytes| digest(&bytes).as_bytes() == record.digest)
         {
             fs::remove_file(&file).map_err(|cause| Error::io("remove", &file, &cause))?;
             for folder in file.ancestors().skip(1) {
@@ -140,7 +149,7 @@ impl<'a> Ledger<'a> {
     }
 }
 
-fn claimed() -> MutexGuard<'static, Vec<(PathBuf, PathBuf)>> {
+fn claimed() -> MutexGuard<'static, Vec<(PathBuf, Claim)>> {
     CLAIMED.lock().unwrap_or_else(PoisonError::into_inner)
 }
 
@@ -156,20 +165,20 @@ fn file_in(out_dir: &Path) -> PathBuf {
 impl Request {
     fn digest(&self) -> Vec<u8> {
         match self {
-            Self::Dir(path) | Self::File(path) => digest(to_bytes(path)),
+            Self::Dir(path) | Self::File(path) => digest(to_bytes(path)).into(),
             Self::FileTo(template, output) => {
-                digest(&[to_bytes(template), to_bytes(output)].join(&0))
+                digest(&[to_bytes(template), to_bytes(output)].join(&0)).into()
             }
         }
     }
 }
 
 /// 64-bit FNV-1a, in hexadecimal.
-pub(super) fn digest(bytes: &[u8]) -> Vec<u8> {
+pub fn digest(bytes: &[u8]) -> String {
     let (mut hash, mut at) = (0xCBF2_9CE4_8422_2325_u64, 0);
     while at < bytes.len() {
         hash = (hash ^ bytes[at] as u64).wrapping_mul(0x0100_0000_01B3);
         at += 1;
     }
-    format!("{hash:x}").into()
+    format!("{hash:x}")
 }

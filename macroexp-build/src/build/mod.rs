@@ -15,7 +15,10 @@ use std::path::{Path, PathBuf};
 use std::process;
 
 use self::ledger::Ledger;
-pub use self::templates::find_templates;
+pub use self::ledger::digest;
+pub use self::templates::{Tree, find_templates};
+pub use self::watch::unwatchable_by_rustc;
+use self::watch::{Activity, Watch};
 pub use self::write::{check_destinations, write_file, write_output};
 use crate::cargo::{self, Caller};
 use crate::engine::{Batch, Input, Options, Target, Task, option_methods};
@@ -51,10 +54,9 @@ pub fn expand(path: impl AsRef<Path>) {
 /// ```
 pub fn forward_values() {
     match cargo::forwarding_instruction(&mut Host::new(&Settings::default())) {
-        // Cargo runs the script again for each target and set of features in any case.
-        Ok(instruction) => tell_cargo(&format!(
-            "{instruction}\ncargo::rerun-if-env-changed=RUSTC\n"
-        )),
+        // Cargo runs the script again for each target and set of features in any case. Naming
+        // anything to watch would end its own watch over the rest of the script.
+        Ok(instruction) => tell_cargo(&format!("{instruction}\n")),
         Err(error) => exit_with(&error),
     }
 }
@@ -132,28 +134,51 @@ impl Build {
             Error::options("`OUT_DIR` is not set")
                 .help("`Build` is for build scripts; elsewhere, use `Engine`")
         })?;
-        let mut batch = Batch::for_package(
-            self.options.clone(),
-            Caller::BuildScript,
-            variable_path("CARGO_MANIFEST_DIR"),
-        )?;
+        let root = variable_path("CARGO_MANIFEST_DIR");
+        let batch = Batch::for_package(self.options.clone(), Caller::BuildScript, root.clone());
+        let has_shell = batch.as_ref().is_ok_and(Batch::allows_shell);
+        let activity = Activity::new(&out_dir, has_shell);
+        let root = root.unwrap_or_default();
+        let mut reads = Reads::default();
+        reads.files.insert(root.join("Cargo.toml"));
+        let outcome = batch.and_then(|batch| self.expand(batch, &out_dir, &mut reads));
+
+        // The script may go on after a failure, and must then run again when that is mended.
+        let mut watch = Watch::new(&root, &activity);
+        for request in &self.requests {
+            match request {
+                Request::Dir(folder) => watch.tree(&root.join(folder)),
+                Request::File(file) | Request::FileTo(file, _) if outcome.is_err() => {
+                    watch.file(&root.join(file))
+                }
+                _ => {}
+            }
+        }
+        watch.reads(&reads);
+        watch.finish();
+        let gaps: Vec<_> = watch.gaps.into_iter().map(Message::warning).collect();
+        tell_cargo(&(warnings(&gaps) + &watch.lines));
+        outcome
+    }
+
+    /// Expands and writes, and adds to `reads` even if that fails.
+    fn expand(&self, mut batch: Batch, out_dir: &Path, reads: &mut Reads) -> Result<(), Error> {
         batch.threads = env::var("NUM_JOBS")
             .ok()
             .and_then(|jobs| jobs.parse().ok())
             .unwrap_or(1);
-
         let (mut tasks, mut requests) = (Vec::new(), Vec::new());
         for request in &self.requests {
-            tasks.append(&mut request.tasks(&batch.root, &out_dir, &mut batch.reads)?);
+            tasks.append(&mut request.tasks(&batch.root, out_dir)?);
             requests.resize(tasks.len(), request);
         }
         let outcome = batch.run(&tasks);
         tell_cargo(&warnings(&outcome.messages));
-        tell_cargo(&watch::instructions(&outcome.reads, &batch.root, &out_dir));
+        reads.add(outcome.reads);
 
         let outputs = outcome.outputs?;
         check_destinations(&outputs, &tasks, &batch.root)?;
-        let mut ledger = Ledger::open(&batch.root, &out_dir);
+        let mut ledger = Ledger::open(&batch.root, out_dir);
         for output in &outputs {
             ledger.claim(output, requests[output.task], tasks[output.task].template())?;
         }
@@ -165,13 +190,9 @@ impl Build {
 }
 
 impl Request {
-    fn tasks(&self, root: &Path, out_dir: &Path, reads: &mut Reads) -> Result<Vec<Task>, Error> {
+    fn tasks(&self, root: &Path, out_dir: &Path) -> Result<Vec<Task>, Error> {
         let (template, target) = match self {
-            Self::Dir(folder) => {
-                reads.folders.insert(root.join(folder));
-                reads.listed.insert(root.join(folder));
-                return find_templates(root, folder, out_dir);
-            }
+            Self::Dir(folder) => return Ok(find_templates(root, folder, out_dir)?.tasks),
             Self::File(template) => (template, Target::Folder(out_dir.into())),
             Self::FileTo(template, output) => {
                 let output = output.strip_prefix(out_dir).unwrap_or(output);

@@ -1,19 +1,30 @@
 //! Finding the templates in a folder.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
+use super::watch::is_cargos;
 use crate::engine::Task;
 use crate::runtime::{Error, Result};
 
-/// Whether `folder` is a build's output or a repository's store, which hold no templates and
-/// change all the time.
+/// Whether `folder` is a cache, a build's output or a repository's store, which hold no templates.
 pub(super) fn is_foreign(folder: &Path) -> bool {
-    folder.file_name().is_some_and(|name| name == ".git") || folder.join("CACHEDIR.TAG").is_file()
+    folder.file_name().is_some_and(|name| name == ".git")
+        || folder.join("CACHEDIR.TAG").is_file()
+        || is_cargos(folder)
 }
 
-/// A task for every `*.in` file below `folder`, in sorted order, bound for the same tree in `out`.
+/// What a folder of templates holds.
+#[derive(Default)]
+pub struct Tree {
+    /// One for each template, in sorted order.
+    pub tasks: Vec<Task>,
+    /// The folders that were searched.
+    pub folders: Vec<PathBuf>,
+}
+
+/// Finds every `*.in` file below `folder`, bound for the same tree in `out`.
 #[cfg(feature = "walkdir")]
-pub fn find_templates(root: &Path, folder: &Path, out: &Path) -> Result<Vec<Task>> {
+pub fn find_templates(root: &Path, folder: &Path, out: &Path) -> Result<Tree> {
     use std::io::ErrorKind;
 
     use crate::engine::{Input, Target};
@@ -32,7 +43,7 @@ pub fn find_templates(root: &Path, folder: &Path, out: &Path) -> Result<Vec<Task
             || !entry.file_type().is_dir()
             || !(is_foreign(entry.path()) || path::fold(entry.path()) == own_output)
     };
-    let mut tasks = Vec::new();
+    let mut tree = Tree::default();
     for entry in walk.filter_entry(is_wanted) {
         let entry = match entry {
             Ok(entry) => entry,
@@ -61,13 +72,17 @@ pub fn find_templates(root: &Path, folder: &Path, out: &Path) -> Result<Vec<Task
         if entry.depth() == 0 && !entry.file_type().is_dir() {
             return Err(Error::io("list", folder, &ErrorKind::NotADirectory.into())
                 .help("`file` adds one template"));
-        } else if !entry.file_type().is_dir() && is_template(entry.path()) {
+        } else if entry.file_type().is_dir() {
+            tree.folders
+                .push(shown(entry.path()).components().collect());
+        } else if is_template(entry.path()) {
             let below = entry.path().strip_prefix(&top).unwrap_or(entry.path());
             let target = Target::Folder(out.join(below.parent().unwrap_or(below)));
-            tasks.push(Task::new(Input::File(folder.join(below)), target));
+            let template = Input::File(folder.join(below));
+            tree.tasks.push(Task::new(template, target));
         }
     }
-    Ok(tasks)
+    Ok(tree)
 }
 
 #[cfg(feature = "walkdir")]
@@ -78,7 +93,7 @@ fn is_lock(path: &Path) -> bool {
 
 /// Fails, naming the feature.
 #[cfg(not(feature = "walkdir"))]
-pub fn find_templates(_: &Path, folder: &Path, _: &Path) -> Result<Vec<Task>> {
+pub fn find_templates(_: &Path, folder: &Path, _: &Path) -> Result<Tree> {
     Err(Error::missing_feature(
         &format!("expanding the folder `{}`", folder.display()),
         "walkdir",

@@ -45,6 +45,13 @@ pub fn check_destinations(outputs: &[Output], tasks: &[Task], root: &Path) -> Re
 
 pub(super) fn clash(first: &Path, second: &Path, output: &Path) -> Error {
     let name = Path::new(output.file_name().unwrap_or_default()).display();
+    if first == second {
+        let template = first.display();
+        return Error::options(format!(
+            "`{template}` would write `{name}` twice, differently"
+        ))
+        .help("name each output with `file_to`");
+    }
     Error::options(format!(
         "`{}` and `{}` would both write `{name}`",
         first.display(),

@@ -3,8 +3,9 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
-use super::variable_name;
+use super::config::Config;
 use super::{Caller, Group, Package, RUSTC_VERSION, build_script_value, rustc};
+use super::{manifest, variable_name};
 use crate::engine::Batch;
 use crate::runtime::{Error, Host, Result, Settings, Value, ValueSource};
 use crate::text::bytes::lossy;
@@ -60,23 +61,19 @@ fn package_value(name: &str, package: &cargo_metadata::Package) -> Option<String
         "LICENSE" => or_empty(package.license.as_ref()),
         "LICENSE_FILE" => or_empty(package.license_file.as_ref()),
         "README" => or_empty(package.readme.as_ref()),
-        // Cargo gives it as it is written, which is mostly without the last `.0`.
-        "RUST_VERSION" => {
-            let version = or_empty(package.rust_version.as_ref());
-            version.strip_suffix(".0").unwrap_or(&version).to_owned()
-        }
+        "RUST_VERSION" => String::new(),
         _ => return None,
     })
 }
 
 impl Selection {
     /// The features that are on: those chosen, and those that they turn on.
-    fn enabled<'a>(
-        &'a self,
-        table: &'a BTreeMap<String, Vec<String>>,
-    ) -> Result<BTreeSet<&'a str>> {
+    fn enabled<'a>(&'a self, package: &'a cargo_metadata::Package) -> Result<BTreeSet<&'a str>> {
+        let table = &package.features;
         let all: Vec<&str> = table.keys().map(String::as_str).collect();
-        let mut pending: Vec<&str> = self.features.iter().map(String::as_str).collect();
+        let own = format!("{}/", package.name);
+        let unqualified = |name: &'a String| name.strip_prefix(&own).unwrap_or(name);
+        let mut pending: Vec<&str> = self.features.iter().map(unqualified).collect();
         if let Some(unknown) = pending
             .iter()
             .find(|name| !all.contains(name) && !name.contains('/'))
@@ -93,10 +90,15 @@ impl Selection {
         );
         let mut enabled = BTreeSet::new();
         while let Some(entry) = pending.pop() {
-            // `serde/derive` turns on the feature `serde`, if there is one.
-            let name = entry
-                .split_once('/')
-                .map_or(entry, |(dependency, _)| dependency);
+            // `serde/derive` turns on the feature `serde`, if that dependency is optional.
+            let is_optional = |name: &str| {
+                let mut dependencies = package.dependencies.iter();
+                dependencies.any(|it| it.optional && it.rename.as_ref().unwrap_or(&it.name) == name)
+            };
+            let name = match entry.split_once('/') {
+                Some((dependency, _)) if is_optional(dependency) => dependency,
+                _ => entry,
+            };
             if let Some(implied) = table.get(name)
                 && enabled.insert(name)
             {
@@ -106,12 +108,20 @@ impl Selection {
         Ok(enabled)
     }
 
+    fn target(&self, config: &Config, host: &mut Host) -> Result<String> {
+        match self.target.clone().or_else(|| config.target(host)) {
+            Some(target) => Ok(target),
+            None => host_target(host),
+        }
+    }
+
     /// The `CARGO_CFG_*` values of the target.
     fn configuration(&self, host: &mut Host) -> Result<BTreeMap<String, String>> {
-        let mut arguments = vec!["--print", "cfg"];
-        if let Some(target) = &self.target {
-            arguments.extend(["--target", target]);
-        }
+        let config = Config::read(host)?;
+        let target = self.target(&config, host)?;
+        let flags = config.rustflags(&target, host);
+        let mut arguments = vec!["--print", "cfg", "--target", &target];
+        arguments.extend(flags.iter().map(String::as_str));
         let mut values = BTreeMap::<String, String>::new();
         for line in rustc(&arguments, host)?.lines() {
             let (key, text) = line
@@ -126,6 +136,10 @@ impl Selection {
     }
 }
 
+fn host_target(host: &mut Host) -> Result<String> {
+    Ok(rustc(&["--print", "host-tuple"], host)?.trim().to_owned())
+}
+
 impl Package {
     pub(super) fn command_value(
         &self,
@@ -134,6 +148,11 @@ impl Package {
         selection: &Selection,
         host: &mut Host,
     ) -> Result<Option<Value>> {
+        if let ("CARGO_PKG_RUST_VERSION", Some(folder)) = (name, &self.folder)
+            && let Some(version) = manifest::rust_version(folder, host)?
+        {
+            return Ok(Some(version));
+        }
         let text = match (group, name) {
             (Group::Package, _) => self
                 .metadata(host)?
@@ -144,30 +163,33 @@ impl Package {
                 .any(|on| on == name)
                 .then(|| "1".to_owned()),
             (_, RUSTC_VERSION) => return Ok(build_script_value(name, host)?.map(Value::Text)),
-            (_, "BUILD_TARGET") if selection.target.is_some() => selection.target.clone(),
-            (_, "BUILD_TARGET" | "BUILD_HOST") => {
-                Some(rustc(&["--print", "host-tuple"], host)?.trim().to_owned())
-            }
+            (_, "CARGO_CFG_FEATURE") => Some(self.features(selection, host)?.join(",")),
+            (_, "BUILD_TARGET") => Some(selection.target(&Config::read(host)?, host)?),
+            (_, "BUILD_HOST") => Some(host_target(host)?),
             _ => selection.configuration(host)?.remove(name),
         };
         Ok(text.map(Value::text))
     }
 
     fn metadata(&self, host: &mut Host) -> Result<Option<&cargo_metadata::Package>> {
-        Ok(self
-            .workspace(host)?
-            .and_then(|workspace| workspace.package.as_ref()))
+        Ok(self.workspace(host)?.and_then(|workspace| {
+            let mut packages = workspace.packages.iter();
+            packages.find(|package| Some(package.name.as_str()) == workspace.name.as_deref())
+        }))
     }
 
-    fn feature_names(&self, selection: &Selection, host: &mut Host) -> Result<Vec<String>> {
+    /// The features that are on, in order.
+    fn features(&self, selection: &Selection, host: &mut Host) -> Result<Vec<String>> {
         let Some(package) = self.metadata(host)? else {
             return Ok(Vec::new());
         };
-        let enabled = selection.enabled(&package.features)?;
-        Ok(enabled
-            .iter()
-            .map(|feature| format!("CARGO_FEATURE_{}", variable_name(feature)))
-            .collect())
+        let enabled = selection.enabled(package)?;
+        Ok(enabled.into_iter().map(String::from).collect())
+    }
+
+    fn feature_names(&self, selection: &Selection, host: &mut Host) -> Result<Vec<String>> {
+        let name = |feature: &String| format!("CARGO_FEATURE_{}", variable_name(feature));
+        Ok(self.features(selection, host)?.iter().map(name).collect())
     }
 }
 
@@ -182,6 +204,7 @@ impl Batch {
         let package = Package::new(Caller::Command(Box::new(selection.clone())), folder);
         let mut names = package.names(host);
         names.append(&mut package.feature_names(&selection, host)?);
+        names.push("CARGO_CFG_FEATURE".to_owned());
         let mut texts = selection.configuration(host)?;
         let mut add = |name: &[u8], value: &Value| {
             texts.insert(
@@ -194,13 +217,11 @@ impl Batch {
                 add(name.as_bytes(), &value);
             }
         }
-        for (name, _) in package
-            .workspace(host)?
-            .map_or(Vec::new(), |workspace| workspace.dependencies())
-        {
+        let workspace = package.workspace(host)?;
+        for dependency in workspace.iter().flat_map(|it| &it.dependencies) {
             // With no lock file there is no version to list.
-            if let Ok(Some(version)) = package.get(&name, host) {
-                add(name.as_bytes(), &version);
+            if let Ok(Some(version)) = package.get(&dependency.value, host) {
+                add(dependency.value.as_bytes(), &version);
             }
         }
         for (name, value) in self.given_values()?.given.entries() {

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::variable_name;
+use super::{origin, variable_name};
 use crate::engine::{Entry, Options, parse_toml};
 use crate::runtime::{Host, Result, Source, Value};
 use crate::text::bytes::{find, is_word, lossy};
@@ -43,12 +43,29 @@ pub(super) fn meant_feature(wanted: &str, folder: &Path, host: &mut Host) -> Opt
     (meant != wanted && !words.any(|word| word == wanted.as_bytes())).then_some(meant)
 }
 
+/// The package's `rust-version` as it is written, which is how Cargo gives it.
+#[cfg(feature = "cli")]
+pub(super) fn rust_version(folder: &Path, host: &mut Host) -> Result<Option<Value>> {
+    let root = Path::new("");
+    let Some(package) = Manifest::read(folder, root, host)? else {
+        return Ok(None);
+    };
+    let field = |table: &Value| table.get("package")?.get("rust-version").cloned();
+    Ok(match field(&package.whole()?) {
+        Some(Value::Table(_)) => match package.workspace(folder, root, host)? {
+            Some(workspace) => workspace.whole()?.get("workspace").and_then(field),
+            None => None,
+        },
+        version => version,
+    })
+}
+
 #[derive(Clone)]
-struct Manifest(Rc<Source>);
+pub(super) struct Manifest(Rc<Source>);
 
 impl Manifest {
     /// The manifest in `folder`, which errors name relative to `root`.
-    fn read(folder: &Path, root: &Path, host: &mut Host) -> Result<Option<Self>> {
+    pub(super) fn read(folder: &Path, root: &Path, host: &mut Host) -> Result<Option<Self>> {
         let path = folder.strip_prefix(root).unwrap_or(folder).join(MANIFEST);
         if !host.peek(&path) {
             return Ok(None);
@@ -70,6 +87,12 @@ impl Manifest {
         } else {
             Ok(Vec::new())
         }
+    }
+
+    #[cfg(feature = "metadata")]
+    pub(super) fn whole(&self) -> Result<Value> {
+        let entries = self.table(&[])?.into_iter();
+        Ok(Value::Table(entries.map(|it| (it.key, it.value)).collect()))
     }
 
     fn settings(&self, section: &str) -> Result<Options> {
@@ -98,8 +121,7 @@ impl Manifest {
             section("package").and_then(|package| package.get("workspace"))
         {
             return Self::read(&folder.join(path::from_bytes(workspace)), root, host);
-        } else if host.peek(&folder.join("Cargo.toml.orig")) {
-            // A published crate has left its workspace behind.
+        } else if origin::is_packaged(folder, host) {
             return Ok(None);
         }
         let folder = host.absolute(folder);

@@ -2,9 +2,14 @@
 
 #[cfg(feature = "cli")]
 mod command;
+#[cfg(feature = "cli")]
+mod config;
 mod forward;
 mod git;
+#[cfg(feature = "metadata")]
+mod lock;
 mod manifest;
+mod origin;
 #[cfg(feature = "metadata")]
 mod workspace;
 
@@ -117,6 +122,7 @@ impl Package {
             (Group::Git, _) => Ok(git::value(
                 name,
                 self.folder.as_deref().unwrap_or(Path::new("")),
+                &self.caller,
                 host,
             )),
             #[cfg(feature = "metadata")]
@@ -178,7 +184,12 @@ impl ValueSource for Package {
     }
 
     fn why_undefined(&self, name: &str) -> Option<&'static str> {
+        let host = Host::new(&Settings::default());
+        let is_packaged = |folder: &PathBuf| origin::is_packaged(folder, &host);
         match Group::of(name)? {
+            Group::Git if self.folder.as_ref().is_some_and(is_packaged) => Some(
+                "a published or vendored crate knows only the commit that `cargo package` recorded",
+            ),
             Group::Git if name == "GIT_BRANCH" => {
                 Some("it needs git, and a repository whose head is a branch with a commit")
             }
@@ -248,7 +259,11 @@ fn rustc(arguments: &[&str], host: &mut Host) -> Result<String> {
 impl Batch {
     /// A batch with Cargo's values for the package in `folder`, and with `options` over its
     /// manifests' settings.
-    pub fn for_package(options: Options, caller: Caller, folder: Option<PathBuf>) -> Result<Self> {
+    pub fn for_package(
+        mut options: Options,
+        caller: Caller,
+        folder: Option<PathBuf>,
+    ) -> Result<Self> {
         let root = match caller {
             #[cfg(feature = "cli")]
             Caller::Command(_) => PathBuf::new(),
@@ -258,10 +273,12 @@ impl Batch {
             root: root.clone(),
             ..Settings::default()
         });
-        let options = match &folder {
-            Some(folder) => manifest::apply(options, folder, &root, &mut host)?,
-            None => options,
-        };
+        if let Some(folder) = &folder {
+            options = manifest::apply(options, folder, &root, &mut host)?;
+            if options.keep_in.is_some() && origin::is_cargos_copy(folder, &host) {
+                options.keep_in = None;
+            }
+        }
         let computed: Arc<dyn ValueSource> = Arc::new(Package::new(caller, folder));
         Ok(Self {
             root,

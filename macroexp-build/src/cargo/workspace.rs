@@ -1,27 +1,45 @@
-//! The values of the workspace and of resolved dependencies.
+//! The values of the workspace and of its dependencies.
 //!
-//! `cargo metadata` runs with `--no-deps`, so it needs no network and writes no lock file. The
-//! resolved versions come from the lock file of the build in progress.
+//! `cargo metadata` runs with `--no-deps`, so it needs no network and writes no lock file.
 
 use std::path::{Path, PathBuf};
 
-use cargo_metadata::semver::Version;
-use cargo_metadata::{Dependency, Metadata, MetadataCommand};
+use cargo_metadata::MetadataCommand;
+use cargo_metadata::semver::VersionReq;
 
-use super::{Package, WORKSPACE, variable_name};
-use crate::engine::parse_toml;
-use crate::runtime::{Error, Host, Result, Source, Value};
+use super::manifest::Manifest;
+use super::{Caller, Package, WORKSPACE, lock, origin, variable_name};
+use crate::runtime::{Error, Host, Result, Value};
 use crate::text::bytes::lossy;
 use crate::text::path;
 
 pub(super) struct Workspace {
-    metadata: Metadata,
-    /// Absent for a virtual manifest.
-    pub(super) package: Option<cargo_metadata::Package>,
+    pub(super) root: PathBuf,
+    members: Vec<String>,
+    /// The package's. A virtual manifest has neither.
+    pub(super) name: Option<String>,
+    pub(super) version: Option<String>,
+    pub(super) dependencies: Vec<Dependency>,
+    /// What Cargo said, if it was asked.
+    #[cfg(feature = "cli")]
+    pub(super) packages: Vec<cargo_metadata::Package>,
+}
+
+pub(super) struct Dependency {
+    /// `CARGO_DEP_<NAME>_VERSION`
+    pub(super) value: String,
+    /// The package's own, if the dependency renames it.
+    pub(super) name: String,
+    pub(super) requirement: VersionReq,
+    pub(super) folder: Option<PathBuf>,
+}
+
+fn value_name(dependency: &str) -> String {
+    format!("CARGO_DEP_{}_VERSION", variable_name(dependency))
 }
 
 impl Workspace {
-    fn ask_cargo(folder: &Path, host: &mut Host) -> Result<Self> {
+    pub(super) fn ask_cargo(folder: &Path, host: &mut Host) -> Result<Self> {
         let manifest = path::fold(&host.absolute(&folder.join("Cargo.toml")));
         let mut command = MetadataCommand::new();
         command
@@ -32,118 +50,67 @@ impl Workspace {
             Error::failed(format!("Cargo cannot read `{}`", manifest.display()))
                 .note(cause.to_string().trim())
         })?;
-        let _ = host.metadata(&manifest);
-        let _ = host.metadata(&metadata.workspace_root.as_std_path().join("Cargo.toml"));
-        let package = metadata
-            .packages
-            .iter()
-            .find(|package| package.manifest_path == manifest)
-            .cloned();
-        Ok(Self { metadata, package })
-    }
-
-    /// The name of the value for each dependency.
-    pub(super) fn dependencies(&self) -> Vec<(String, &Dependency)> {
-        let all = self
-            .package
-            .iter()
-            .flat_map(|package| &package.dependencies);
-        let name = |dependency: &Dependency| {
-            variable_name(dependency.rename.as_ref().unwrap_or(&dependency.name))
-        };
-        all.map(|dependency| {
-            (
-                format!("CARGO_DEP_{}_VERSION", name(dependency)),
-                dependency,
-            )
+        let root = PathBuf::from(metadata.workspace_root);
+        host.seek(&manifest);
+        host.seek(&root.join("Cargo.toml"));
+        let packages = metadata.packages;
+        let own = packages.iter().find(|it| it.manifest_path == manifest);
+        let declared = own.iter().flat_map(|package| &package.dependencies);
+        let dependencies = declared.map(|it| Dependency {
+            value: value_name(it.rename.as_ref().unwrap_or(&it.name)),
+            name: it.name.clone(),
+            requirement: it.req.clone(),
+            folder: it.path.clone().map(PathBuf::from),
+        });
+        let mut members: Vec<_> = packages.iter().map(|it| it.name.to_string()).collect();
+        members.sort_unstable();
+        Ok(Self {
+            root,
+            members,
+            name: own.map(|package| package.name.to_string()),
+            version: own.map(|package| package.version.to_string()),
+            dependencies: dependencies.collect(),
+            #[cfg(feature = "cli")]
+            packages,
         })
-        .collect()
     }
 
-    fn resolved_version(&self, dependency: &Dependency, host: &mut Host) -> Result<Option<String>> {
-        // When this package is a dependency, the lock file that counts is above the build's output.
-        // A copy of the host reads that, since where the output goes is no reason to rebuild.
-        let output = host
-            .clone()
-            .variable(b"OUT_DIR")
-            .map(|folder| path::from_bytes(&folder))
-            .unwrap_or_default();
-        let mut folders: Vec<PathBuf> = output
-            .ancestors()
-            .filter(|folder| folder.is_absolute())
-            .map(Path::to_owned)
-            .collect();
-        folders.push(self.metadata.workspace_root.clone().into());
-        for lock in folders.iter().map(|folder| folder.join("Cargo.lock")) {
-            if host.peek(&lock)
-                && let Some(versions) = self.locked_versions(&lock, &dependency.name, host)?
-            {
-                // A requirement of `*` stands for none, and takes pre-releases too.
-                let fits = |version: &&String| {
-                    dependency.req.comparators.is_empty()
-                        || Version::parse(version)
-                            .is_ok_and(|version| dependency.req.matches(&version))
-                };
-                return Ok(versions.iter().rfind(fits).cloned());
-            }
-        }
-        match &dependency.path {
-            Some(folder) => Ok(Self::ask_cargo(folder.as_std_path(), host)?
-                .package
-                .map(|package| package.version.to_string())),
-            None => Err(Error::failed(format!(
-                "no Cargo.lock gives the version of `{}`",
-                dependency.name
-            ))
-            .help("run `cargo generate-lockfile`")),
-        }
-    }
-
-    /// The versions of `name` that this package uses, if the lock file lists this package.
-    fn locked_versions(
-        &self,
-        lock: &Path,
-        name: &str,
-        host: &mut Host,
-    ) -> Result<Option<Vec<String>>> {
-        let entries = parse_toml(&Source::new(lock, host.read(lock)?), &[])?;
-        let locked = entries
-            .iter()
-            .find(|entry| entry.key == "package")
-            .map(|entry| &entry.value);
-        let (Some(Value::List(locked)), Some(own)) = (locked, &self.package) else {
-            return Ok(None);
+    /// A packaged crate is a workspace of its own, and its manifest spells everything out. Cargo
+    /// would take it for a stray member of the workspace in whose folder it lies.
+    fn of_packaged(folder: &Path, host: &mut Host) -> Result<Self> {
+        let manifest = match Manifest::read(folder, Path::new(""), host)? {
+            Some(manifest) => manifest.whole()?,
+            None => Value::Null,
         };
-        let field = |package: &Value, key| {
-            lossy(package.get(key).and_then(Value::scalar).unwrap_or_default()).into_owned()
-        };
-        let named = |name: &str| {
-            locked
-                .iter()
-                .filter(|package| field(package, "name") == name)
-                .collect::<Vec<_>>()
-        };
-        let Some(own) = named(&own.name)
+        let text = |table: &Value, key| Some(lossy(table.get(key)?.scalar()?).into_owned());
+        let targets = manifest.get("target").map_or(&[][..], Value::members);
+        let mut dependencies = Vec::new();
+        for table in [&manifest]
             .into_iter()
-            .find(|package| field(package, "version") == own.version.to_string())
-        else {
-            return Ok(None);
-        };
-        // An entry is `name`, or `name version` where the lock holds several.
-        let mut versions = Vec::new();
-        for entry in own
-            .get("dependencies")
-            .map_or(Vec::new(), |list| list.items(b""))
+            .chain(targets.iter().map(|it| &it.1))
         {
-            match lossy(&entry).split(' ').collect::<Vec<_>>()[..] {
-                [found] if found == name => {
-                    versions.extend(named(name).first().map(|package| field(package, "version")))
+            for kind in ["dependencies", "build-dependencies", "dev-dependencies"] {
+                for (key, details) in table.get(kind).map_or(&[][..], Value::members) {
+                    let requirement = text(details, "version").and_then(|it| it.parse().ok());
+                    dependencies.push(Dependency {
+                        value: value_name(key),
+                        name: text(details, "package").unwrap_or_else(|| key.to_string()),
+                        requirement: requirement.unwrap_or(VersionReq::STAR),
+                        folder: None,
+                    });
                 }
-                [found, version, ..] if found == name => versions.push(version.to_owned()),
-                _ => {}
             }
         }
-        Ok(Some(versions))
+        let own = |key| text(manifest.get("package")?, key);
+        Ok(Self {
+            root: host.absolute(folder),
+            members: own("name").into_iter().collect(),
+            name: own("name"),
+            version: own("version"),
+            dependencies,
+            #[cfg(feature = "cli")]
+            packages: Vec::new(),
+        })
     }
 }
 
@@ -152,41 +119,31 @@ impl Package {
         let Some(folder) = &self.folder else {
             return Ok(None);
         };
-        self.workspace
-            .get_or_init(|| Workspace::ask_cargo(folder, host))
-            .as_ref()
-            .map(Some)
-            .map_err(Error::clone)
+        let is_in_build = matches!(self.caller, Caller::BuildScript | Caller::Macro);
+        let find = || match is_in_build && origin::is_packaged(folder, host) {
+            true => Workspace::of_packaged(folder, host),
+            false => Workspace::ask_cargo(folder, host),
+        };
+        let workspace = self.workspace.get_or_init(find);
+        workspace.as_ref().map(Some).map_err(Error::clone)
     }
 
     pub(super) fn workspace_value(&self, name: &str, host: &mut Host) -> Result<Option<Value>> {
-        let Some(workspace) = self.workspace(host)? else {
+        let (Some(workspace), Some(folder)) = (self.workspace(host)?, &self.folder) else {
             return Ok(None);
         };
-        let metadata = &workspace.metadata;
         if name == WORKSPACE[0] {
-            return Ok(Some(Value::text(metadata.workspace_root.as_str())));
+            return Ok(Some(Value::text(path::to_bytes(&workspace.root))));
         } else if name == WORKSPACE[1] {
             // A member that a glob takes in shows only in the lock file.
-            let _ = host.metadata(&metadata.workspace_root.as_std_path().join("Cargo.lock"));
-            let mut members: Vec<&str> = metadata
-                .packages
-                .iter()
-                .map(|package| package.name.as_str())
-                .collect();
-            members.sort_unstable();
-            return Ok(Some(Value::List(
-                members.into_iter().map(Value::text).collect(),
-            )));
+            host.seek(&workspace.root.join("Cargo.lock"));
+            let members = workspace.members.iter().map(|it| Value::text(it.as_str()));
+            return Ok(Some(Value::List(members.collect())));
         }
-        match workspace
-            .dependencies()
-            .into_iter()
-            .find(|(value, _)| value == name)
-        {
-            Some((_, dependency)) => Ok(workspace
-                .resolved_version(dependency, host)?
-                .map(Value::text)),
+        match workspace.dependencies.iter().find(|it| it.value == name) {
+            Some(it) => Ok(
+                lock::linked_version(it, workspace, folder, &self.caller, host)?.map(Value::text),
+            ),
             None => Ok(None),
         }
     }

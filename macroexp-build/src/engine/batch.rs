@@ -53,10 +53,19 @@ impl Batch {
         }
     }
 
+    pub(crate) fn allows_shell(&self) -> bool {
+        self.options.allow_shell == Some(true)
+    }
+
+    /// The folder in which the macro keeps generated code.
+    pub fn keep_in(&self) -> Option<PathBuf> {
+        self.options.keep_in.clone()
+    }
+
     /// Expands every task, whether or not others fail.
     pub fn run(&self, tasks: &[Task]) -> Outcome {
         // Commands may depend on the order in which they run.
-        let threads = if self.options.allow_shell == Some(true) {
+        let threads = if self.allows_shell() {
             1
         } else {
             self.threads_for(tasks.len())

@@ -20,7 +20,7 @@ pub use self::dialect::Dialect;
 pub(crate) use self::formats::{Entry, parse_toml};
 pub(crate) use self::methods::option_methods;
 pub(crate) use self::options::Definition;
-pub use self::options::{Escape, Newline, OPTIONS, Options, Shape, Spec};
+pub use self::options::{Escape, Newline, OPTIONS, Options, Scope, Shape, Spec};
 pub use self::runner::{Input, Output, Target, Task};
 use crate::runtime::{Error, Message, Reads, Warning};
 use crate::text::bytes::lossy;

@@ -94,6 +94,7 @@ pub struct Options {
     pub(crate) escape: Option<Escape>,
     pub(crate) suffix: Option<String>,
     pub(crate) base_name: Option<String>,
+    pub(crate) keep_in: Option<PathBuf>,
     pub(crate) limits: Limits,
 }
 
@@ -105,6 +106,17 @@ pub struct Spec {
     pub shape: Shape,
     /// One line for `--help`.
     pub help: &'static str,
+    /// Which front ends it means something to. A manifest may hold any.
+    pub scope: Scope,
+}
+
+/// The front ends that take an option.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Scope {
+    /// All of them.
+    All,
+    /// `include_expanded!`
+    Macro,
 }
 
 /// What an option takes, and where that goes.
@@ -125,7 +137,18 @@ pub enum Shape {
 }
 
 const fn spec(name: &'static str, help: &'static str, shape: Shape) -> Spec {
-    Spec { name, shape, help }
+    Spec {
+        name,
+        shape,
+        help,
+        scope: Scope::All,
+    }
+}
+
+impl Spec {
+    const fn only(self, scope: Scope) -> Self {
+        Self { scope, ..self }
+    }
 }
 
 fn size(number: u64) -> Option<usize> {
@@ -177,6 +200,8 @@ pub const OPTIONS: &[Spec] = &[
         Shape::Choice(&["auto", "xml", "none"], |o, index| o.escape = Some([Escape::Auto, Escape::Xml, Escape::None][index]))),
     spec("check_output", "Parse .toml and .json outputs before writing them [default: true]",
         Shape::Switch(|o| &mut o.check_output)),
+    spec("keep_in", "Write generated code in this folder, so that errors show its lines",
+        Shape::Paths(|o, folder| o.keep_in = Some(folder))).only(Scope::Macro),
     spec("max_depth", "Limit how deep macros and brackets nest",
         Shape::Number(|o, number| o.limits.depth = size(number))),
     spec("max_steps", "Limit the work of one template",
@@ -310,6 +335,7 @@ impl Options {
             escape: self.escape.or(base.escape),
             suffix: self.suffix.or(base.suffix),
             base_name: self.base_name.or(base.base_name),
+            keep_in: self.keep_in.or(base.keep_in),
             limits: Limits {
                 depth: self.limits.depth.or(base.limits.depth),
                 steps: self.limits.steps.or(base.limits.steps),

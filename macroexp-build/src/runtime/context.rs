@@ -1,6 +1,5 @@
 //! Everything that a dialect shares with the others during one expansion.
 
-use std::io;
 use std::mem;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
@@ -194,22 +193,8 @@ impl Context {
         paths
     }
 
-    /// The first of `paths` where there is something other than a folder, or failing that a
-    /// folder. What is there may yet be unreadable, which reading it will report.
     pub(crate) fn first_present(&mut self, paths: &[PathBuf]) -> Option<PathBuf> {
-        let mut folder = None;
-        for path in paths {
-            match self.host.metadata(path) {
-                Ok(metadata) if metadata.is_dir() => folder = folder.or(Some(path)),
-                Err(cause)
-                    if matches!(
-                        cause.kind(),
-                        io::ErrorKind::NotFound | io::ErrorKind::NotADirectory
-                    ) => {}
-                _ => return Some(path.clone()),
-            }
-        }
-        folder.cloned()
+        self.host.first_present(paths)
     }
 
     /// Finds and reads an included file.

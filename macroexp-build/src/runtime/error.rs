@@ -228,6 +228,12 @@ impl Error {
         }
     }
 
+    /// Ends a warning of something that the macro cannot track.
+    pub(crate) fn for_build_script(self) -> Self {
+        self.note("rustc watches only the files that exist, and their contents")
+            .help("expand the template from `build.rs`, with `macroexp-build`")
+    }
+
     /// Adds "did you mean", if there is a name to suggest.
     pub(crate) fn suggest(self, nearest: Option<String>) -> Self {
         match nearest {

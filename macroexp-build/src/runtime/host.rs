@@ -30,6 +30,12 @@ pub enum Message {
     Warning(Warning),
 }
 
+impl Message {
+    pub(crate) fn warning(warning: Error) -> Self {
+        Self::Warning(Warning(warning))
+    }
+}
+
 /// Where messages go.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub(crate) enum Console {
@@ -169,9 +175,58 @@ impl Host {
         self.resolve(path).is_file()
     }
 
+    /// Whether there is anything at `path`, where the answer is not worth a rebuild.
+    pub(crate) fn peek_any(&self, path: &Path) -> bool {
+        self.resolve(path).symlink_metadata().is_ok()
+    }
+
+    /// Depends on `path` for a reason of the engine's own, and says whether it exists.
+    pub(crate) fn seek(&mut self, path: &Path) -> bool {
+        if self.resolve(path).exists() {
+            return self.metadata(path).is_ok();
+        }
+        self.reads.missing.insert(self.resolve(path));
+        false
+    }
+
+    /// The first of `paths` where there is something other than a folder, or failing that a
+    /// folder. What is there may yet be unreadable, which reading it will report.
+    pub(crate) fn first_present(&mut self, paths: &[PathBuf]) -> Option<PathBuf> {
+        use io::ErrorKind::{NotADirectory, NotFound};
+
+        let mut folder = None;
+        for path in paths.iter().filter(|path| !path.as_os_str().is_empty()) {
+            match fs::metadata(self.resolve(path)) {
+                Ok(found) if found.is_dir() => folder = folder.or(Some(path)),
+                Err(cause) if matches!(cause.kind(), NotFound | NotADirectory) => {
+                    self.reads.missing.insert(self.resolve(path));
+                }
+                found => {
+                    self.record(self.resolve(path), found.as_ref().ok());
+                    return Some(path.clone());
+                }
+            }
+        }
+        // With nothing found, the template goes on only if the file is optional.
+        for path in paths {
+            let _ = self.metadata(path);
+        }
+        folder.cloned()
+    }
+
+    /// Makes a file for a tool to add to later, so that it can be depended on now.
+    pub(crate) fn make_old_empty_file(&self, path: &Path) {
+        let path = self.resolve(path);
+        let _ = fs::create_dir_all(path.parent().unwrap_or(&path));
+        let _ = File::create_new(path).and_then(|file| file.set_modified(UNIX_EPOCH));
+    }
+
     fn record(&mut self, path: PathBuf, found: Option<&Metadata>) {
         match found {
-            None => self.reads.missing.insert(path),
+            None => {
+                self.reads.tested.insert(&path);
+                self.reads.missing.insert(path);
+            }
             Some(metadata) if metadata.is_dir() => self.reads.folders.insert(path),
             Some(metadata) if metadata.is_file() => self.reads.files.insert(path),
             Some(_) => {}
@@ -394,7 +449,7 @@ impl Host {
     }
 
     pub(crate) fn warn(&mut self, warning: Error) {
-        self.say(warning.message().len(), Message::Warning(Warning(warning)));
+        self.say(warning.message().len(), Message::warning(warning));
     }
 
     /// Warns, unless one of the latest messages says the same.

@@ -21,6 +21,8 @@ pub struct Reads {
     /// Those of `folders` whose contents matter.
     pub(crate) listed: Log,
     pub(crate) missing: Log,
+    /// Those of `missing` that a template asked about, and that no search merely passed on its way.
+    pub(crate) tested: Log,
     pub(crate) variables: Log,
 }
 
@@ -40,6 +42,12 @@ impl Reads {
         self.missing.paths().into_iter()
     }
 
+    /// The missing paths that a template asked about.
+    #[doc(hidden)]
+    pub fn tested_and_missing(&self) -> Vec<&Path> {
+        self.tested.paths()
+    }
+
     /// The environment variables that were asked for, set or not.
     pub fn variables(&self) -> impl Iterator<Item = &str> {
         self.variables
@@ -53,6 +61,7 @@ impl Reads {
         self.folders.append(other.folders);
         self.listed.append(other.listed);
         self.missing.append(other.missing);
+        self.tested.append(other.tested);
         self.variables.append(other.variables);
     }
 }

@@ -101,12 +101,17 @@ impl Value {
         all
     }
 
+    /// The members of a table. Any other value has none.
+    pub(crate) fn members(&self) -> &[(String, Self)] {
+        match self {
+            Self::Table(members) => members,
+            _ => &[],
+        }
+    }
+
     /// The member `key` of a table.
     pub(crate) fn get(&self, key: &str) -> Option<&Self> {
-        let Self::Table(members) = self else {
-            return None;
-        };
-        members
+        self.members()
             .iter()
             .find(|(name, _)| name == key)
             .map(|(_, member)| member)

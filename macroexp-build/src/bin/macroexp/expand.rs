@@ -9,12 +9,11 @@ use std::{env, fs, thread};
 use clap::error::ErrorKind;
 use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
 use macroexp_build::__private::{
-    Batch, Input, Output, Target, Task, check_destinations, find_templates, write_file,
-    write_output,
+    Batch, Input, Output, Target, Task, Tree, check_destinations, find_templates, write_output,
 };
-use macroexp_build::{Error, Reads};
+use macroexp_build::Error;
 
-use crate::{console, diff, options, package};
+use crate::{console, depfile, diff, options, package};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -72,7 +71,7 @@ pub(crate) fn command() -> Command {
 pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode, Error> {
     let is_checking = matches.get_flag("check");
     let is_printing = !is_checking && !matches.contains_id("output");
-    let tasks = tasks(matches)?;
+    let Tree { tasks, folders } = tasks(matches)?;
     let batch = batch(matches, &tasks)?;
     let outcome = console::run_with_progress(&batch, &tasks);
     console::relay(&outcome.messages);
@@ -89,14 +88,14 @@ pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode, Error> {
         write_output(output, tasks[output.task].template())
     })?;
     if let Some(path) = matches.get_one::<PathBuf>("depfile") {
-        write_file(path, &depfile(&files, &outcome.reads))?;
+        depfile::write(path, &files, &outcome.reads, &folders)?;
     }
     Ok(printed
         .first()
         .map_or(ExitCode::SUCCESS, |output| console::print(&output.bytes)))
 }
 
-fn tasks(matches: &ArgMatches) -> Result<Vec<Task>, Error> {
+fn tasks(matches: &ArgMatches) -> Result<Tree, Error> {
     let output = matches.get_one::<PathBuf>("output");
     let template = matches
         .get_one::<PathBuf>("template")
@@ -131,7 +130,10 @@ fn tasks(matches: &ArgMatches) -> Result<Vec<Task>, Error> {
         }
         (None, None) => Input::Stdin,
     };
-    Ok(vec![Task::new(input, target)])
+    Ok(Tree {
+        tasks: vec![Task::new(input, target)],
+        folders: Vec::new(),
+    })
 }
 
 fn names_a_folder(path: &Path) -> bool {
@@ -203,27 +205,4 @@ fn check(outputs: &[Output]) -> ExitCode {
         status = ExitCode::FAILURE;
     }
     status
-}
-
-fn depfile(outputs: &[Output], reads: &Reads) -> Vec<u8> {
-    let word = |path: &Path| {
-        let mut word = Vec::new();
-        for &byte in path.as_os_str().as_encoded_bytes() {
-            match byte {
-                b' ' | b'#' | b'\t' => word.push(b'\\'),
-                b':' if cfg!(unix) => word.push(b'\\'),
-                b'$' => word.push(b'$'),
-                _ => {}
-            }
-            word.push(byte);
-        }
-        word
-    };
-    let targets: Vec<_> = outputs.iter().map(|output| word(&output.path)).collect();
-    let inputs = reads
-        .files()
-        .chain(reads.folders())
-        .filter(|path| outputs.iter().all(|output| output.path != *path));
-    let inputs: Vec<_> = inputs.map(word).collect();
-    [&targets.join(&b' ')[..], b": ", &inputs.join(&b' '), b"\n"].concat()
 }

@@ -6,6 +6,7 @@
 
 mod autogen;
 mod console;
+mod depfile;
 mod diff;
 mod expand;
 mod m4;

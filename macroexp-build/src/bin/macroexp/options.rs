@@ -5,11 +5,12 @@ use std::path::Path;
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, ValueHint, value_parser};
-use macroexp_build::__private::{OPTIONS, Options, Shape, Spec, Value};
+use macroexp_build::__private::{OPTIONS, Options, Scope, Shape, Spec, Value};
 use macroexp_build::Error;
 
 pub(crate) fn flags() -> impl Iterator<Item = Arg> {
-    OPTIONS.iter().map(flag)
+    let own = OPTIONS.iter().filter(|spec| spec.scope != Scope::Macro);
+    own.map(flag)
 }
 
 pub(crate) fn flag(spec: &Spec) -> Arg {

@@ -1,64 +1,141 @@
 //! Telling Cargo what to watch.
 //!
-//! Cargo reruns a script for ever if it watches a missing path, the script's own output, or a
-//! folder that holds `target/`. Each of those needs another way.
+//! Cargo reruns a script when a path that it watches is missing, or is younger than the script's
+//! last start. It looks through a folder to any depth. So it would rerun for ever if it watched a
+//! missing path, a file that the script writes, or a folder that holds `target`. Each of those
+//! needs another way, or else a warning.
+
+mod absent;
+mod folders;
+mod rustc;
 
 use std::fs;
 use std::path::{Path, PathBuf, is_separator};
 
-use super::templates::is_foreign;
-use crate::runtime::Reads;
+pub(super) use self::folders::{Activity, is_cargos};
+pub use self::rustc::unwatchable_by_rustc;
+use crate::runtime::{Error, Reads};
 use crate::text::bytes::find;
-use crate::text::path::to_bytes;
-use crate::text::sort::sort_by;
+use crate::text::path::{fold, to_bytes};
 
-pub(super) fn instructions(reads: &Reads, root: &Path, out_dir: &Path) -> String {
-    let real_out_dir = fs::canonicalize(out_dir).unwrap_or_else(|_| out_dir.into());
-    let mut watch = Watch {
-        real_out_dir,
-        lines: String::new(),
-        covered: vec![out_dir.into()],
-        unnamable: Vec::new(),
-    };
-    let listed = reads.listed.paths();
-    for folder in reads.folders() {
-        // Cargo would scan all of `/usr` to learn only that it still exists.
-        if folder.starts_with(root) || listed.contains(&folder) {
-            watch.folder(folder);
-        }
-    }
-    for file in reads.files() {
-        if !watch.covers(file) {
-            watch.name(file);
-        }
-    }
-    for path in reads.missing() {
-        if !watch.covers(path) {
-            watch.unnamable.push(path.into());
-        }
-    }
-    watch.unnamable_paths(out_dir);
-    for name in reads.variables().filter(|name| fits_a_line(name)) {
-        watch.lines += &format!("cargo::rerun-if-env-changed={name}\n");
-    }
-    watch.lines
-}
+/// Cargo compares the variables that it was given itself, not those that it sets for a script.
+/// It knows when these change, and under `cargo xtask` their outer values are another package's.
+const SET_BY_CARGO: &str = "CARGO CARGO_PKG_* CARGO_MANIFEST_* CARGO_FEATURE_* CARGO_CFG_* \
+    CARGO_MAKEFLAGS CARGO_ENCODED_RUSTFLAGS DEP_* OUT_DIR TARGET HOST PROFILE OPT_LEVEL DEBUG \
+    NUM_JOBS RUSTC RUSTDOC RUSTC_LINKER RUSTC_WRAPPER RUSTC_WORKSPACE_WRAPPER";
 
-/// Whether Cargo would read `text` back as it is.
-fn fits_a_line(text: &str) -> bool {
-    !text.contains('\n') && !text.contains('\r') && text.trim().len() == text.len()
-}
+/// Links that lead to further links are followed this far.
+const MOST_LINKS: usize = 8;
 
-struct Watch {
-    real_out_dir: PathBuf,
-    lines: String,
-    /// The folders in which nothing needs a line of its own: the output, and those watched whole.
+pub(super) struct Watch<'a> {
+    root: &'a Path,
+    activity: &'a Activity,
+    /// The instructions for Cargo.
+    pub(super) lines: String,
+    /// What cannot be watched.
+    pub(super) gaps: Vec<Error>,
+    /// The folders in which nothing needs a line of its own: `OUT_DIR`, and those watched whole.
     covered: Vec<PathBuf>,
     /// Paths that are missing, or whose names no instruction can hold.
     unnamable: Vec<PathBuf>,
+    /// The missing paths that a template asked about.
+    tested: Vec<PathBuf>,
+    /// The folder whose way from the root was last searched for symlinks.
+    last_searched: PathBuf,
 }
 
-impl Watch {
+impl<'a> Watch<'a> {
+    pub(super) fn new(root: &'a Path, activity: &'a Activity) -> Self {
+        Self {
+            root,
+            activity,
+            lines: String::new(),
+            gaps: Vec::new(),
+            covered: vec![activity.out_dir.clone()],
+            unnamable: Vec::new(),
+            tested: Vec::new(),
+            last_searched: PathBuf::new(),
+        }
+    }
+
+    /// Watches a folder of templates, to any depth.
+    pub(super) fn tree(&mut self, folder: &Path) {
+        if !folder.is_dir() {
+            self.tested.push(folder.into());
+            self.file(folder);
+        } else if !self.whole(folder) {
+            self.gap(folder, "a template that is added to");
+            self.subfolders(folder);
+        }
+        self.links_to(folder, 0);
+    }
+
+    fn subfolders(&mut self, folder: &Path) {
+        for inner in folders::entries(folder) {
+            if inner.is_dir()
+                && !super::templates::is_foreign(&inner)
+                && !self.whole(&inner)
+                && !inner.is_symlink()
+            {
+                self.subfolders(&inner);
+            }
+        }
+    }
+
+    pub(super) fn reads(&mut self, reads: &Reads) {
+        let listed = reads.listed.paths();
+        for folder in reads.folders() {
+            if !listed.contains(&folder) {
+                self.presence(folder);
+            } else if folder.is_dir() && !self.whole(folder) {
+                self.gap(folder, "a file that is added to");
+            }
+            self.links_to(folder, 0);
+        }
+        for path in reads.files().chain(reads.missing()) {
+            if !self.covers(path) && !self.activity.is_scratch(path) {
+                self.file(path);
+                self.links_to(path, 0);
+            }
+        }
+        for path in reads.tested_and_missing() {
+            self.tested.push(path.into());
+        }
+        for name in reads.variables() {
+            if fits_a_line(name) && !is_set_by_cargo(name) {
+                self.lines += &format!("cargo::rerun-if-env-changed={name}\n");
+            }
+        }
+    }
+
+    pub(super) fn file(&mut self, path: &Path) {
+        let name = |path: &Path| path.to_str().filter(|it| fits_a_line(it)).map(String::from);
+        let alias = || name(&absent::alias(path, &self.activity.out_dir)?);
+        match path.exists().then(|| name(path).or_else(alias)) {
+            Some(Some(name)) => self.lines += &format!("cargo::rerun-if-changed={name}\n"),
+            _ => self.unnamable.push(path.into()),
+        }
+    }
+
+    /// Adds what stands for the paths that Cargo cannot be given.
+    pub(super) fn finish(&mut self) {
+        let paths = std::mem::take(&mut self.unnamable);
+        if paths.is_empty() {
+            return;
+        } else if let Some(links) = absent::links_to(&paths, &self.activity.out_dir) {
+            return self.file(&links);
+        }
+        // Without symlinks, the nearest folder that exists must do.
+        for path in paths {
+            let folder = path.ancestors().skip(1).find(|folder| folder.is_dir());
+            if folder.is_some_and(|folder| !self.whole_if_near(folder))
+                && self.tested.contains(&path)
+            {
+                self.gap(&path, "the arrival of");
+            }
+        }
+    }
+
     fn covers(&self, path: &Path) -> bool {
         let path = to_bytes(path);
         let is_below = |folder: &PathBuf| match path.strip_prefix(to_bytes(folder)) {
@@ -69,90 +146,79 @@ impl Watch {
         self.covered.iter().any(is_below)
     }
 
-    fn whole(&mut self, folder: &Path) {
-        if !self.covers(folder) {
-            self.name(folder);
-            self.covered.push(folder.into());
+    /// Watches all that is in `folder`, and says whether it could.
+    fn whole(&mut self, folder: &Path) -> bool {
+        if self.covers(folder) {
+            return true;
+        } else if !self.activity.leaves_alone(folder) {
+            return false;
         }
+        self.file(folder);
+        self.covered.push(folder.into());
+        true
     }
 
-    fn name(&mut self, path: &Path) {
-        match path.to_str() {
-            Some(name) if fits_a_line(name) => {
-                self.lines += &format!("cargo::rerun-if-changed={name}\n")
-            }
-            _ => self.unnamable.push(path.into()),
-        }
+    /// As [`Self::whole`], unless that would have Cargo scan the likes of `/usr` in each build.
+    fn whole_if_near(&mut self, folder: &Path) -> bool {
+        (self.is_in_package(folder) || folders::is_small(folder)) && self.whole(folder)
     }
 
-    fn holds_the_build(&self, folder: &Path) -> bool {
-        fs::canonicalize(folder).is_ok_and(|folder| self.real_out_dir.starts_with(folder))
+    fn is_in_package(&self, path: &Path) -> bool {
+        fold(path).starts_with(self.root)
     }
 
-    /// Watches a folder whole, or else each of the folders in it that can be.
-    fn folder(&mut self, folder: &Path) {
-        let entries = fs::read_dir(folder).into_iter().flatten().flatten();
-        let mut inner: Vec<PathBuf> = entries
-            .filter(|entry| entry.file_type().is_ok_and(|kind| !kind.is_file()))
-            .map(|entry| entry.path())
-            .collect();
-        if !self.holds_the_build(folder)
-            && !inner
-                .iter()
-                .any(|path| is_foreign(path) || self.holds_the_build(path))
+    /// Notices the removal of a folder, through one thing in it.
+    fn presence(&mut self, folder: &Path) {
+        if !self.covers(folder)
+            && !self.root.starts_with(fold(folder))
+            && let Some(witness) = self.activity.witness(folder)
         {
-            return self.whole(folder);
+            self.file(&witness);
         }
-        sort_by(&mut inner, Ord::cmp);
-        for path in inner {
-            if path.is_dir() && !is_foreign(&path) {
-                if !self.holds_the_build(&path) {
-                    self.whole(&path);
-                } else if !path.is_symlink() {
-                    self.folder(&path);
-                }
+    }
+
+    /// Notices when a symlink on the way to `path` is pointed elsewhere. Its new target may be
+    /// old, and Cargo sees the age of a link only in a folder that it watches, or at its top.
+    fn links_to(&mut self, path: &Path, depth: usize) {
+        for step in path.ancestors() {
+            if self.root.starts_with(step) || step == self.last_searched {
+                break;
+            }
+            let (Ok(target), Some(parent)) = (fs::read_link(step), step.parent()) else {
+                continue;
+            };
+            let folder = if step.is_dir() { step } else { parent };
+            if !self.whole_if_near(folder) && self.is_in_package(step) {
+                self.gap(step, "a new target of the symlink");
+            }
+            if depth < MOST_LINKS {
+                self.links_to(&parent.join(target), depth + 1);
             }
         }
+        self.last_searched = path.parent().unwrap_or(path).into();
     }
 
-    /// Cargo follows the symlinks in a folder that it watches and ignores those that dangle, so
-    /// a folder of links watches for files that do not exist yet.
-    #[cfg(unix)]
-    fn unnamable_paths(&mut self, out_dir: &Path) {
-        use std::time::SystemTime;
-
-        use super::ledger::{digest, folder_in};
-        use crate::text::path::from_bytes;
-
-        if self.unnamable.is_empty() {
-            return;
-        }
-        let targets = std::mem::take(&mut self.unnamable);
-        let all: Vec<&[u8]> = targets.iter().map(to_bytes).collect();
-        let links = folder_in(out_dir)
-            .join("watch")
-            .join(from_bytes(&digest(&all.join(&0))));
-        let mut is_new = false;
-        for (index, target) in targets.iter().enumerate() {
-            let target = std::path::absolute(target).unwrap_or_else(|_| target.clone());
-            let link = || std::os::unix::fs::symlink(target, links.join(index.to_string()));
-            is_new |= fs::create_dir_all(&links).and_then(|()| link()).is_ok();
-        }
-        if is_new {
-            // Making the links must not itself look like a change.
-            let _ = fs::File::open(&links)
-                .and_then(|folder| folder.set_modified(SystemTime::UNIX_EPOCH));
-        }
-        self.name(&links);
+    fn gap(&mut self, path: &Path, what: &str) {
+        let path = Path::new(".").join(path.strip_prefix(self.root).unwrap_or(path));
+        let path: PathBuf = path.components().collect();
+        self.gaps.push(
+            Error::failed(format!("Cargo will not notice {what} `{}`", path.display()))
+                .note("it cannot watch a folder in which the build itself writes")
+                .help("move what the templates need into a folder of its own"),
+        );
     }
+}
 
-    /// Without symlinks, the nearest folder that exists must do.
-    #[cfg(not(unix))]
-    fn unnamable_paths(&mut self, _: &Path) {
-        for path in std::mem::take(&mut self.unnamable) {
-            if let Some(folder) = path.ancestors().skip(1).find(|folder| folder.is_dir()) {
-                self.folder(folder);
-            }
-        }
-    }
+/// Whether Cargo would read `text` back as it is.
+fn fits_a_line(text: &str) -> bool {
+    !text.contains('\n') && !text.contains('\r') && text.trim().len() == text.len()
+}
+
+fn is_set_by_cargo(name: &str) -> bool {
+    SET_BY_CARGO
+        .split(' ')
+        .any(|known| match known.strip_suffix('*') {
+            Some(start) => name.starts_with(start),
+            None => name == known,
+        })
 }
