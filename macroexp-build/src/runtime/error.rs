@@ -30,6 +30,9 @@ pub struct Error(pub(super) Box<Report>);
 pub(super) struct Report {
     kind: ErrorKind,
     pub(super) message: String,
+    /// What the system said, if it refused a file or a command.
+    #[cfg_attr(not(feature = "m4"), allow(dead_code))]
+    system_reason: Option<Box<str>>,
     pub(super) place: Option<Excerpt>,
     /// The calls and includes that led here, innermost first.
     pub(super) chain: Vec<Related>,
@@ -138,6 +141,7 @@ impl Error {
         Self(Box::new(Report {
             kind,
             message,
+            system_reason: None,
             place: None,
             chain: Vec::new(),
             skipped: 0,
@@ -169,10 +173,16 @@ impl Error {
             _ => cause.to_string(),
         };
         let cause = cause.split(" (os error").next().unwrap_or(&cause);
-        Self::new(
-            ErrorKind::Io,
-            format!("cannot {verb} `{}`: {cause}", path.display()),
-        )
+        let message = format!("cannot {verb} `{}`: {cause}", path.display());
+        let mut error = Self::new(ErrorKind::Io, message);
+        error.0.system_reason = Some(cause.into());
+        error
+    }
+
+    /// The cause alone of an error from [`Error::io`], for a stand-in to word as its original does.
+    #[cfg(feature = "m4")]
+    pub(crate) fn system_reason(&self) -> Option<&str> {
+        self.0.system_reason.as_deref()
     }
 
     pub(crate) fn missing_feature(what: &str, feature: &str) -> Self {
