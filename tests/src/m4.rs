@@ -1,14 +1,15 @@
-//! What the cases cannot show of `macroexp m4`: a link to it, and a conversation with it.
+//! What the cases cannot show of m4: a link to the stand-in, a conversation with it, and the
+//! direction in which the dialect's modules depend on one another.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
 
-use crate::support::macroexp;
+use crate::support::{Folder, macroexp, repository};
 
 #[cfg(unix)]
 #[test]
 fn a_link_named_m4_is_the_stand_in() {
-    use crate::support::{Folder, Ran};
+    use crate::support::Ran;
 
     let folder = Folder::new();
     let link = folder
@@ -37,4 +38,42 @@ fn each_line_is_answered_before_the_next_is_read() {
     }
     drop(questions);
     assert!(m4.wait().unwrap().success());
+}
+
+#[test]
+fn each_module_uses_only_those_after_it_in_the_overview() {
+    let files = Folder::at(repository().join("macroexp-build/src/dialect/m4")).files();
+    let overview = str::from_utf8(&files["mod.rs"]).unwrap();
+    let order: Vec<&str> = overview
+        .lines()
+        .filter_map(|row| row.strip_prefix("//! | ")?.split(" | ").nth(1))
+        .flat_map(|cell| cell.split('`').skip(1).step_by(2))
+        .collect();
+    for (path, bytes) in &files {
+        let module = path.split(['/', '.']).next().unwrap();
+        if matches!(module, "mod" | "tests") {
+            continue;
+        }
+        let position = order.iter().position(|listed| *listed == module);
+        let position = position.unwrap_or_else(|| panic!("the overview lacks `{module}`"));
+        // The way up to the dialect's root, which is longer from within `builtins`.
+        let is_nested = path.contains('/') && !path.ends_with("mod.rs");
+        let root = if is_nested {
+            "use super::super::"
+        } else {
+            "use super::"
+        };
+        for import in str::from_utf8(bytes).unwrap().split(root).skip(1) {
+            let names = match import.strip_prefix('{') {
+                Some(group) => group.split('}').next(),
+                None => import.split([':', ';']).next(),
+            };
+            for name in names.unwrap().split(',').map(str::trim) {
+                assert!(
+                    order[position + 1..].contains(&name),
+                    "{path} uses `{name}`"
+                );
+            }
+        }
+    }
 }

@@ -51,7 +51,7 @@ const VERSION: &str = concat!(
     ", compatible with GNU M4) 1.4.19\n"
 );
 
-const DOUBTFUL_SEQUENCE: &str = r"\$\({[^}]*}\|[0-9][0-9]+\)";
+const USUAL_MACRO_SEQUENCE: &str = r"\$\({[^}]*}\|[0-9][0-9]+\)";
 
 /// What an option does, and whether it takes a value.
 #[derive(Clone, Copy)]
@@ -121,7 +121,7 @@ const FLAGS: &[Flag] = &[
     flag(Some(b'G'), "traditional", Switch(|run| run.traditional = true)),
     flag(Some(b'U'), "undefine", Value(|run, name| run.steps.push(Step::Undefine(name)))),
     flag(None, "debugfile", OptionalValue(|run, file| run.steps.push(Step::DebugFile(file)))),
-    flag(None, "warn-macro-sequence", OptionalValue(|run, pattern| run.doubtful_sequence = pattern.or(Some(DOUBTFUL_SEQUENCE.into())))),
+    flag(None, "warn-macro-sequence", OptionalValue(|run, pattern| run.macro_sequence = pattern.or(Some(USUAL_MACRO_SEQUENCE.into())))),
     flag(None, "help", Print(HELP)),
     flag(None, "version", Print(VERSION)),
     obsolete(Some(b'B'), None, IGNORED, "`m4 -B' may be removed in a future release"),

@@ -1,243 +1,13 @@
-//! The arguments of the calls that are being collected, and of the one that is being made.
+//! The arguments of the call that is being made.
 
 use std::borrow::Cow;
-use std::cell::{Cell, OnceCell};
 
-use super::builtins::Builtin;
 use super::delimiters::Delimiters;
-use super::files::Place;
-use super::input::{CHUNK, Gap, Input};
+use super::input::{Gap, Input};
 use super::list::{List, SHORTEST_LIST};
-use super::macros::Definition;
-use super::stack::Stack;
-use crate::runtime::NameId;
+use super::macros::BuiltinId;
+use super::pending::{Extra, ExtraKind, Pending};
 use crate::text::sealed;
-
-/// The name in a call, and its place.
-#[derive(Clone, Copy)]
-pub(super) struct Site {
-    pub(super) name: NameId,
-    pub(super) place: Place,
-}
-
-pub(super) struct Call {
-    pub(super) definition: Definition,
-    pub(super) site: Site,
-    /// The number of the call, if it is traced.
-    pub(super) trace_id: Option<u64>,
-    /// How many frames the input had at its name.
-    pub(super) frames: usize,
-    /// The progress of the call around it.
-    outer: Progress,
-}
-
-/// How far the collection of one call's arguments has come.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Progress {
-    pub(super) open_parentheses: usize,
-    first_bound: usize,
-    first_extra: usize,
-    extras: usize,
-    /// How many more arguments there are than bounds, since an adopted list takes only one.
-    unbounded: usize,
-}
-
-/// The part of an argument that is not plain text.
-struct Extra {
-    /// The argument's number.
-    index: usize,
-    /// [`Progress::unbounded`] from here on.
-    unbounded: usize,
-    kind: Kind,
-}
-
-enum Kind {
-    /// The token of a builtin, which hides any text after it.
-    Builtin(&'static Builtin),
-    /// This argument and those after it are the items of a list.
-    Adopted(List),
-    /// A list within a string, at an offset in `bytes`. The first holds the whole text, once needed.
-    Quoted(List, usize, OnceCell<Vec<u8>>),
-}
-
-/// The calls whose arguments are being collected, innermost last.
-pub(super) struct Pending {
-    /// The arguments' text, after a [`CHUNK`] of padding.
-    pub(super) bytes: Stack<u8>,
-    /// For each call, where its first argument starts in `bytes` and where each one ends.
-    pub(super) bounds: Stack<usize>,
-    extras: Vec<Extra>,
-    pub(super) calls: Vec<Call>,
-    pub(super) depth: usize,
-    pub(super) progress: Progress,
-    /// The bytes that were copied out of lists, for the meter.
-    pub(super) copied: Cell<usize>,
-}
-
-impl Pending {
-    pub(super) fn new() -> Self {
-        let mut bytes = Stack::new();
-        bytes.extend(&[0; CHUNK]);
-        Self {
-            bytes,
-            bounds: Stack::new(),
-            extras: Vec::new(),
-            calls: Vec::new(),
-            depth: 0,
-            progress: Progress::default(),
-            copied: Cell::new(0),
-        }
-    }
-
-    /// What the arguments take up, for the limit on size.
-    #[inline(always)]
-    pub(super) fn size(&self) -> usize {
-        self.bytes.len - CHUNK + self.bounds.len * size_of::<usize>()
-    }
-
-    #[inline(always)]
-    pub(super) fn open(
-        &mut self,
-        definition: Definition,
-        site: Site,
-        trace_id: Option<u64>,
-        frames: usize,
-    ) {
-        self.calls.push(Call {
-            definition,
-            site,
-            trace_id,
-            frames,
-            outer: self.progress,
-        });
-        self.progress = Progress {
-            open_parentheses: 0,
-            first_bound: self.bounds.len,
-            first_extra: self.progress.first_extra + self.progress.extras,
-            extras: 0,
-            unbounded: 0,
-        };
-        self.bounds.push(self.bytes.len);
-        self.depth += 1;
-    }
-
-    /// Drops the innermost call's arguments, and goes back to the call around it.
-    #[inline(always)]
-    pub(super) fn close(&mut self) {
-        self.bounds.len = self.progress.first_bound;
-        self.bytes.len = self.bounds.items[self.bounds.len];
-        if self.progress.extras > 0 {
-            self.extras.truncate(self.progress.first_extra);
-        }
-        if let Some(call) = self.calls.pop() {
-            self.progress = call.outer;
-        }
-        self.depth -= 1;
-    }
-
-    /// The finished arguments of the innermost call.
-    #[inline(always)]
-    pub(super) fn arguments(&self, has_values: bool) -> Arguments<'_> {
-        let Progress {
-            first_bound,
-            first_extra,
-            extras,
-            unbounded,
-            ..
-        } = self.progress;
-        Arguments {
-            pending: self,
-            first_bound,
-            extras: if extras == 0 {
-                &[]
-            } else {
-                &self.extras[first_extra..]
-            },
-            skipped: 0,
-            count: self.bounds.len - first_bound - 1 + unbounded,
-            has_values,
-        }
-    }
-
-    /// The arguments of a call without parentheses.
-    #[inline(always)]
-    pub(super) fn no_arguments(&self) -> Arguments<'_> {
-        Arguments {
-            pending: self,
-            first_bound: 0,
-            extras: &[],
-            skipped: 0,
-            count: 0,
-            has_values: false,
-        }
-    }
-
-    fn current_index(&self) -> usize {
-        self.bounds.len - self.progress.first_bound + self.progress.unbounded
-    }
-
-    fn current_extra(&self) -> Option<&Kind> {
-        let last = self.extras[self.progress.first_extra..].last()?;
-        (last.index == self.current_index()).then_some(&last.kind)
-    }
-
-    fn add(&mut self, kind: Kind) {
-        let index = self.current_index();
-        if let Kind::Adopted(list) = &kind {
-            self.progress.unbounded += list.len - 1;
-        }
-        self.extras.push(Extra {
-            index,
-            unbounded: self.progress.unbounded,
-            kind,
-        });
-        self.progress.extras += 1;
-    }
-
-    /// A builtin's token counts only where no text comes before it.
-    pub(super) fn add_builtin(&mut self, builtin: &'static Builtin) {
-        if self.depth == 0 || self.bytes.len > self.bounds.top() {
-            return;
-        }
-        match self.current_extra() {
-            None => {}
-            Some(Kind::Builtin(_)) => {
-                self.extras.pop();
-                self.progress.extras -= 1;
-            }
-            Some(_) => return,
-        }
-        self.add(Kind::Builtin(builtin));
-    }
-
-    pub(super) fn add_quoted(&mut self, list: List) {
-        self.add(Kind::Quoted(list, self.bytes.len, OnceCell::new()));
-    }
-
-    /// Takes the items of `list` as arguments. The first joins what came before, and the last
-    /// what follows, unless `ends_argument` says that nothing will.
-    pub(super) fn adopt(&mut self, list: &List, ends_argument: bool) {
-        let (mut first, last) = (0, list.len - 1);
-        if last > 0 && (self.bytes.len > self.bounds.top() || self.current_extra().is_some()) {
-            self.copy_item(list, 0);
-            self.bounds.push(self.bytes.len);
-            first = 1;
-        }
-        if first < last && ends_argument {
-            return self.add(Kind::Adopted(list.part(first, list.len - first)));
-        }
-        if first < last {
-            self.add(Kind::Adopted(list.part(first, last - first)));
-            self.bounds.push(self.bytes.len);
-        }
-        self.copy_item(list, last);
-    }
-
-    fn copy_item(&mut self, list: &List, index: usize) {
-        self.bytes.extend(list.item(index));
-        *self.copied.get_mut() += list.item(index).len();
-    }
-}
 
 /// The arguments of a call, numbered from 1. One that is missing is empty.
 #[derive(Clone, Copy)]
@@ -251,7 +21,48 @@ pub(super) struct Arguments<'a> {
     has_values: bool,
 }
 
+/// Where one argument lies, in a call that has extras.
+struct Layout<'a> {
+    /// Its own extras.
+    extras: &'a [Extra],
+    /// The position of its end among the bounds.
+    bound: usize,
+    /// The last argument up to this one that has an extra, or is part of one.
+    last_extra: usize,
+}
+
 impl<'a> Arguments<'a> {
+    /// The finished arguments of the innermost call.
+    #[inline(always)]
+    pub(super) fn of(pending: &'a Pending, has_values: bool) -> Self {
+        let progress = &pending.progress;
+        Self {
+            pending,
+            first_bound: progress.first_bound,
+            extras: if progress.extras == 0 {
+                &[]
+            } else {
+                &pending.extras[progress.first_extra..]
+            },
+            skipped: 0,
+            count: pending.bounds.len - progress.first_bound - 1 + progress.unbounded,
+            has_values,
+        }
+    }
+
+    /// The arguments of a call without parentheses.
+    #[inline(always)]
+    pub(super) fn none(pending: &'a Pending) -> Self {
+        Self {
+            pending,
+            first_bound: 0,
+            extras: &[],
+            skipped: 0,
+            count: 0,
+            has_values: false,
+        }
+    }
+
     pub(super) fn without_first(&self) -> Self {
         Self {
             skipped: self.skipped + 1,
@@ -269,10 +80,8 @@ impl<'a> Arguments<'a> {
         if self.has_extras() {
             return self.raw_among_extras(number + self.skipped);
         }
-        let (bounds, end) = (
-            &self.pending.bounds.items,
-            self.first_bound + self.skipped + number,
-        );
+        let bounds = &self.pending.bounds.items;
+        let end = self.first_bound + self.skipped + number;
         &self.pending.bytes.items[bounds[end - 1]..bounds[end]]
     }
 
@@ -295,18 +104,12 @@ impl<'a> Arguments<'a> {
         }
     }
 
-    pub(super) fn builtin(&self, number: usize) -> Option<&'static Builtin> {
+    pub(super) fn builtin(&self, number: usize) -> Option<BuiltinId> {
         if !self.has_extras() {
             return None;
         }
-        match self.locate(number + self.skipped).0 {
-            [
-                Extra {
-                    kind: Kind::Builtin(builtin),
-                    ..
-                },
-                ..,
-            ] => Some(builtin),
+        match self.locate(number + self.skipped).extras.first()?.kind {
+            ExtraKind::Builtin(builtin) => Some(builtin),
             _ => None,
         }
     }
@@ -325,7 +128,7 @@ impl<'a> Arguments<'a> {
     pub(super) fn size_of_lists(&self) -> usize {
         let mut size: usize = 0;
         for extra in self.extras {
-            if let Kind::Adopted(list) | Kind::Quoted(list, ..) = &extra.kind {
+            if let ExtraKind::Adopted(list) | ExtraKind::Quoted(list, ..) = &extra.kind {
                 size = size.saturating_add(list.text().len());
             }
         }
@@ -337,25 +140,35 @@ impl<'a> Arguments<'a> {
         !matches!(self.extras, [])
     }
 
-    /// The extras of the argument at `index`, the position of its end in the bounds, and the index
-    /// of the last earlier argument that has or is part of an extra.
-    fn locate(&self, index: usize) -> (&'a [Extra], usize, usize) {
+    fn locate(&self, index: usize) -> Layout<'a> {
         let end = self.extras.partition_point(|extra| extra.index <= index);
         let Some(nearest) = self.extras[..end].last() else {
-            return (&[], self.first_bound + index, 0);
+            return Layout {
+                extras: &[],
+                bound: self.first_bound + index,
+                last_extra: 0,
+            };
         };
         let last = match &nearest.kind {
-            Kind::Adopted(list) => nearest.index + list.len - 1,
+            ExtraKind::Adopted(list) => nearest.index + list.len - 1,
             _ => nearest.index,
         };
         let bound = self.first_bound + index.max(last) - nearest.unbounded;
         if index > last {
-            return (&[], bound, last);
+            return Layout {
+                extras: &[],
+                bound,
+                last_extra: last,
+            };
         }
         let start = self
             .extras
             .partition_point(|extra| extra.index < nearest.index);
-        (&self.extras[start..end], bound, index)
+        Layout {
+            extras: &self.extras[start..end],
+            bound,
+            last_extra: index,
+        }
     }
 
     fn raw_among_extras(&self, index: usize) -> &'a [u8] {
@@ -365,16 +178,17 @@ impl<'a> Arguments<'a> {
             copied,
             ..
         } = self.pending;
-        let (extras, bound, _) = self.locate(index);
-        let (mut start, end) = (bounds.items[bound - 1], bounds.items[bound]);
+        let Layout { extras, bound, .. } = self.locate(index);
+        let mut start = bounds.items[bound - 1];
+        let end = bounds.items[bound];
         let text = match extras.first().map(|extra| (extra.index, &extra.kind)) {
             None => return &bytes.items[start..end],
-            Some((_, Kind::Builtin(_))) => return &[],
-            Some((first, Kind::Adopted(list))) => list.item(index - first),
-            Some((_, Kind::Quoted(_, _, whole))) => whole.get_or_init(|| {
+            Some((_, ExtraKind::Builtin(_))) => return &[],
+            Some((first, ExtraKind::Adopted(list))) => list.item(index - first),
+            Some((_, ExtraKind::Quoted(_, _, whole))) => whole.get_or_init(|| {
                 let mut text = Vec::new();
                 for extra in extras {
-                    if let Kind::Quoted(list, at, _) = &extra.kind {
+                    if let ExtraKind::Quoted(list, at, _) = &extra.kind {
                         text.extend_from_slice(&bytes.items[start..*at]);
                         text.extend_from_slice(list.text());
                         start = *at;
@@ -404,22 +218,13 @@ impl<'a> Arguments<'a> {
 
     fn prepend_among_extras(&self, number: usize, input: &mut Input) {
         let Pending { bytes, bounds, .. } = self.pending;
-        let (extras, bound, _) = self.locate(number + self.skipped);
-        if !matches!(
-            extras,
-            [
-                Extra {
-                    kind: Kind::Quoted(..),
-                    ..
-                },
-                ..
-            ]
-        ) {
+        let Layout { extras, bound, .. } = self.locate(number + self.skipped);
+        if !matches!(extras, [first, ..] if matches!(first.kind, ExtraKind::Quoted(..))) {
             return input.prepend(self.raw(number));
         }
         let mut end = bounds.items[bound];
         for extra in extras.iter().rev() {
-            if let Kind::Quoted(list, at, _) = &extra.kind {
+            if let ExtraKind::Quoted(list, at, _) = &extra.kind {
                 input.prepend_part(&bytes.items, *at, end);
                 input.prepend_gap(Gap::List(list.clone()));
                 end = *at;
@@ -466,20 +271,20 @@ impl<'a> Arguments<'a> {
             copied,
             ..
         } = self.pending;
-        let (first, last) = (first + self.skipped, last + self.skipped);
-        let (extras, bound, last_extra) = self.locate(last);
-        if let [
-            Extra {
-                index,
-                kind: Kind::Adopted(list),
-                ..
-            },
-        ] = extras
+        let first = first + self.skipped;
+        let last = last + self.skipped;
+        let Layout {
+            extras,
+            bound,
+            last_extra,
+        } = self.locate(last);
+        if let [only] = extras
+            && let ExtraKind::Adopted(list) = &only.kind
         {
-            let first = first.max(*index);
+            let first = first.max(only.index);
             return list
                 .suits(delimiters)
-                .then(|| list.part(first - index, last + 1 - first));
+                .then(|| list.part(first - only.index, last + 1 - first));
         }
         let len = last - last_extra.max(first - 1);
         if len < SHORTEST_LIST {

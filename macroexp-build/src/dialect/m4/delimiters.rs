@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use crate::text::bytes::{is_space, is_word};
+use crate::text::bytes::is_word;
 
 /// Bits of a byte's class.
 pub(super) mod class {
@@ -68,23 +68,29 @@ pub(super) struct Delimiters {
     pub(super) allow_lists: bool,
 }
 
+/// The class of each byte while there are no delimiters.
+const PLAIN_CLASSES: [u8; 256] = {
+    let mut classes = [0; 256];
+    let mut byte = 0_u8;
+    while byte < 128 {
+        classes[byte as usize] = match byte {
+            b'0'..=b'9' => class::IN_NAME,
+            b'(' | b',' | b')' => class::PUNCTUATION,
+            b' ' | b'\t'..=b'\r' => class::SPACE,
+            _ if is_word(byte) => class::STARTS_NAME | class::IN_NAME,
+            _ => 0,
+        };
+        byte += 1;
+    }
+    classes
+};
+
 impl Delimiters {
     pub(super) fn new() -> Self {
-        let mut classes = [0; 256];
-        for byte in 0..128_u8 {
-            classes[byte as usize] = match byte {
-                b'0'..=b'9' => class::IN_NAME,
-                b'(' | b',' | b')' => class::PUNCTUATION,
-                _ if is_word(byte) => class::STARTS_NAME | class::IN_NAME,
-                _ if is_space(byte) => class::SPACE,
-                _ => 0,
-            };
-        }
-        let (quotes, comments) = (Pair::default_quotes(), Pair::default_comments());
         let mut delimiters = Self {
-            quotes,
-            comments,
-            classes,
+            quotes: Pair::default_quotes(),
+            comments: Pair::default_comments(),
+            classes: PLAIN_CLASSES,
             allow_lists: true,
         };
         delimiters.classify();
@@ -106,7 +112,7 @@ impl Delimiters {
     fn declassify(&mut self) {
         for delimiter in [&self.quotes.open, &self.quotes.close, &self.comments.open] {
             if let Some(&first) = delimiter.first() {
-                self.classes[first as usize] &= class::STARTS_COMMENT - 1;
+                self.classes[first as usize] = PLAIN_CLASSES[first as usize];
             }
         }
     }

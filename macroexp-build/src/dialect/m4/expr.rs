@@ -82,7 +82,9 @@ impl Evaluator {
     }
 
     pub(super) fn evaluate(&mut self, text: &[u8]) -> Result<i32, Fault> {
-        (self.waiting.len, self.single_equals, self.at) = (0, 0, 0);
+        self.waiting.len = 0;
+        self.single_equals = 0;
+        self.at = 0;
         loop {
             let mut value = match self.token(text) {
                 Token::Number(number) => number,
@@ -121,7 +123,7 @@ impl Evaluator {
                     self.single_equals += matches!(top.operator, Operator::SingleEqual) as usize;
                     value = match apply(top.operator, top.left, value) {
                         Ok(value) => value,
-                        Err(fault) => self.excuse(fault, &mut precedence)?,
+                        Err(fault) => self.short_circuit(fault, &mut precedence)?,
                     };
                 }
                 match token {
@@ -145,7 +147,7 @@ impl Evaluator {
 
     /// The result of the `&&` or `||` that makes `fault` harmless. As in GNU m4, the rest of its
     /// operand is not skipped, so a tighter operator next has no `precedence`.
-    fn excuse(&mut self, fault: Fault, precedence: &mut u8) -> Result<i32, Fault> {
+    fn short_circuit(&mut self, fault: Fault, precedence: &mut u8) -> Result<i32, Fault> {
         while self.waiting.len > 0 {
             let top = self.waiting.top();
             self.waiting.len -= 1;
@@ -172,7 +174,8 @@ impl Evaluator {
         if at == text.len() {
             return Token::End;
         }
-        let (first, second) = (text[at], if at + 1 < text.len() { text[at + 1] } else { 0 });
+        let first = text[at];
+        let second = if at + 1 < text.len() { text[at + 1] } else { 0 };
         self.at = at + 1;
         let (operator, precedence, length) = match (first, second) {
             (b'0', _) => return self.number_with_radix(text, at, second),
@@ -226,20 +229,19 @@ impl Evaluator {
     }
 
     /// Reads the number that starts with a zero and `second`.
-    fn number_with_radix(&mut self, text: &[u8], mut at: usize, second: u8) -> Token {
-        let radix: u64;
-        (radix, at) = match second {
-            b'x' | b'X' => (16, at + 2),
-            b'b' | b'B' => (2, at + 2),
+    fn number_with_radix(&mut self, text: &[u8], start: usize, second: u8) -> Token {
+        let (radix, mut at) = match second {
+            b'x' | b'X' => (16, start + 2),
+            b'b' | b'B' => (2, start + 2),
             b'r' | b'R' => {
-                at += 2;
+                let mut at = start + 2;
                 let radix = crate::text::printf::read_count(text, &mut at);
                 if !(1..=36).contains(&radix) || text.get(at) != Some(&b':') {
                     return Token::Unknown;
                 }
                 (radix as u64, at + 1)
             }
-            _ => (8, at),
+            _ => (8, start),
         };
         let mut value = 0;
         while at < text.len() {
@@ -248,12 +250,12 @@ impl Evaluator {
                 letter @ (b'a'..=b'z' | b'A'..=b'Z') => (letter | 0x20) - b'a' + 10,
                 _ => break,
             } as u64;
-            // In radix 1, a number is zeros and then ones.
-            if if radix == 1 {
-                digit > 1 || digit == 0 && value > 0
-            } else {
-                digit >= radix
-            } {
+            let is_valid = match radix {
+                // In radix 1, a number is zeros and then ones.
+                1 => digit == 1 || digit == 0 && value == 0,
+                _ => digit < radix,
+            };
+            if !is_valid {
                 break;
             }
             value = (value * radix + digit) & 0xFFFF_FFFF;

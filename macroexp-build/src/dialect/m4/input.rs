@@ -4,13 +4,16 @@
 //! and ends in what follows needs no special care. What is not text yet (the rest of a file, a
 //! [`List`]) is a *gap* in the stream. The scanner sees the *window* up to the first gap.
 
-use super::files::Place;
+use super::files::FileOffset;
 use super::list::List;
 use super::stack::Stack;
-use crate::runtime::NameId;
+use crate::runtime::{Meter, NameId, Result};
 
 /// So many finished expansions are remembered for messages. Beyond them, tail calls take no space.
 const REMEMBERED_FRAMES: usize = 12;
+
+/// Text is scanned token by token, which is slower than copying it.
+pub(super) const BYTES_PER_STEP: usize = 8;
 
 /// A short text is prepended fastest if this many bytes can be read up to its end.
 pub(super) const CHUNK: usize = 16;
@@ -20,14 +23,14 @@ pub(super) const CHUNK: usize = 16;
 pub(super) struct Frame {
     end: usize,
     /// For an expansion, the place of its call. For a file, the place that `end` stands for.
-    pub(super) place: Place,
+    pub(super) place: FileOffset,
     pub(super) origin: Origin,
 }
 
 #[derive(Clone, Copy)]
 pub(super) enum Origin {
     /// A file, with the place of the call that included it.
-    File(Option<Place>),
+    File(Option<FileOffset>),
     Macro(NameId),
 }
 
@@ -88,7 +91,21 @@ impl Input {
         self.gaps.clear();
         self.frames.len = 0;
         self.has_changed_file = true;
-        (self.at, self.limit) = (self.bytes.len(), self.bytes.len());
+        self.at = self.bytes.len();
+        self.limit = self.at;
+    }
+
+    /// Counts the work of scanning `bytes`, and whatever was added to the input.
+    pub(super) fn charge(&mut self, bytes: usize, meter: &mut Meter) -> Result<()> {
+        let bytes = bytes + self.added;
+        self.added = 0;
+        meter.step((bytes / BYTES_PER_STEP) as u64)
+    }
+
+    /// Adds `steps` to what the next call is charged.
+    #[inline(always)]
+    pub(super) fn charge_later(&mut self, steps: usize) {
+        self.added += steps * BYTES_PER_STEP;
     }
 
     /// Drops the frames that end before `end`.
@@ -103,7 +120,7 @@ impl Input {
 
     /// The place of the byte at `index` in the window. No earlier byte can be asked for after it.
     #[inline(always)]
-    pub(super) fn place_of(&mut self, index: usize) -> Place {
+    pub(super) fn place_of(&mut self, index: usize) -> FileOffset {
         self.drop_frames_before(index + 1);
         let Frame {
             end,
@@ -122,15 +139,19 @@ impl Input {
         &frames[..frames.partition_point(|frame| frame.end >= self.at)]
     }
 
-    /// Where the frame of the byte last asked for ends, and whether it is a file's.
-    pub(super) fn current_stretch(&self) -> (usize, bool) {
-        let frame = self.frames.top();
-        (frame.end, matches!(frame.origin, Origin::File(_)))
+    /// Where the frame of the byte last asked for ends.
+    pub(super) fn end_of_frame(&self) -> usize {
+        self.frames.top().end
+    }
+
+    /// Whether the byte last asked for is a file's own, and not from an expansion.
+    pub(super) fn is_from_file(&self) -> bool {
+        matches!(self.frames.top().origin, Origin::File(_))
     }
 
     /// Starts a frame, to which the text and gaps that are added next belong.
     #[inline(always)]
-    pub(super) fn open_frame(&mut self, place: Place, origin: Origin) {
+    pub(super) fn open_frame(&mut self, place: FileOffset, origin: Origin) {
         self.drop_frames_before(self.at);
         if self.frames.len > REMEMBERED_FRAMES
             && self.frames.items[self.frames.len - 1].end == self.at
@@ -176,7 +197,8 @@ impl Input {
             return;
         }
         self.added += length;
-        let (bytes, mut at) = (&mut *self.bytes, self.at);
+        let bytes = &mut *self.bytes;
+        let mut at = self.at;
         self.at = at - length;
         // What lies before the input is free, and a fixed size is the quickest to copy.
         if length <= CHUNK && end >= CHUNK && at >= CHUNK {
@@ -263,7 +285,8 @@ impl Input {
 
     /// The unread text of the innermost frame.
     pub(super) fn newest_text(&self) -> Vec<u8> {
-        let (mut text, mut at) = (Vec::new(), self.at);
+        let mut text = Vec::new();
+        let mut at = self.at;
         for placed in self
             .gaps
             .iter()

@@ -85,7 +85,8 @@ impl List {
 
 /// Whether the string that opens `text` closes exactly at its end.
 fn is_one_string(text: &[u8], Pair { open, close }: &Pair) -> bool {
-    let (mut at, mut depth) = (open.len(), 1);
+    let mut at = open.len();
+    let mut depth = 1;
     while depth > 0 && at < text.len() {
         if text[at] == close[0] && (close.len() == 1 || text[at..].starts_with(close)) {
             depth -= 1;

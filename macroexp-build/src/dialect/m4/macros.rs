@@ -3,22 +3,25 @@
 use std::cell::OnceCell;
 use std::rc::Rc;
 
-use super::builtins::Builtin;
-use super::files::Place;
+use super::files::FileOffset;
 use crate::runtime::{NameId, NameMap};
 use crate::text::bytes::find_byte;
 use crate::text::printf::read_count;
 
+/// A row of the table of builtins.
+#[derive(Clone, Copy)]
+pub(super) struct BuiltinId(pub(super) usize);
+
 #[derive(Clone)]
 pub(super) enum Definition {
     Text(Rc<Body>),
-    Builtin(&'static Builtin),
+    Builtin(BuiltinId),
 }
 
 pub(super) struct Body {
     pub(super) text: Box<[u8]>,
     /// Where it was defined, if that is in a file.
-    pub(super) place: Option<Place>,
+    pub(super) place: Option<FileOffset>,
     /// Found at the first call, since most definitions of a large library are never called.
     references: OnceCell<Box<[Reference]>>,
 }
@@ -41,7 +44,7 @@ pub(super) enum Target {
 }
 
 impl Definition {
-    pub(super) fn text(text: &[u8], place: Option<Place>) -> Self {
+    pub(super) fn text(text: &[u8], place: Option<FileOffset>) -> Self {
         Self::Text(Rc::new(Body {
             text: text.into(),
             place,
@@ -178,12 +181,10 @@ impl Macros {
 
     /// The names that have a definition.
     pub(super) fn defined(&self) -> Vec<Rc<[u8]>> {
-        let mut names = Vec::new();
-        for (name, entry) in self.names.entries() {
-            if entry.current.is_some() {
-                names.push(Rc::clone(name));
-            }
-        }
-        names
+        self.names
+            .entries()
+            .filter(|(_, entry)| entry.current.is_some())
+            .map(|(name, _)| Rc::clone(name))
+            .collect()
     }
 }

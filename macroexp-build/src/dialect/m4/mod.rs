@@ -1,201 +1,85 @@
 //! GNU m4.
+//!
+//! m4 copies its input to its output until it meets the name of a macro. It then collects the
+//! call's arguments, expanding them as it goes, and puts the result back at the front of the input
+//! to be scanned again. There is no syntax tree, and a call within a call takes no native stack:
+//! the calls that are still collecting arguments wait on a stack of their own.
+//!
+//! Each module uses only those in the rows below its own, and those after it in its row.
+//!
+//! | layer | modules | what they own |
+//! | --- | --- | --- |
+//! | ways in | `stand_in`, `frozen`, `operands` | whole files, and the start and end of a run |
+//! | builtins | `builtins` | a function and a row for each |
+//! | calls | `expand`, `backtrace`, `interpreter` | the main loop, and [`M4`], which holds all the parts |
+//! | aids to builtins | `values`, `patterns`, `translations`, `expr` | look-ups, caches and arithmetic |
+//! | scanning | `scan`, `feed`, `wide` | finding tokens, and feeding files to the input |
+//! | the outside | `io`, `report`, `trace`, `output`, `synclines` | messages, traces and diversions |
+//! | data | `arguments`, `pending`, `macros`, `input`, `list`, `delimiters`, `files`, `stack` | unread text, open calls and definitions |
+//!
+//! Three things make it quick. A sieve tells most words from names without hashing them
+//! (`macros`). A result is written straight in front of the unread input (`input`). A long `$@`
+//! travels by reference, so that recursion over a list takes linear time (`list`).
+//!
+//! Users run this code unoptimised, where an iterator costs a call for each step. That is why the
+//! loops over bytes use indexes, and why the parts let one another reach their fields.
 
 mod arguments;
+mod backtrace;
 mod builtins;
 mod delimiters;
 mod expand;
 mod expr;
+mod feed;
 mod files;
 #[cfg(feature = "cli")]
 mod frozen;
 mod input;
+mod interpreter;
+mod io;
 mod list;
-mod load;
 mod macros;
+mod operands;
 mod output;
+mod patterns;
+mod pending;
 mod report;
 mod scan;
 mod stack;
 #[cfg(feature = "cli")]
 pub mod stand_in;
+mod synclines;
 #[cfg(test)]
 mod tests;
 mod trace;
+mod translations;
 mod values;
 mod wide;
 
 use std::rc::Rc;
 
 use super::Expander;
-use crate::runtime::{Console, Context, Document, Result, Source};
-use crate::text::regex::{self, Regex};
-use arguments::Site;
-use builtins::{Builtin, Translation};
-use delimiters::Delimiters;
-use expr::Evaluator;
-use files::{Files, Place};
-use input::{Input, Origin};
-use macros::{Definition, Macros};
-use output::{Diversion, Output};
-use report::Strictness;
-use trace::{Debug, Flags};
-
-/// What only the stand-in's flags can change.
-#[derive(Clone, Default)]
-struct Options {
-    program: String,
-    is_traditional: bool,
-    is_quiet: bool,
-    is_interactive: bool,
-    strictness: Strictness,
-    nesting_limit: Option<usize>,
-    /// A definition that matches this gets a warning.
-    doubtful_sequence: Option<Rc<Regex>>,
-}
-
-#[derive(Clone)]
-pub(crate) struct M4 {
-    context: Context,
-    options: Options,
-    macros: Macros,
-    delimiters: Delimiters,
-    files: Files,
-    input: Input,
-    output: Output,
-    /// The texts that `m4wrap` keeps for the end of the input.
-    wrapped: Vec<(Site, Vec<u8>)>,
-    debug: Debug,
-
-    /// The call that is being made, or else the latest.
-    site: Site,
-    /// Whether that call has put a result into the input.
-    has_result: bool,
-    /// The token that `defn` gave for that call.
-    given_builtin: Option<&'static Builtin>,
-    /// Up to this depth, no limit on nesting can have been reached.
-    unchecked_depth: usize,
-
-    /// Whether there are values to look up.
-    sees_values: bool,
-    /// Whether one has been inserted, so that text may be sealed.
-    has_values: bool,
-
-    /// The status of the last shell command.
-    sysval: i32,
-    /// Whether the stand-in went on after an error.
-    has_failed: bool,
-    /// Set by `m4exit`.
-    exit_status: Option<u8>,
-
-    evaluator: Evaluator,
-    patterns: regex::Cache,
-    encoding: Option<regex::Encoding>,
-    has_warned_of_group_zero: bool,
-    translations: Vec<Rc<Translation>>,
-}
+use crate::runtime::{Context, Document, Result, Source};
+pub(crate) use interpreter::M4;
+use macros::Definition;
+use output::Diversion;
+use report::Reporter;
 
 impl M4 {
     pub(crate) fn new(context: Context) -> Self {
-        let mut m4 = Self::without_macros(
-            context,
-            Options {
-                program: "m4".to_owned(),
-                ..Options::default()
-            },
-        );
-        m4.define_builtins();
+        let reporter = Reporter {
+            program: "m4".to_owned(),
+            ..Reporter::default()
+        };
+        let mut m4 = Self::empty(context, reporter, builtins::BUILTINS);
+        builtins::define_all(&mut m4);
         m4
-    }
-
-    fn without_macros(context: Context, options: Options) -> Self {
-        const USUAL_DEPTH: usize = 1000;
-        let mut macros = Macros::new();
-        let mut debug = Debug::default();
-        if context.settings.trace {
-            debug.flags = Flags::TRACE;
-        }
-        let depth = options.nesting_limit.or(context.settings.limits.depth);
-        let mut output = Output::new(false);
-        output.syncs_lines = context.settings.synclines;
-        Self {
-            site: Site {
-                name: macros.names.intern(b""),
-                place: Place::default(),
-            },
-            macros,
-            delimiters: Delimiters::new(),
-            files: Files::new(),
-            input: Input::new(context.meter.max_size),
-            output,
-            wrapped: Vec::new(),
-            debug,
-            has_result: false,
-            given_builtin: None,
-            unchecked_depth: depth.map_or(USUAL_DEPTH, |depth| depth.min(USUAL_DEPTH)),
-            sees_values: false,
-            has_values: false,
-            sysval: 0,
-            has_failed: false,
-            exit_status: None,
-            evaluator: Evaluator::new(),
-            patterns: regex::Cache::default(),
-            encoding: None,
-            has_warned_of_group_zero: false,
-            translations: Vec::new(),
-            context,
-            options,
-        }
-    }
-
-    fn is_stand_in(&self) -> bool {
-        self.context.settings.console == Console::Direct
-    }
-
-    /// Reads what `m4wrap` has kept, last first, and then what that keeps in turn.
-    fn unwrap_texts(&mut self) -> Result<()> {
-        while self.exit_status.is_none() && !self.wrapped.is_empty() {
-            for (site, text) in std::mem::take(&mut self.wrapped) {
-                self.input.open_frame(site.place, Origin::Macro(site.name));
-                self.input.prepend(&text);
-            }
-            self.check_limits()?;
-            self.scan()?;
-        }
-        Ok(())
-    }
-
-    /// Expands one file as an operand of `m4`: what it diverts or wraps stays for the end.
-    fn expand_operand(&mut self, source: &Rc<Source>) -> Result<()> {
-        if self.exit_status.is_some() {
-            return Ok(());
-        }
-        self.admit_values();
-        self.site.place = Place::default();
-        let outcome = self.open_file(source, None).and_then(|()| self.scan());
-        outcome.and(self.flush_debug_file())
-    }
-
-    /// Ends the input after `last`, and gives the output with its wrapped and diverted text.
-    fn finish(&mut self, last: &Rc<Source>) -> Result<Diversion> {
-        self.unwrap_texts().and(self.flush_debug_file())?;
-        self.wrapped.clear();
-        self.input = Input::new(self.context.meter.max_size);
-        if self.exit_status.take().is_none() {
-            self.output.divert(0);
-            self.output.undivert_all();
-        }
-        let main = std::mem::replace(&mut self.output, Output::new(false)).finish();
-        self.context
-            .meter
-            .check_size(main.text.len())
-            .map_err(|error| error.at(&last.span(0..0)))?;
-        Ok(main)
     }
 }
 
 impl Expander for M4 {
     fn context(&mut self) -> &mut Context {
-        &mut self.context
+        &mut self.io.context
     }
 
     fn define(&mut self, name: &str, body: &[u8]) -> Result<()> {
@@ -214,18 +98,20 @@ impl Expander for M4 {
     }
 
     fn load(&mut self, source: &Rc<Source>) -> Result<()> {
-        self.load_definitions(source)
+        operands::load(self, source)
     }
 
+    /// The text stays in the output, since a diversion or `m4wrap` may yet come before or after it.
     fn expand_prelude(&mut self, source: &Rc<Source>) -> Result<Vec<Document>> {
-        self.output.keep_marks(self.context.wants_marks);
-        self.expand_operand(source)?;
+        self.io.output.keep_marks(self.io.context.wants_marks);
+        operands::expand_file(self, source)?;
         Ok(Vec::new())
     }
 
     fn expand(&mut self, template: &Rc<Source>) -> Result<Vec<Document>> {
-        self.expand_prelude(template)?;
-        let Diversion { text, marks } = self.finish(template)?;
+        self.io.output.keep_marks(self.io.context.wants_marks);
+        operands::expand_file(self, template)?;
+        let Diversion { text, marks } = operands::finish(self, template)?;
         Ok(vec![Document::main(text, marks)])
     }
 

@@ -5,74 +5,50 @@
 
 use std::rc::Rc;
 
-use super::M4;
-use super::arguments::Pending;
 use super::delimiters::class::{
     IN_NAME, PUNCTUATION, SHORT_QUOTE, SPACE, STARTS_COMMENT, STARTS_DELIMITER, STARTS_NAME,
     STARTS_QUOTE, STARTS_UNQUOTE,
 };
-use super::files::Place;
+use super::delimiters::{Delimiters, Pair};
+use super::feed::widen;
 use super::input::{Gap, Input};
+use super::io::Io;
 use super::list::List;
-use super::report::Unclosed;
+use super::macros::Sieve;
+use super::output::TokenOrigin;
+use super::pending::Pending;
 use super::wide::{end_of_word, length_of_string};
-use crate::runtime::Result;
-use crate::text::bytes::find_byte;
+use crate::runtime::{Error, Result};
+use crate::text::bytes::{find_byte, shown};
 
-/// Why a pass over ordinary text ended.
-enum Stop {
-    /// A word of this length comes next, and may be a name. A byte follows it in the window.
+#[derive(Clone)]
+pub(super) struct Scanner {
+    pub(super) input: Input,
+    pub(super) delimiters: Delimiters,
+}
+
+/// Why the scanner stopped.
+pub(super) enum Stop {
+    /// A word of this length comes next, and may be a name.
     Word(usize),
     /// The innermost call's closing parenthesis has been read.
     EndOfCall,
     /// The white space before an argument may go on.
     StartOfArgument,
+    /// After a pass, only [`Scanner::token`] can tell what comes next. After that, a pass can go on.
     Token,
+    EndOfInput,
 }
 
-impl M4 {
-    /// Expands the input to its end.
-    pub(super) fn scan(&mut self) -> Result<()> {
-        let mut pending = Pending::new();
-        let outcome = self.scan_into(&mut pending);
-        let outcome = outcome.map_err(|error| self.with_chain(error, &pending));
-        self.input.clear();
-        outcome
-    }
-
-    fn scan_into(&mut self, pending: &mut Pending) -> Result<()> {
-        loop {
-            let stop = if pending.depth == 0 {
-                self.pass_text()
-            } else {
-                self.pass_arguments(pending)
-            };
-            let outcome = match stop {
-                Stop::Word(length) => self.word(length, pending),
-                Stop::EndOfCall => self.finish_call(pending),
-                Stop::StartOfArgument => self.skip_space(),
-                Stop::Token if self.input.at < self.input.limit => self.token(pending),
-                Stop::Token if self.adopt_list(pending) || self.widen()? => Ok(()),
-                Stop::Token => break,
-            };
-            outcome?;
-        }
-        match pending.calls.pop() {
-            Some(call) if self.exit_status.is_none() => {
-                Err(self.unclosed(Unclosed::Call(call.site.name), call.site.place))
-            }
-            _ => Ok(()),
-        }
-    }
-
+impl Scanner {
+    /// Copies ordinary text to the output.
     #[inline(never)]
-    fn pass_text(&mut self) -> Stop {
-        let (bytes, classes, sieve) = (
-            &self.input.bytes[..self.input.limit],
-            &self.delimiters.classes,
-            &*self.macros.sieve,
-        );
-        let (mut at, limit, mut stop) = (self.input.at, bytes.len(), Stop::Token);
+    pub(super) fn pass_text(&mut self, sieve: &Sieve, io: &mut Io) -> Stop {
+        let bytes = &self.input.bytes[..self.input.limit];
+        let classes = &self.delimiters.classes;
+        let limit = bytes.len();
+        let mut at = self.input.at;
+        let mut stop = Stop::Token;
         while at < limit {
             let first = bytes[at];
             let class = classes[first as usize];
@@ -94,20 +70,22 @@ impl M4 {
             at = end;
         }
         if at > self.input.at {
-            self.write_input(at);
+            self.write_input(at, io);
         }
         stop
     }
 
+    /// Copies ordinary text into the arguments of the innermost call.
     #[inline(never)]
-    fn pass_arguments(&mut self, pending: &mut Pending) -> Stop {
-        let (mut at, limit, mut used) = (self.input.at, self.input.limit, pending.bytes.len);
+    pub(super) fn pass_arguments(&mut self, sieve: &Sieve, pending: &mut Pending) -> Stop {
+        let limit = self.input.limit;
+        let mut at = self.input.at;
+        let mut used = pending.bytes.len;
         pending.bytes.reserve(limit - at);
-        let (bytes, out) = (&self.input.bytes[..limit], &mut *pending.bytes.items);
-        let (classes, parentheses) = (
-            &self.delimiters.classes,
-            &mut pending.progress.open_parentheses,
-        );
+        let bytes = &self.input.bytes[..limit];
+        let out = &mut *pending.bytes.items;
+        let classes = &self.delimiters.classes;
+        let parentheses = &mut pending.progress.open_parentheses;
         let stop = loop {
             if at >= limit {
                 break Stop::Token;
@@ -136,7 +114,7 @@ impl M4 {
                 if end == limit {
                     break Stop::Token;
                 }
-                if self.macros.sieve.passes(first, bytes[end - 1], end - at) {
+                if sieve.passes(first, bytes[end - 1], end - at) {
                     break Stop::Word(end - at);
                 }
                 while at < end {
@@ -163,33 +141,44 @@ impl M4 {
                 }
             }
         };
-        (self.input.at, pending.bytes.len) = (at, used);
+        self.input.at = at;
+        pending.bytes.len = used;
         stop
     }
 
-    /// Reads one token of any kind.
-    fn token(&mut self, pending: &mut Pending) -> Result<()> {
+    /// Reads one token of any kind, or widens the window. Gives [`Stop::Token`] if that is all.
+    pub(super) fn token(&mut self, pending: &mut Pending, io: &mut Io) -> Result<Stop> {
+        if self.input.at >= self.input.limit {
+            let goes_on = self.adopt_list(pending) || widen(&mut self.input, io)?;
+            return Ok(if goes_on {
+                Stop::Token
+            } else {
+                Stop::EndOfInput
+            });
+        }
         let first = self.input.bytes[self.input.at];
         let class = self.delimiters.classes[first as usize];
-        if class & SHORT_QUOTE != 0 && pending.depth == 0 && self.write_short_string() {
-            return Ok(());
+        if class & SHORT_QUOTE != 0 && pending.depth == 0 && self.write_short_string(io) {
+            return Ok(Stop::Token);
         }
         if class & STARTS_COMMENT != 0
-            && self.sees(0, &Rc::clone(&self.delimiters.comments).open)?
+            && self.sees(0, &Rc::clone(&self.delimiters.comments).open, io)?
         {
-            return self.comment(pending);
+            return self.comment(pending, io).map(|()| Stop::Token);
         }
         if class & STARTS_NAME != 0 {
             let mut length = 1;
-            while let Some(byte) = self.peek(length)?
+            while let Some(byte) = self.peek(length, io)?
                 && self.delimiters.classes[byte as usize] & IN_NAME != 0
             {
                 length += 1;
             }
-            return self.word(length, pending);
+            return Ok(Stop::Word(length));
         }
-        if class & STARTS_QUOTE != 0 && self.sees(0, &Rc::clone(&self.delimiters.quotes).open)? {
-            return self.string(pending);
+        if class & STARTS_QUOTE != 0
+            && self.sees(0, &Rc::clone(&self.delimiters.quotes).open, io)?
+        {
+            return self.string(pending, io).map(|()| Stop::Token);
         }
         let parentheses = &mut pending.progress.open_parentheses;
         match first {
@@ -199,24 +188,70 @@ impl M4 {
             b')' | b',' if *parentheses == 0 => {
                 self.input.at += 1;
                 pending.bounds.push(pending.bytes.len);
-                return if first == b')' {
-                    self.finish_call(pending)
-                } else {
-                    self.skip_space()
-                };
+                return Ok(match first {
+                    b')' => Stop::EndOfCall,
+                    _ => Stop::StartOfArgument,
+                });
             }
             _ => {}
         }
-        self.pass_on(1, pending);
-        Ok(())
+        self.pass_on(1, pending, io);
+        Ok(Stop::Token)
     }
 
     /// Copies the next `length` bytes to the output, or into the argument being collected.
-    pub(super) fn pass_on(&mut self, length: usize, pending: &mut Pending) {
+    pub(super) fn pass_on(&mut self, length: usize, pending: &mut Pending, io: &mut Io) {
         if pending.depth == 0 {
-            self.write_input(self.input.at + length);
+            self.write_input(self.input.at + length, io);
         } else {
             self.collect(length, pending);
+        }
+    }
+
+    /// Copies the input up to `end` to the output. It holds no string or comment.
+    #[inline(always)]
+    fn write_input(&mut self, end: usize, io: &mut Io) {
+        if io.output.needs_places() {
+            return self.write_input_with_places(end, io);
+        }
+        io.output.write(&self.input.bytes[self.input.at..end]);
+        self.input.at = end;
+    }
+
+    /// Each piece has one origin, and for `#line` one line.
+    #[inline(never)]
+    fn write_input_with_places(&mut self, end: usize, io: &mut Io) {
+        while self.input.at < end {
+            let start = self.input.at;
+            let origin = self.origin_of_next(0);
+            let mut stop = end.min(self.input.end_of_frame());
+            if io.output.line_sync.is_some() {
+                stop = stop.min(find_byte(&self.input.bytes[..stop], start, b'\n') + 1);
+            }
+            self.note_change_of_file(io);
+            io.output
+                .write_token(&self.input.bytes[start..stop], origin, &io.files);
+            self.input.at = stop;
+        }
+    }
+
+    /// The origin of the next token, whose text starts after an `opener` of so many bytes.
+    fn origin_of_next(&mut self, opener: usize) -> TokenOrigin {
+        TokenOrigin {
+            place: self.input.place_of(self.input.at),
+            copied_from: if self.input.is_from_file() {
+                Some(opener)
+            } else {
+                None
+            },
+        }
+    }
+
+    #[inline(always)]
+    fn note_change_of_file(&mut self, io: &mut Io) {
+        if self.input.has_changed_file {
+            self.input.has_changed_file = false;
+            io.output.forget_line();
         }
     }
 
@@ -230,9 +265,9 @@ impl M4 {
 
     /// The byte `ahead` places after the next.
     #[inline]
-    fn peek(&mut self, ahead: usize) -> Result<Option<u8>> {
+    fn peek(&mut self, ahead: usize, io: &mut Io) -> Result<Option<u8>> {
         while self.input.at + ahead >= self.input.limit {
-            if !self.widen()? {
+            if !widen(&mut self.input, io)? {
                 return Ok(None);
             }
         }
@@ -240,38 +275,38 @@ impl M4 {
     }
 
     /// Whether `delimiter` starts `ahead` places after the next byte. It looks no further than it must.
-    pub(super) fn sees(&mut self, ahead: usize, delimiter: &[u8]) -> Result<bool> {
+    pub(super) fn sees(&mut self, ahead: usize, delimiter: &[u8], io: &mut Io) -> Result<bool> {
         const FREE_BYTES: usize = 8;
         let mut matched = 0;
-        while matched < delimiter.len() && self.peek(ahead + matched)? == Some(delimiter[matched]) {
+        while matched < delimiter.len()
+            && self.peek(ahead + matched, io)? == Some(delimiter[matched])
+        {
             matched += 1;
         }
         if matched > FREE_BYTES {
-            self.context.meter.step((matched / FREE_BYTES) as u64)?;
+            io.context.meter.step((matched / FREE_BYTES) as u64)?;
         }
         Ok(matched > 0 && matched == delimiter.len())
     }
 
-    fn sees_delimiter(&mut self, ahead: usize) -> Result<bool> {
-        let (comments, quotes) = (
-            Rc::clone(&self.delimiters.comments),
-            Rc::clone(&self.delimiters.quotes),
-        );
-        Ok(self.sees(ahead, &comments.open)? || self.sees(ahead, &quotes.open)?)
+    fn sees_delimiter(&mut self, ahead: usize, io: &mut Io) -> Result<bool> {
+        let comments = Rc::clone(&self.delimiters.comments);
+        let quotes = Rc::clone(&self.delimiters.quotes);
+        Ok(self.sees(ahead, &comments.open, io)? || self.sees(ahead, &quotes.open, io)?)
     }
 
     /// Whether a list of arguments follows the word of this `length`.
-    pub(super) fn sees_arguments(&mut self, length: usize) -> Result<bool> {
-        Ok(self.peek(length)? == Some(b'(') && !self.sees_delimiter(length)?)
+    pub(super) fn sees_arguments(&mut self, length: usize, io: &mut Io) -> Result<bool> {
+        Ok(self.peek(length, io)? == Some(b'(') && !self.sees_delimiter(length, io)?)
     }
 
     /// Passes the white space before an argument.
-    pub(super) fn skip_space(&mut self) -> Result<()> {
+    pub(super) fn skip_space(&mut self, io: &mut Io) -> Result<()> {
         while (self.input.at < self.input.limit || self.next_list().is_none())
-            && let Some(byte) = self.peek(0)?
+            && let Some(byte) = self.peek(0, io)?
             && let class = self.delimiters.classes[byte as usize]
             && class & SPACE != 0
-            && (class & STARTS_DELIMITER == 0 || !self.sees_delimiter(0)?)
+            && (class & STARTS_DELIMITER == 0 || !self.sees_delimiter(0, io)?)
         {
             self.input.at += 1;
         }
@@ -279,7 +314,7 @@ impl M4 {
     }
 
     /// Passes the rest of the line, and says whether it had an end.
-    pub(super) fn skip_line(&mut self) -> Result<bool> {
+    pub(super) fn skip_line(&mut self, io: &mut Io) -> Result<bool> {
         loop {
             let input = &mut self.input;
             input.at = find_byte(&input.bytes[..input.limit], input.at, b'\n');
@@ -287,7 +322,7 @@ impl M4 {
                 input.at += 1;
                 return Ok(true);
             }
-            if !self.widen()? {
+            if !widen(&mut self.input, io)? {
                 return Ok(false);
             }
         }
@@ -315,9 +350,9 @@ impl M4 {
     }
 
     /// Writes the string that comes next, if it ends in the window and its place does not matter.
-    fn write_short_string(&mut self) -> bool {
+    fn write_short_string(&mut self, io: &mut Io) -> bool {
         let Input { at, limit, .. } = self.input;
-        if self.output.needs_places() {
+        if io.output.needs_places() {
             return false;
         }
         let close = self.delimiters.quotes.close[0];
@@ -326,23 +361,21 @@ impl M4 {
             return false;
         }
         if length > 0 {
-            self.output
-                .write(&self.input.bytes[at + 1..at + 1 + length]);
+            io.output.write(&self.input.bytes[at + 1..at + 1 + length]);
         }
         self.input.at += length + 2;
         true
     }
 
-    fn string(&mut self, pending: &mut Pending) -> Result<()> {
+    fn string(&mut self, pending: &mut Pending, io: &mut Io) -> Result<()> {
         let quotes = Rc::clone(&self.delimiters.quotes);
-        let (place, start) = (self.input.place_of(self.input.at), pending.bytes.len);
-        let (is_copy, mut depth) = (self.input.current_stretch().1, 1_usize);
+        let origin = self.origin_of_next(quotes.open.len());
+        let start = pending.bytes.len;
+        let mut depth = 1_usize;
         self.input.at += quotes.open.len();
         loop {
-            let (bytes, classes) = (
-                &self.input.bytes[..self.input.limit],
-                &self.delimiters.classes,
-            );
+            let bytes = &self.input.bytes[..self.input.limit];
+            let classes = &self.delimiters.classes;
             let mut end = self.input.at;
             while end < bytes.len()
                 && classes[bytes[end] as usize] & (STARTS_QUOTE | STARTS_UNQUOTE) == 0
@@ -356,17 +389,17 @@ impl M4 {
                 {
                     self.input.remove_gap();
                     pending.add_quoted(list);
-                } else if !self.widen()? {
-                    return Err(self.unclosed(Unclosed::String, place));
+                } else if !widen(&mut self.input, io)? {
+                    return Err(unclosed_string(&quotes, origin, io));
                 }
-                self.context.meter.check_size(pending.size())?;
-            } else if self.sees(0, &quotes.close)? {
+                io.context.meter.check_size(pending.size())?;
+            } else if self.sees(0, &quotes.close, io)? {
                 depth -= 1;
                 if depth == 0 {
                     break;
                 }
                 self.collect(quotes.close.len(), pending);
-            } else if self.sees(0, &quotes.open)? {
+            } else if self.sees(0, &quotes.open, io)? {
                 depth += 1;
                 self.collect(quotes.open.len(), pending);
             } else {
@@ -374,52 +407,65 @@ impl M4 {
             }
         }
         self.input.at += quotes.close.len();
-        self.end_token(start, place, is_copy.then_some(quotes.open.len()), pending);
+        self.end_token(start, origin, pending, io);
         Ok(())
     }
 
-    fn comment(&mut self, pending: &mut Pending) -> Result<()> {
+    fn comment(&mut self, pending: &mut Pending, io: &mut Io) -> Result<()> {
         let comments = Rc::clone(&self.delimiters.comments);
-        let (place, start) = (self.input.place_of(self.input.at), pending.bytes.len);
-        let is_copy = self.input.current_stretch().1;
+        let origin = self.origin_of_next(0);
+        let start = pending.bytes.len;
         self.collect(comments.open.len(), pending);
         while let Some(&closer) = comments.close.first() {
             self.collect(find_byte(self.input.window(), 0, closer), pending);
             if self.input.at == self.input.limit {
-                if self.widen()? {
-                    self.context.meter.check_size(pending.size())?;
-                } else if *comments.close == *b"\n" && !self.context.settings.compat {
+                if widen(&mut self.input, io)? {
+                    io.context.meter.check_size(pending.size())?;
+                } else if *comments.close == *b"\n" && !io.context.settings.compat {
                     break;
                 } else {
-                    return Err(self.unclosed(Unclosed::Comment, place));
+                    return Err(unclosed_comment(&comments, origin, io));
                 }
-            } else if self.sees(0, &comments.close)? {
+            } else if self.sees(0, &comments.close, io)? {
                 self.collect(comments.close.len(), pending);
                 break;
             } else {
                 self.collect(1, pending);
             }
         }
-        if pending.depth == 0 && self.output.drops_comments {
+        if pending.depth == 0 && io.output.drops_comments {
             pending.bytes.len = start;
         }
-        self.end_token(start, place, is_copy.then_some(0), pending);
+        self.end_token(start, origin, pending, io);
         Ok(())
     }
 
-    /// Moves the token that was collected from `start` on to the output, unless it is in an
-    /// argument. If it is a copy of its file, its text starts `copied_from` bytes after `place`.
-    fn end_token(
-        &mut self,
-        start: usize,
-        place: Place,
-        copied_from: Option<usize>,
-        pending: &mut Pending,
-    ) {
-        self.charge_later(2);
+    /// Moves the token that was collected from `start` on to the output, unless it is in an argument.
+    fn end_token(&mut self, start: usize, origin: TokenOrigin, pending: &mut Pending, io: &mut Io) {
+        self.input.charge_later(2);
         if pending.depth == 0 {
-            self.write_token(&pending.bytes.as_slice()[start..], place, copied_from);
+            self.note_change_of_file(io);
+            io.output
+                .write_token(&pending.bytes.as_slice()[start..], origin, &io.files);
             pending.bytes.len = start;
         }
     }
+}
+
+fn unclosed_string(quotes: &Pair, origin: TokenOrigin, io: &mut Io) -> Error {
+    io.unclosed("string", origin.place).help(format!(
+        "the string that starts here needs its closing quote, {}; `changequote` chooses other quotes",
+        shown(&quotes.close)
+    ))
+}
+
+fn unclosed_comment(comments: &Pair, origin: TokenOrigin, io: &mut Io) -> Error {
+    let help = match &*comments.close {
+        b"\n" => "end the last line with a newline".to_owned(),
+        close => format!(
+            "the comment that starts here needs a closing {}",
+            shown(close)
+        ),
+    };
+    io.unclosed("comment", origin.place).help(help)
 }

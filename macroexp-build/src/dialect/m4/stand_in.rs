@@ -4,11 +4,15 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use super::files::Place;
+use super::expand::{expand_input, expand_wrapped};
+use super::files::FileOffset;
+use super::interpreter::{M4, Nesting};
 use super::macros::Definition;
-use super::report::Strictness;
+use super::output::Delivery;
+use super::report::{Reporter, Strictness};
+use super::synclines::LineSync;
 use super::trace::Flags;
-use super::{M4, Options};
+use super::{builtins, feed, frozen};
 use crate::runtime::{Context, Error, Result, Settings};
 pub use crate::text::path::os_string;
 use crate::text::path::to_bytes;
@@ -44,7 +48,7 @@ pub struct StandIn {
     /// `-l`
     pub longest_traced_text: Option<usize>,
     /// `--warn-macro-sequence`
-    pub doubtful_sequence: Option<OsString>,
+    pub macro_sequence: Option<OsString>,
 }
 
 /// The part of the command line that acts in order.
@@ -73,34 +77,32 @@ impl StandIn {
             include_dirs: self.include_dirs.clone(),
             ..Settings::stand_in()
         };
-        let options = Options {
+        let reporter = Reporter {
             program: self.program.clone(),
-            is_traditional: self.traditional,
-            is_quiet: self.quiet,
-            is_interactive: self.interactive,
             strictness: match self.fatal_warnings {
                 0 => Strictness::Tolerant,
                 1 => Strictness::FailAtEnd,
                 _ => Strictness::FailAtOnce,
             },
-            nesting_limit: self.nesting_limit,
-            doubtful_sequence: None,
+            is_quiet: self.quiet,
+            ..Reporter::default()
         };
-        let mut m4 = M4::without_macros(Context::new(settings), options);
+        let mut m4 = M4::empty(Context::new(settings), reporter, builtins::BUILTINS);
         for outcome in [
             self.drive(&mut m4),
-            m4.flush_output(),
-            m4.flush_debug_file(),
+            m4.io.output.flush(),
+            m4.io.tracer.flush(),
         ] {
             if let Err(error) = outcome {
-                m4.print(m4.site.place, error.message());
-                m4.has_failed = true;
+                m4.io.print(m4.io.site.place, error.message());
+                m4.io.reporter.has_failed = true;
             }
         }
         let status = m4
+            .ending
             .exit_status
             .filter(|status| *status != 0)
-            .unwrap_or(m4.has_failed.into());
+            .unwrap_or(m4.io.reporter.has_failed.into());
         // The process is about to end, and freeing each definition would only delay that.
         std::mem::forget(m4);
         status
@@ -110,41 +112,47 @@ impl StandIn {
         self.set_up(m4)?;
         for step in &self.steps {
             take_step(m4, step)?;
-            if m4.exit_status.is_some() {
+            if m4.ending.exit_status.is_some() {
                 return Ok(());
             }
-            m4.site.place = Place::default();
+            m4.io.site.place = FileOffset::default();
         }
-        m4.unwrap_texts()?;
-        m4.site.place = Place::default();
+        expand_wrapped(m4)?;
+        m4.io.site.place = FileOffset::default();
         match &self.freeze_state {
-            _ if m4.exit_status.is_some() => {}
-            Some(path) => m4.freeze(path)?,
-            None => {
-                m4.output.divert(0);
-                m4.output.undivert_all();
-            }
+            _ if m4.ending.exit_status.is_some() => {}
+            Some(path) => frozen::freeze(m4, path)?,
+            None => m4.io.output.undivert_at_end(),
         }
         Ok(())
     }
 
     fn set_up(&self, m4: &mut M4) -> Result<()> {
-        m4.debug.longest_text = self.longest_traced_text;
+        m4.is_traditional = self.traditional;
+        m4.io.searches_folders = !self.traditional;
+        m4.nesting = Nesting::new(self.nesting_limit, &m4.io.context);
+        m4.io.output.delivery = if self.interactive {
+            Delivery::Interactive
+        } else {
+            Delivery::Batched
+        };
+        m4.io.tracer.longest_text = self.longest_traced_text;
         if let Some(letters) = &self.debug_flags {
             match Flags::parse(to_bytes(letters)) {
-                Some(flags) => m4.debug.flags = flags,
-                None => m4.print(
-                    Place::default(),
+                Some(flags) => m4.io.tracer.flags = flags,
+                None => m4.io.print(
+                    FileOffset::default(),
                     &format!("bad debug flags: `{}'", letters.display()),
                 ),
             }
         }
         if let Some(pattern) = self
-            .doubtful_sequence
+            .macro_sequence
             .as_ref()
             .filter(|pattern| !pattern.is_empty())
         {
-            let regex = Regex::new(to_bytes(pattern), Syntax::Gnu, m4.encoding()).map_err(
+            let encoding = m4.scratch.patterns.encoding(&mut m4.io.context);
+            let regex = Regex::new(to_bytes(pattern), Syntax::Gnu, encoding).map_err(
                 |BadPattern(cause)| {
                     let pattern = pattern.display();
                     Error::options(format!(
@@ -152,11 +160,11 @@ impl StandIn {
                     ))
                 },
             )?;
-            m4.options.doubtful_sequence = Some(Rc::new(regex));
+            m4.scratch.patterns.macro_sequence = Some(Rc::new(regex));
         }
         match &self.reload_state {
-            Some(path) => m4.reload(path)?,
-            None => m4.define_builtins(),
+            Some(path) => frozen::reload(m4, path)?,
+            None => builtins::define_all(m4),
         }
         Ok(())
     }
@@ -166,31 +174,37 @@ fn take_step(m4: &mut M4, step: &Step) -> Result<()> {
     match step {
         Step::Define(definition) => {
             let mut parts = to_bytes(definition).splitn(2, |byte| *byte == b'=');
-            let (name, body) = (
-                parts.next().unwrap_or_default(),
-                parts.next().unwrap_or_default(),
-            );
-            m4.check_sequences(name, body)?;
+            let name = parts.next().unwrap_or_default();
+            let body = parts.next().unwrap_or_default();
+            m4.scratch
+                .patterns
+                .check_definition(name, body, &mut m4.io)?;
             m4.macros.define(name, Definition::text(body, None));
         }
         Step::Undefine(name) => m4.macros.undefine(to_bytes(name)),
         Step::Trace(name) => m4.macros.names.entry(to_bytes(name)).is_traced = true,
-        Step::SyncLines => m4.output.syncs_lines = true,
+        Step::SyncLines => {
+            m4.io.output.line_sync.get_or_insert_with(LineSync::new);
+        }
         Step::DebugFile(name) => {
-            if let Err(error) = m4.set_debug_file(name.as_ref().map(to_bytes)) {
-                m4.complain(error)?;
+            if let Err(error) = m4.io.set_debug_file(name.as_ref().map(to_bytes)) {
+                m4.io.complain(error)?;
             }
         }
-        Step::File(path) => match m4.read_file(path) {
+        Step::File(path) => match m4.io.read_file(path) {
             Ok(source) => {
-                m4.open_file(&source, None)?;
-                m4.scan()?;
+                feed::open_file(&mut m4.scanner.input, &mut m4.io, &source, None)?;
+                expand_input(m4)?;
             }
-            Err(error) => m4.fail_later(m4.file_error("cannot open", to_bytes(path), error))?,
+            Err(error) => m4.io.fail_later(m4.io.reporter.file_error(
+                "cannot open",
+                to_bytes(path),
+                error,
+            ))?,
         },
         Step::StandardInput => {
-            m4.open_standard_input()?;
-            m4.scan()?;
+            feed::open_standard_input(&mut m4.scanner.input, &mut m4.io)?;
+            expand_input(m4)?;
         }
     }
     Ok(())

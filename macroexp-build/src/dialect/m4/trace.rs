@@ -2,14 +2,14 @@
 
 use std::fs::{File, OpenOptions};
 use std::io::Write;
+use std::mem;
 use std::path::PathBuf;
 use std::rc::Rc;
 
-use super::M4;
-use super::arguments::Arguments;
-use super::files::Place;
-use super::macros::Definition;
-use crate::runtime::{Error, Result};
+use super::delimiters::Pair;
+use super::files::{FileOffset, Files};
+use super::output::Output;
+use crate::runtime::{Error, Host, Result};
 use crate::text::{path, sealed};
 
 /// The letters of `debugmode`, a bit each.
@@ -18,14 +18,14 @@ pub(super) struct Flags(pub(super) u16);
 
 impl Flags {
     const LETTERS: &[u8] = b"aeqtlfpcix";
-    const ARGUMENTS: u16 = 1;
-    const EXPANSION: u16 = 1 << 1;
+    pub(super) const ARGUMENTS: u16 = 1;
+    pub(super) const EXPANSION: u16 = 1 << 1;
     const QUOTES: u16 = 1 << 2;
     pub(super) const EVERY_CALL: u16 = 1 << 3;
     const LINE: u16 = 1 << 4;
     const FILE: u16 = 1 << 5;
     pub(super) const PATHS: u16 = 1 << 6;
-    const STAGES: u16 = 1 << 7;
+    pub(super) const STAGES: u16 = 1 << 7;
     pub(super) const INPUT: u16 = 1 << 8;
     const CALL_ID: u16 = 1 << 9;
     const USUAL: u16 = Self::ARGUMENTS | Self::EXPANSION | Self::QUOTES;
@@ -58,7 +58,7 @@ enum Sink {
 }
 
 #[derive(Clone, Default)]
-pub(super) struct Debug {
+pub(super) struct Tracer {
     pub(super) flags: Flags,
     /// How many calls have begun.
     pub(super) calls: u64,
@@ -69,31 +69,34 @@ pub(super) struct Debug {
     unwritten: Vec<u8>,
 }
 
-impl M4 {
+/// What each line about one call starts with.
+pub(super) struct TracedCall {
+    pub(super) name: Rc<[u8]>,
+    pub(super) place: FileOffset,
+    pub(super) id: u64,
+    pub(super) depth: usize,
+}
+
+impl Tracer {
     /// Sends traces to standard error, to nowhere if `name` is empty, or else to that file.
-    pub(super) fn set_debug_file(&mut self, name: Option<&[u8]>) -> Result<()> {
-        self.flush_debug_file()?;
-        self.debug.sink = match name {
+    pub(super) fn redirect(&mut self, name: Option<&[u8]>, host: &Host) -> Result<()> {
+        self.sink = match name {
             None => Sink::StandardError,
             Some([]) => Sink::Nowhere,
             Some(name) => {
-                let (path, mut options) = (path::from_bytes(name), OpenOptions::new());
-                let opened = self.context.host.open_to_write(
-                    "`debugfile`",
-                    &path,
-                    options.append(true).create(true),
-                );
-                let file = opened
-                    .map_err(|error| self.file_error("cannot set debug file", name, error))?;
+                let path = path::from_bytes(name);
+                let mut options = OpenOptions::new();
+                options.append(true).create(true);
+                let file = host.open_to_write("`debugfile`", &path, &options)?;
                 Sink::File(path, Rc::new(file))
             }
         };
         Ok(())
     }
 
-    pub(super) fn flush_debug_file(&mut self) -> Result<()> {
-        let text = std::mem::take(&mut self.debug.unwritten);
-        match &self.debug.sink {
+    pub(super) fn flush(&mut self) -> Result<()> {
+        let text = mem::take(&mut self.unwritten);
+        match &self.sink {
             Sink::File(path, file) => (&**file)
                 .write_all(&sealed::unseal(&text))
                 .map_err(|cause| Error::io("write", path, &cause)),
@@ -101,134 +104,75 @@ impl M4 {
         }
     }
 
-    pub(super) fn write_debug(&mut self, text: &[u8]) -> Result<()> {
+    /// Writes `text` after the `output` so far, since the two may go to one place.
+    pub(super) fn write(
+        &mut self,
+        text: &[u8],
+        output: &mut Output,
+        host: &mut Host,
+    ) -> Result<()> {
         const BATCH: usize = 32 << 10;
-        self.charge(text.len() + 100)?;
-        match &self.debug.sink {
+        match &self.sink {
             Sink::Nowhere => {}
             Sink::StandardError => {
-                self.flush_output()?;
-                self.context.host.log(text);
+                output.flush()?;
+                host.log(text);
             }
             Sink::File(path, _) => {
-                self.debug.unwritten.extend_from_slice(text);
-                // A device may be the output itself, so the two must keep their order.
-                if self.debug.unwritten.len() > BATCH || path.starts_with("/dev") {
-                    self.flush_output()?;
-                    self.flush_debug_file()?;
+                self.unwritten.extend_from_slice(text);
+                if self.unwritten.len() > BATCH || path.starts_with("/dev") {
+                    output.flush()?;
+                    self.flush()?;
                 }
             }
         }
         Ok(())
     }
 
-    fn heading(&self, label: &str, place: Place) -> Vec<u8> {
+    fn heading(&self, label: &str, place: FileOffset, files: &Files) -> Vec<u8> {
         let mut line = label.as_bytes().to_vec();
-        if place.is_in_a_file() && self.debug.flags.has(Flags::FILE) {
-            line.extend_from_slice(self.files.name(place));
+        if place.is_in_a_file() && self.flags.has(Flags::FILE) {
+            line.extend_from_slice(files.name(place));
             line.push(b':');
         }
-        if place.is_in_a_file() && self.debug.flags.has(Flags::LINE) {
-            line.extend_from_slice(format!("{}:", self.files.line(place)).as_bytes());
+        if place.is_in_a_file() && self.flags.has(Flags::LINE) {
+            line.extend_from_slice(format!("{}:", files.line(place)).as_bytes());
         }
         line
     }
 
-    pub(super) fn debug_message(&mut self, place: Place, message: &str) -> Result<()> {
-        let line = [
-            &self.heading("m4debug:", place),
-            &b" "[..],
-            message.as_bytes(),
-            b"\n",
-        ]
-        .concat();
-        self.write_debug(&line)
+    /// A line about a file, for the flags `i` and `p`.
+    pub(super) fn debug_line(&self, message: &str, place: FileOffset, files: &Files) -> Vec<u8> {
+        let mut line = self.heading("m4debug:", place, files);
+        line.extend_from_slice(format!(" {message}\n").as_bytes());
+        line
     }
 
-    /// Appends `text`, in quotes if the flags ask for them.
-    pub(super) fn show(&self, text: &[u8], line: &mut Vec<u8>) {
-        if self.debug.flags.has(Flags::QUOTES) {
-            self.delimiters.quotes.enclose(text, line);
+    /// The start of a line about `call`, up to its name.
+    pub(super) fn call_heading(&self, call: &TracedCall, files: &Files) -> Vec<u8> {
+        let mut line = self.heading("m4trace:", call.place, files);
+        line.extend_from_slice(format!(" -{}- ", call.depth).as_bytes());
+        if self.flags.has(Flags::CALL_ID) {
+            line.extend_from_slice(format!("id {}: ", call.id).as_bytes());
+        }
+        line.extend_from_slice(&call.name);
+        line
+    }
+
+    /// Appends `text`, in `quotes` if the flags ask for them.
+    pub(super) fn show(&self, text: &[u8], quotes: &Pair, line: &mut Vec<u8>) {
+        if self.flags.has(Flags::QUOTES) {
+            quotes.enclose(text, line);
         } else {
             line.extend_from_slice(text);
         }
     }
 
-    fn show_briefly(&self, text: &[u8], line: &mut Vec<u8>) {
-        match self
-            .debug
-            .longest_text
-            .and_then(|longest| text.get(..longest))
-        {
-            Some(start) => self.show(&[start, b"..."].concat(), line),
-            None => self.show(text, line),
+    /// Like [`Tracer::show`], but cuts a long text short.
+    pub(super) fn show_briefly(&self, text: &[u8], quotes: &Pair, line: &mut Vec<u8>) {
+        match self.longest_text.and_then(|longest| text.get(..longest)) {
+            Some(start) => self.show(&[start, b"..."].concat(), quotes, line),
+            None => self.show(text, quotes, line),
         }
-    }
-
-    fn trace_heading(&self, id: u64, depth: usize) -> Vec<u8> {
-        let mut line = self.heading("m4trace:", self.site.place);
-        line.extend_from_slice(format!(" -{depth}- ").as_bytes());
-        if self.debug.flags.has(Flags::CALL_ID) {
-            line.extend_from_slice(format!("id {id}: ").as_bytes());
-        }
-        line.extend_from_slice(self.macros.names.name(self.site.name));
-        line
-    }
-
-    /// Traces a call whose arguments have yet to be collected.
-    pub(super) fn trace_name(&mut self, id: u64, depth: usize) -> Result<()> {
-        if !self.debug.flags.has(Flags::STAGES) {
-            return Ok(());
-        }
-        let line = [&self.trace_heading(id, depth), &b" ...\n"[..]].concat();
-        self.write_debug(&line)
-    }
-
-    pub(super) fn apply_traced(
-        &mut self,
-        definition: &Definition,
-        arguments: &Arguments,
-        id: u64,
-        depth: usize,
-    ) -> Result<()> {
-        self.context.meter.check_size(arguments.size_of_lists())?;
-        let (site, mut line) = (self.site, self.trace_heading(id, depth));
-        if arguments.count > 0 && self.debug.flags.has(Flags::ARGUMENTS) {
-            let takes_tokens =
-                matches!(definition, Definition::Builtin(builtin) if builtin.takes_tokens());
-            for number in 1..=arguments.count {
-                line.extend_from_slice(if number == 1 { b"(" } else { b", " });
-                match arguments.builtin(number).filter(|_| takes_tokens) {
-                    Some(builtin) => {
-                        line.extend_from_slice(format!("<{}>", builtin.name).as_bytes())
-                    }
-                    None => self.show_briefly(&arguments.text(number), &mut line),
-                }
-            }
-            line.push(b')');
-        }
-        if self.debug.flags.has(Flags::STAGES) {
-            line.extend_from_slice(b" -> ???\n");
-            self.write_debug(&std::mem::take(&mut line))?;
-        }
-        self.has_result = false;
-        self.apply(definition, arguments)?;
-        if self.exit_status.is_some() {
-            return Ok(());
-        }
-        self.site = site;
-        if self.debug.flags.has(Flags::STAGES) {
-            line.append(&mut self.trace_heading(id, depth));
-            line.extend_from_slice(if arguments.count > 0 { b"(...)" } else { b"" });
-        }
-        if self.has_result
-            && self.debug.flags.has(Flags::EXPANSION)
-            && let result @ [_, ..] = &*self.input.newest_text()
-        {
-            line.extend_from_slice(b" -> ");
-            self.show_briefly(&sealed::unseal(result), &mut line);
-        }
-        line.push(b'\n');
-        self.write_debug(&line)
     }
 }

@@ -32,13 +32,18 @@ pub(super) fn end_of_word(bytes: &[u8], start: usize, classes: &[u8; 256]) -> us
 pub(super) fn length_of_string(bytes: &[u8], start: usize, close: u8) -> usize {
     const ONES: u64 = u64::MAX / 0xFF;
     const LOW_BITS: u64 = ONES * 0x7F;
-    let (open, text) = (bytes[start], start + 1);
-    let (all_open, all_close) = (ONES * open as u64, ONES * close as u64);
-    let (mut at, mut rest, mut depth) = (0, &bytes[text..], 1_usize);
+    let open = bytes[start];
+    let text = start + 1;
+    let all_open = ONES * open as u64;
+    let all_close = ONES * close as u64;
+    let mut at = 0;
+    let mut rest = &bytes[text..];
+    let mut depth = 1_usize;
     // Eight bytes at a time, with the top bit set for each one that is a quote.
     while let [a, b, c, d, e, f, g, h, ref later @ ..] = *rest {
         let word = u64::from_le_bytes([a, b, c, d, e, f, g, h]);
-        let (opens, closes) = (word ^ all_open, word ^ all_close);
+        let opens = word ^ all_open;
+        let closes = word ^ all_close;
         let opens = !(((opens & LOW_BITS) + LOW_BITS) | opens | LOW_BITS);
         let closes = !(((closes & LOW_BITS) + LOW_BITS) | closes | LOW_BITS);
         let mut quotes = opens | closes;
@@ -50,7 +55,8 @@ pub(super) fn length_of_string(bytes: &[u8], start: usize, close: u8) -> usize {
             }
             quotes = others;
         }
-        (at, rest) = (at + 8, later);
+        at = at + 8;
+        rest = later;
     }
     while let [byte, ref later @ ..] = *rest {
         if byte == close {
@@ -61,7 +67,8 @@ pub(super) fn length_of_string(bytes: &[u8], start: usize, close: u8) -> usize {
         } else if byte == open {
             depth += 1;
         }
-        (at, rest) = (at + 1, later);
+        at = at + 1;
+        rest = later;
     }
     at
 }

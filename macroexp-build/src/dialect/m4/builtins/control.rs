@@ -1,8 +1,8 @@
 //! Builtins that steer the input and the output.
 
-use super::super::M4;
 use super::super::arguments::Arguments;
 use super::super::delimiters::Pair;
+use super::super::interpreter::M4;
 use super::numbers::{Integer, number};
 use crate::runtime::{Error, ErrorKind, Message, Result};
 use crate::text::bytes::{is_space, lossy};
@@ -33,20 +33,20 @@ pub(super) fn ifelse(m4: &mut M4, arguments: &Arguments) -> Result<()> {
 
 pub(super) fn shift(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     m4.open_result();
-    arguments.prepend_quoted(2, &m4.delimiters, &mut m4.input);
+    arguments.prepend_quoted(2, &m4.scanner.delimiters, &mut m4.scanner.input);
     Ok(())
 }
 
 pub(super) fn dnl(m4: &mut M4, _: &Arguments) -> Result<()> {
-    if m4.skip_line()? || !m4.context.settings.compat {
+    if m4.scanner.skip_line(&mut m4.io)? || !m4.io.context.settings.compat {
         return Ok(());
     }
-    m4.warn(Error::syntax("end of file treated as newline"))
+    m4.io.warn(Error::syntax("end of file treated as newline"))
 }
 
 pub(super) fn changequote(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     let close = arguments.text(2);
-    m4.delimiters.set_quotes(match arguments.count {
+    m4.scanner.delimiters.set_quotes(match arguments.count {
         0 => Pair::default_quotes(),
         count => Pair::completed(&arguments.text(1), (count > 1).then_some(&close), b"'"),
     });
@@ -55,7 +55,7 @@ pub(super) fn changequote(m4: &mut M4, arguments: &Arguments) -> Result<()> {
 
 pub(super) fn changecom(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     let close = arguments.text(2);
-    m4.delimiters.set_comments(match arguments.count {
+    m4.scanner.delimiters.set_comments(match arguments.count {
         0 => Pair::new(b"", b""),
         count => Pair::completed(&arguments.text(1), (count > 1).then_some(&close), b"\n"),
     });
@@ -63,13 +63,13 @@ pub(super) fn changecom(m4: &mut M4, arguments: &Arguments) -> Result<()> {
 }
 
 pub(super) fn m4wrap(m4: &mut M4, arguments: &Arguments) -> Result<()> {
-    let text = if m4.options.is_traditional {
+    let text = if m4.is_traditional {
         arguments.raw(1).to_vec()
     } else {
         arguments.joined(1)
     };
-    m4.wrapped.push((m4.site, text));
-    m4.charge_later(2);
+    m4.ending.wrapped.push((m4.io.site, text));
+    m4.scanner.input.charge_later(2);
     Ok(())
 }
 
@@ -82,23 +82,24 @@ pub(super) fn m4exit(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     if u8::try_from(status).is_err() {
         let message = format!(
             "exit status out of range: {}",
-            m4.cite(status.to_string().as_bytes())
+            m4.io.reporter.cite(status.to_string().as_bytes())
         );
-        m4.complain(Error::failed(message).help("a status is from 0 to 255"))?;
+        m4.io
+            .complain(Error::failed(message).help("a status is from 0 to 255"))?;
     }
-    if status != 0 && !m4.is_stand_in() {
+    if status != 0 && !m4.io.reporter.is_stand_in {
         let error = Error::failed(format!(
             "the template stopped with {}, status {status}",
             m4.cite_call()
         ));
         // What a template printed last is its reason for stopping.
-        return Err(match m4.context.host.messages.last() {
+        return Err(match m4.io.context.host.messages.last() {
             Some(Message::Log(said)) => error.note(lossy(said).trim_end()),
             _ => error,
         });
     }
-    m4.exit_status = Some(status.try_into().unwrap_or(1));
-    m4.input.clear();
+    m4.ending.exit_status = Some(status.try_into().unwrap_or(1));
+    m4.scanner.input.clear();
     Ok(())
 }
 
@@ -109,15 +110,15 @@ pub(super) fn divert(m4: &mut M4, arguments: &Arguments) -> Result<()> {
         number(m4, &arguments.text(1))?
     };
     if let Some(number) = number {
-        m4.output.divert(number);
+        m4.io.output.divert(number);
     }
-    m4.charge_later(4);
+    m4.scanner.input.charge_later(4);
     Ok(())
 }
 
 pub(super) fn undivert(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     let mut moved = if arguments.count == 0 {
-        m4.output.undivert_all()
+        m4.io.output.undivert_all()
     } else {
         0
     };
@@ -125,9 +126,9 @@ pub(super) fn undivert(m4: &mut M4, arguments: &Arguments) -> Result<()> {
         let name = arguments.text(number);
         let integer = Integer::read(&name);
         if integer.length == name.len() && !name.first().is_some_and(|first| is_space(*first)) {
-            moved += m4.output.undivert(integer.value as i32);
-        } else if m4.options.is_traditional {
-            m4.complain(Error::failed(format!(
+            moved += m4.io.output.undivert(integer.value as i32);
+        } else if m4.is_traditional {
+            m4.io.complain(Error::failed(format!(
                 "non-numeric argument to builtin {}",
                 m4.cite_call()
             )))?;
@@ -135,18 +136,21 @@ pub(super) fn undivert(m4: &mut M4, arguments: &Arguments) -> Result<()> {
             undivert_file(m4, &name)?;
         }
     }
-    m4.context.meter.step_over(moved / 32)
+    m4.io.context.meter.step_over(moved / 32)
 }
 
 fn undivert_file(m4: &mut M4, name: &[u8]) -> Result<()> {
-    match m4.read_file(&path::from_bytes(name)) {
+    match m4.io.read_file(&path::from_bytes(name)) {
         Ok(source) => {
-            m4.context.meter.step_over(source.text.len())?;
-            m4.write_unscanned(&source.text);
-            m4.tend_output()
+            m4.io.context.meter.step_over(source.text.len())?;
+            m4.io
+                .output
+                .write_unscanned(&source.text, m4.io.site.place, &m4.io.files);
+            m4.io.output.flush_and_check(&m4.io.context.meter)
         }
         Err(error) if error.kind() == ErrorKind::Io => {
-            m4.complain(m4.file_error("cannot undivert", name, error))
+            m4.io
+                .complain(m4.io.reporter.file_error("cannot undivert", name, error))
         }
         Err(error) => Err(error),
     }

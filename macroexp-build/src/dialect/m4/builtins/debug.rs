@@ -2,29 +2,29 @@
 
 use std::rc::Rc;
 
-use super::super::M4;
 use super::super::arguments::Arguments;
+use super::super::interpreter::M4;
 use super::super::macros::Definition;
 use super::super::trace::Flags;
 use crate::runtime::{Error, ErrorKind, Result};
 use crate::text::sort::sort_by;
 
 pub(super) fn errprint(m4: &mut M4, arguments: &Arguments) -> Result<()> {
-    m4.flush_output()?;
-    m4.flush_debug_file()?;
-    m4.context.host.log(&arguments.joined(1));
+    m4.io.flush()?;
+    m4.io.context.host.log(&arguments.joined(1));
     Ok(())
 }
 
 pub(super) fn file(m4: &mut M4, _: &Arguments) -> Result<()> {
-    let name = m4.files.name(m4.site.place).to_vec();
+    let name = m4.io.files.name(m4.io.site.place).to_vec();
     m4.give_quoted(&name)
 }
 
 /// The names that the arguments give, or with no arguments all that are defined.
 fn chosen_names(m4: &mut M4, arguments: &Arguments) -> Result<Vec<Rc<[u8]>>> {
     if arguments.count == 0 {
-        m4.context
+        m4.io
+            .context
             .meter
             .step(m4.macros.names.names().len() as u64)?;
         return Ok(m4.macros.defined());
@@ -39,17 +39,23 @@ pub(super) fn dumpdef(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     for name in chosen_names(m4, arguments)? {
         let mut line = [&name, &b":\t"[..]].concat();
         match m4.macros.get(&name) {
-            Some((_, Definition::Text(body))) => m4.show(&body.text, &mut line),
+            Some((_, Definition::Text(body))) => {
+                m4.io
+                    .tracer
+                    .show(&body.text, &m4.scanner.delimiters.quotes, &mut line)
+            }
             Some((_, Definition::Builtin(builtin))) => {
-                line.extend_from_slice(format!("<{}>", builtin.name).as_bytes())
+                line.extend_from_slice(format!("<{}>", m4.builtin(*builtin).name).as_bytes())
             }
             None => {
                 let Some(value) = m4.value(&name)? else {
-                    m4.complain(m4.undefined_macro(&name))?;
+                    m4.io.complain(m4.undefined_macro(&name))?;
                     continue;
                 };
                 let text = m4.sealed(&name, &value)?;
-                m4.show(&text, &mut line);
+                m4.io
+                    .tracer
+                    .show(&text, &m4.scanner.delimiters.quotes, &mut line);
             }
         }
         line.push(b'\n');
@@ -57,7 +63,9 @@ pub(super) fn dumpdef(m4: &mut M4, arguments: &Arguments) -> Result<()> {
         lines.push((name, line));
     }
     sort_by(&mut lines, Ord::cmp);
-    lines.iter().try_for_each(|(_, line)| m4.write_debug(line))
+    lines
+        .iter()
+        .try_for_each(|(_, line)| m4.io.write_debug(line))
 }
 
 pub(super) fn set_traced(m4: &mut M4, arguments: &Arguments, is_traced: bool) -> Result<()> {
@@ -72,7 +80,8 @@ pub(super) fn set_traced(m4: &mut M4, arguments: &Arguments, is_traced: bool) ->
 }
 
 pub(super) fn debugmode(m4: &mut M4, arguments: &Arguments) -> Result<()> {
-    let (text, Flags(old)) = (arguments.text(1), m4.debug.flags);
+    let text = arguments.text(1);
+    let Flags(old) = m4.io.tracer.flags;
     let flags = match &*text {
         _ if arguments.count == 0 => Some(Flags::default()),
         [b'+', letters @ ..] => Flags::parse(letters).map(|Flags(added)| Flags(old | added)),
@@ -80,17 +89,25 @@ pub(super) fn debugmode(m4: &mut M4, arguments: &Arguments) -> Result<()> {
         letters => Flags::parse(letters),
     };
     let Some(flags) = flags else {
-        let error = Error::syntax(format!("Debugmode: bad debug flags: {}", m4.cite(&text)));
-        return m4.complain(error.help("the flags are the letters of `acefilpqtxV`"));
+        let error = Error::syntax(format!(
+            "Debugmode: bad debug flags: {}",
+            m4.io.reporter.cite(&text)
+        ));
+        return m4
+            .io
+            .complain(error.help("the flags are the letters of `acefilpqtxV`"));
     };
-    m4.debug.flags = flags;
+    m4.io.tracer.flags = flags;
     Ok(())
 }
 
 pub(super) fn debugfile(m4: &mut M4, arguments: &Arguments) -> Result<()> {
-    m4.context.meter.step(100)?;
-    match m4.set_debug_file((arguments.count > 0).then_some(&arguments.text(1))) {
-        Err(error) if error.kind() == ErrorKind::Io => m4.complain(error),
+    m4.io.context.meter.step(100)?;
+    match m4
+        .io
+        .set_debug_file((arguments.count > 0).then_some(&arguments.text(1)))
+    {
+        Err(error) if error.kind() == ErrorKind::Io => m4.io.complain(error),
         outcome => outcome,
     }
 }

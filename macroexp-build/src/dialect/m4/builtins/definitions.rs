@@ -1,7 +1,8 @@
 //! Builtins that make, remove and use definitions.
 
-use super::super::M4;
 use super::super::arguments::Arguments;
+use super::super::expand::apply;
+use super::super::interpreter::M4;
 use super::super::macros::Definition;
 use crate::runtime::{Error, ErrorKind, NameId, Result};
 use crate::text::bytes::lossy;
@@ -13,9 +14,11 @@ fn has_name(m4: &mut M4, arguments: &Arguments) -> Result<bool> {
     }
     let message = format!(
         "{}: invalid macro name ignored",
-        lossy(m4.macros.names.name(m4.site.name))
+        lossy(m4.macros.names.name(m4.io.site.name))
     );
-    m4.warn(Error::failed(message).help("the name is the token of a builtin, which `defn` gave"))?;
+    m4.io.warn(
+        Error::failed(message).help("the name is the token of a builtin, which `defn` gave"),
+    )?;
     Ok(false)
 }
 
@@ -28,12 +31,14 @@ fn definition(m4: &mut M4, arguments: &Arguments) -> Result<Option<Definition>> 
             return Ok(Some(Definition::Builtin(builtin)));
         }
     }
-    if m4.options.doubtful_sequence.is_some() {
-        m4.check_sequences(arguments.raw(1), arguments.raw(2))?;
+    if m4.scratch.patterns.macro_sequence.is_some() {
+        m4.scratch
+            .patterns
+            .check_definition(arguments.raw(1), arguments.raw(2), &mut m4.io)?;
     }
     Ok(Some(Definition::text(
         arguments.raw(2),
-        Some(m4.site.place),
+        Some(m4.io.site.place),
     )))
 }
 
@@ -59,6 +64,7 @@ pub(super) fn undefine(m4: &mut M4, arguments: &Arguments) -> Result<()> {
 }
 
 pub(super) fn popdef(m4: &mut M4, arguments: &Arguments) -> Result<()> {
+    // Every loop macro calls this, and a range is slow without optimisation.
     let mut number = 0;
     while number < arguments.count {
         number += 1;
@@ -79,24 +85,28 @@ pub(super) fn defn(m4: &mut M4, arguments: &Arguments) -> Result<()> {
             Some(Definition::Text(body)) if arguments.count == 1 => {
                 return m4.give_quoted(&body.text);
             }
-            Some(Definition::Text(body)) => m4.delimiters.quotes.enclose(&body.text, &mut result),
+            Some(Definition::Text(body)) => m4
+                .scanner
+                .delimiters
+                .quotes
+                .enclose(&body.text, &mut result),
             Some(Definition::Builtin(builtin)) if arguments.count == 1 => {
-                m4.given_builtin = Some(builtin)
+                m4.result.builtin = Some(builtin)
             }
             Some(Definition::Builtin(_)) => {
-                let message = format!("cannot concatenate builtin {}", m4.cite(&name));
-                m4.warn(
+                let message = format!("cannot concatenate builtin {}", m4.io.reporter.cite(&name));
+                m4.io.warn(
                     Error::failed(message).help("give `defn` the name of a builtin on its own"),
                 )?;
             }
             None => {
                 if let Some(value) = m4.value(&name)? {
                     let text = m4.sealed(&name, &value)?;
-                    m4.delimiters.quotes.enclose(&text, &mut result);
+                    m4.scanner.delimiters.quotes.enclose(&text, &mut result);
                 }
             }
         }
-        m4.context.meter.check_size(result.len())?;
+        m4.io.context.meter.check_size(result.len())?;
     }
     m4.give(&result)
 }
@@ -108,10 +118,10 @@ fn forward(
     definition: &Definition,
     arguments: &Arguments,
 ) -> Result<()> {
-    m4.context.meter.enter()?;
-    m4.site.name = name;
-    let outcome = m4.apply(definition, &arguments.without_first());
-    m4.context.meter.leave();
+    m4.io.context.meter.enter()?;
+    m4.io.site.name = name;
+    let outcome = apply(m4, definition, &arguments.without_first());
+    m4.io.context.meter.leave();
     outcome
 }
 
@@ -128,7 +138,7 @@ pub(super) fn indir(m4: &mut M4, arguments: &Arguments) -> Result<()> {
             let text = m4.sealed(&name, &value)?;
             m4.give(&text)
         }
-        None => m4.complain(m4.undefined_macro(&name)),
+        None => m4.io.complain(m4.undefined_macro(&name)),
     }
 }
 
@@ -140,9 +150,10 @@ pub(super) fn builtin(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     let Some(builtin) = m4.builtin_named(&name) else {
         let error = Error::new(
             ErrorKind::Undefined,
-            format!("undefined builtin {}", m4.cite(&name)),
+            format!("undefined builtin {}", m4.io.reporter.cite(&name)),
         );
         return m4
+            .io
             .complain(error.help("`builtin` takes a builtin's original name, with no prefix"));
     };
     let id = m4.macros.names.intern(&name);

@@ -1,7 +1,7 @@
 //! `format`, which is C's `printf` with text for arguments.
 
-use super::super::M4;
 use super::super::arguments::Arguments;
+use super::super::interpreter::M4;
 use super::numbers::Integer;
 use crate::runtime::{Error, Meter, Result};
 use crate::text::bytes::{find_byte, is_digit, is_space, lossy, shown, skip};
@@ -139,8 +139,9 @@ fn read_float(text: &[u8]) -> (f64, usize) {
 }
 
 fn from_hexadecimal(digits: &[u8], exponent: i64) -> f64 {
-    let (mut mantissa, mut exponent, mut is_fraction) =
-        (0_u64, exponent.clamp(-1 << 40, 1 << 40), false);
+    let mut mantissa = 0_u64;
+    let mut exponent = exponent.clamp(-1 << 40, 1 << 40);
+    let mut is_fraction = false;
     for &digit in digits {
         let Some(digit) = char::from(digit).to_digit(16) else {
             is_fraction = true;
@@ -178,13 +179,16 @@ fn is_known(letter: u8, layout: &Layout, size: Size) -> bool {
 }
 
 pub(super) fn format(m4: &mut M4, arguments: &Arguments) -> Result<()> {
-    let (format, seal) = (&*arguments.text(1), arguments.seal(1));
+    let format = &*arguments.text(1);
+    let seal = arguments.seal(1);
     let mut operands = Operands {
         arguments,
         taken: 1,
         faults: Vec::new(),
     };
-    let (mut result, mut piece, mut at) = (Vec::new(), Vec::new(), 0);
+    let mut result = Vec::new();
+    let mut piece = Vec::new();
+    let mut at = 0;
     while at < format.len() {
         let percent = find_byte(format, at, b'%');
         let is_doubled = format.get(percent + 1) == Some(&b'%');
@@ -197,7 +201,7 @@ pub(super) fn format(m4: &mut M4, arguments: &Arguments) -> Result<()> {
         if percent == format.len() || is_doubled {
             continue;
         }
-        let limit = m4.context.meter.max_size;
+        let limit = m4.io.context.meter.max_size;
         piece.clear();
         let converted = convert(
             format,
@@ -207,13 +211,16 @@ pub(super) fn format(m4: &mut M4, arguments: &Arguments) -> Result<()> {
             &mut piece,
         );
         for fault in operands.faults.drain(..) {
-            m4.complain(fault)?;
+            m4.io.complain(fault)?;
         }
         match converted.map_err(|TooLarge| Meter::too_large(limit))? {
             Converted::Written(seal) => sealed::write(seal, &piece, &mut result),
             Converted::Unknown => {
-                let error = Error::syntax(format!("unrecognized specifier in {}", m4.cite(format)));
-                m4.warn(error.help("write `%%` for a percent sign; if this is not meant as a call, use the option `prefix_builtins`"))?;
+                let error = Error::syntax(format!(
+                    "unrecognized specifier in {}",
+                    m4.io.reporter.cite(format)
+                ));
+                m4.io.warn(error.help("write `%%` for a percent sign; if this is not meant as a call, use the option `prefix_builtins`"))?;
             }
         }
         m4.charge(32 + 4 * piece.len().min(1000))?;

@@ -4,42 +4,17 @@ mod control;
 mod debug;
 mod definitions;
 mod format;
+mod forms;
 mod numbers;
 mod patterns;
 mod strings;
 mod system;
 
-use super::M4;
-use super::arguments::Arguments;
-use super::macros::Definition;
-use crate::runtime::{Form, Result};
-pub(super) use numbers::decimal;
-pub(super) use strings::Translation;
-
-type Run = fn(&mut M4, &Arguments) -> Result<()>;
+use super::interpreter::{Builtin, Family, M4, Run};
+use super::macros::{BuiltinId, Definition};
+use crate::runtime::{Error, Form, Result};
 
 const ANY: usize = usize::MAX;
-
-/// Whose builtin it is.
-#[derive(Clone, Copy, PartialEq, Eq)]
-enum Family {
-    Posix,
-    Gnu,
-    /// Absent under `compat`.
-    Macroexp,
-}
-
-pub(super) struct Builtin {
-    pub(super) name: &'static str,
-    pub(super) fewest: usize,
-    pub(super) most: usize,
-    /// Whether the name alone is just a word.
-    pub(super) needs_parentheses: bool,
-    pub(super) run: Run,
-    /// What it does with one argument, if it wants more.
-    run_with_one: Option<Run>,
-    family: Family,
-}
 
 const fn row(name: &'static str, fewest: usize, most: usize, run: Run) -> Builtin {
     Builtin {
@@ -69,17 +44,9 @@ impl Builtin {
         self
     }
 
-    /// What a call with too few arguments gives.
-    pub(super) fn make_do(&self, m4: &mut M4, arguments: &Arguments) -> Result<()> {
-        match self.run_with_one {
-            Some(run) if arguments.count == 1 => run(m4, arguments),
-            _ => Ok(()),
-        }
-    }
-
-    /// Whether a builtin's token means anything among its arguments.
-    pub(super) fn takes_tokens(&self) -> bool {
-        matches!(self.name, "define" | "pushdef" | "indir" | "builtin")
+    const fn placeholder(mut self) -> Self {
+        self.family = Family::Placeholder;
+        self
     }
 }
 
@@ -87,7 +54,7 @@ const UNCHANGED: Run = |m4, arguments| m4.give_argument(arguments, 1);
 const ZERO: Run = |m4, _| m4.give_number(0);
 
 #[rustfmt::skip]
-static BUILTINS: &[Builtin] = &[
+pub(super) static BUILTINS: &[Builtin] = &[
     row("define", 1, 2, definitions::define),
     row("pushdef", 1, 2, definitions::pushdef),
     row("undefine", 1, ANY, definitions::undefine),
@@ -105,7 +72,7 @@ static BUILTINS: &[Builtin] = &[
     row("m4wrap", 1, ANY, control::m4wrap),
     row("m4exit", 0, 1, control::m4exit),
     row("divert", 0, 1, control::divert),
-    row("divnum", 0, 0, |m4, _| m4.give_number(m4.output.number.into())),
+    row("divnum", 0, 0, |m4, _| m4.give_number(m4.io.output.number.into())),
     row("undivert", 0, ANY, control::undivert),
 
     row("len", 1, 1, |m4, arguments| m4.give_number(arguments.text(1).len() as i64)),
@@ -123,7 +90,7 @@ static BUILTINS: &[Builtin] = &[
     row("sinclude", 1, 1, system::sinclude),
     row("syscmd", 1, 1, system::syscmd),
     row("esyscmd", 1, 1, system::esyscmd).gnu(),
-    row("sysval", 0, ANY, |m4, _| m4.give_number(m4.sysval.into())),
+    row("sysval", 0, ANY, |m4, _| m4.give_number(m4.scratch.sysval.into())),
     row("mkstemp", 1, 1, system::mkstemp),
     row("maketemp", 1, 1, system::maketemp),
 
@@ -134,72 +101,63 @@ static BUILTINS: &[Builtin] = &[
     row("debugmode", 0, 1, debug::debugmode).gnu(),
     row("debugfile", 0, 1, debug::debugfile).gnu(),
     row("__file__", 0, 0, debug::file).gnu(),
-    row("__line__", 0, 0, |m4, _| m4.give_number(m4.files.line(m4.site.place) as i64)).gnu(),
-    row("__program__", 0, 0, |m4, _| m4.give_quoted(m4.options.program.clone().as_bytes())).gnu(),
+    row("__line__", 0, 0, |m4, _| m4.give_number(m4.io.files.line(m4.io.site.place) as i64)).gnu(),
+    row("__program__", 0, 0, |m4, _| m4.give_quoted(m4.io.reporter.program.clone().as_bytes())).gnu(),
 
-    row("as_rust", 1, 1, |m4, arguments| m4.give_form(Form::Rust, arguments)).ours(),
-    row("as_json", 1, 1, |m4, arguments| m4.give_form(Form::Json, arguments)).ours(),
-    row("as_toml", 1, 1, |m4, arguments| m4.give_form(Form::Toml, arguments)).ours(),
-    row("as_yaml", 1, 1, |m4, arguments| m4.give_form(Form::Yaml, arguments)).ours(),
-    row("as_c", 1, 1, |m4, arguments| m4.give_form(Form::C, arguments)).ours(),
-    row("as_shell", 1, 1, |m4, arguments| m4.give_form(Form::Shell, arguments)).ours(),
-    row("as_xml", 1, 1, |m4, arguments| m4.give_form(Form::Xml, arguments)).ours(),
-    row("as_is", 1, 1, |m4, arguments| m4.give_form(Form::Is, arguments)).ours(),
+    row("as_rust", 1, 1, |m4, arguments| forms::give(m4, Form::Rust, arguments)).ours(),
+    row("as_json", 1, 1, |m4, arguments| forms::give(m4, Form::Json, arguments)).ours(),
+    row("as_toml", 1, 1, |m4, arguments| forms::give(m4, Form::Toml, arguments)).ours(),
+    row("as_yaml", 1, 1, |m4, arguments| forms::give(m4, Form::Yaml, arguments)).ours(),
+    row("as_c", 1, 1, |m4, arguments| forms::give(m4, Form::C, arguments)).ours(),
+    row("as_shell", 1, 1, |m4, arguments| forms::give(m4, Form::Shell, arguments)).ours(),
+    row("as_xml", 1, 1, |m4, arguments| forms::give(m4, Form::Xml, arguments)).ours(),
+    row("as_is", 1, 1, |m4, arguments| forms::give(m4, Form::Is, arguments)).ours(),
+
+    row("placeholder", 0, ANY, |m4, _| unsupported(m4)).placeholder(),
 ];
 
 /// Stands for a builtin that a frozen file names and that does not exist.
 #[cfg(feature = "cli")]
-pub(super) static MISSING: Builtin = row("placeholder", 0, ANY, |m4, _| {
+pub(super) const PLACEHOLDER: BuiltinId = BuiltinId(BUILTINS.len() - 1);
+
+fn unsupported(m4: &mut M4) -> Result<()> {
     let message = format!(
         "builtin {} requested by frozen file is not supported",
         m4.cite_call()
     );
-    m4.complain(crate::runtime::Error::failed(message))
-});
+    m4.io.complain(Error::failed(message))
+}
 
-impl M4 {
-    fn offers(&self, builtin: &Builtin) -> bool {
-        builtin.family != Family::Macroexp || !self.context.settings.compat
-    }
-
-    /// The builtin whose original name is `name`.
-    pub(super) fn builtin_named(&self, name: &[u8]) -> Option<&'static Builtin> {
-        BUILTINS
-            .iter()
-            .find(|builtin| builtin.name.as_bytes() == name && self.offers(builtin))
-    }
-
-    pub(super) fn define_builtins(&mut self) {
-        let is_traditional = self.options.is_traditional;
-        let prefix: &[u8] = if self.context.settings.prefix_builtins {
-            b"m4_"
-        } else {
-            b""
-        };
-        for builtin in BUILTINS {
-            if self.offers(builtin) && !(is_traditional && builtin.family == Family::Gnu) {
-                self.macros.define(
-                    &[prefix, builtin.name.as_bytes()].concat(),
-                    Definition::Builtin(builtin),
-                );
-            }
+/// Gives the builtins their names, and defines the macros that say which m4 this is.
+pub(super) fn define_all(m4: &mut M4) {
+    let has_prefix = m4.io.context.settings.prefix_builtins;
+    let prefix: &[u8] = if has_prefix { b"m4_" } else { b"" };
+    for (index, builtin) in BUILTINS.iter().enumerate() {
+        if m4.offers(builtin) && !(m4.is_traditional && builtin.family == Family::Gnu) {
+            let name = [prefix, builtin.name.as_bytes()].concat();
+            m4.macros
+                .define(&name, Definition::Builtin(BuiltinId(index)));
         }
-        let markers: &[&str] = match (is_traditional, cfg!(windows)) {
-            (false, false) => &["__gnu__", "__unix__"],
-            (false, true) => &["__gnu__", "__windows__"],
-            (true, false) => &["unix"],
-            (true, true) => &["windows"],
-        };
-        for marker in markers {
-            self.macros
-                .define(marker.as_bytes(), Definition::text(b"", None));
-        }
+    }
+    let markers: &[&str] = match (m4.is_traditional, cfg!(windows)) {
+        (false, false) => &["__gnu__", "__unix__"],
+        (false, true) => &["__gnu__", "__windows__"],
+        (true, false) => &["unix"],
+        (true, true) => &["windows"],
+    };
+    for marker in markers {
+        m4.macros
+            .define(marker.as_bytes(), Definition::text(b"", None));
     }
 }
 
 #[cfg(test)]
 #[test]
 fn every_builtin_is_documented() {
-    let names: Vec<&str> = BUILTINS.iter().map(|builtin| builtin.name).collect();
+    let names: Vec<&str> = BUILTINS
+        .iter()
+        .filter(|builtin| builtin.family != Family::Placeholder)
+        .map(|builtin| builtin.name)
+        .collect();
     crate::dialect::assert_documented("m4.md", "Builtins", &names);
 }

@@ -1,28 +1,10 @@
 //! Arithmetic, and the numbers among other builtins' arguments.
 
-use super::super::M4;
 use super::super::arguments::Arguments;
 use super::super::expr::Fault;
+use super::super::interpreter::M4;
 use crate::runtime::{Error, Result};
 use crate::text::bytes::{lossy, shown};
-
-/// The digits of `number`, which are written to the end of `buffer`.
-pub(in super::super) fn decimal(number: i64, buffer: &mut [u8; 20]) -> &[u8] {
-    let (mut rest, mut at) = (number.unsigned_abs(), buffer.len());
-    loop {
-        at -= 1;
-        buffer[at] = b'0' + (rest % 10) as u8;
-        rest /= 10;
-        if rest == 0 {
-            break;
-        }
-    }
-    if number < 0 {
-        at -= 1;
-        buffer[at] = b'-';
-    }
-    &buffer[at..]
-}
 
 /// The start of a text as C's `strtol` reads it, in decimal.
 pub(super) struct Integer {
@@ -43,7 +25,9 @@ impl Integer {
             at += 1;
         }
         let most = i64::MAX as u64 + is_negative as u64;
-        let (mut size, mut length, mut overflows) = (0, 0, false);
+        let mut size = 0;
+        let mut length = 0;
+        let mut overflows = false;
         while at < text.len() && text[at].is_ascii_digit() {
             let digit = (text[at] - b'0') as u64;
             overflows |= size > (most - digit) / 10;
@@ -82,7 +66,7 @@ pub(super) fn number(m4: &mut M4, text: &[u8]) -> Result<Option<i32>> {
 #[cold]
 fn report_number(m4: &mut M4, fault: &str, text: &[u8]) -> Result<()> {
     let error = Error::failed(format!("{fault} builtin {}", m4.cite_call()));
-    m4.complain(error.help(format!(
+    m4.io.complain(error.help(format!(
         "it needs a decimal integer here, not `{}`",
         shown(text)
     )))
@@ -109,11 +93,12 @@ pub(super) fn eval(m4: &mut M4, arguments: &Arguments) -> Result<()> {
         number(m4, expression)?;
         return give_in_radix(m4, 0, radix, width);
     }
-    m4.charge_later(expression.len() / 8);
-    let outcome = m4.evaluator.evaluate(expression);
-    while m4.evaluator.single_equals > 0 {
-        m4.evaluator.single_equals -= 1;
-        m4.warn(Error::syntax("recommend ==, not =, for equality operator"))?;
+    m4.scanner.input.charge_later(expression.len() / 8);
+    let outcome = m4.scratch.evaluator.evaluate(expression);
+    while m4.scratch.evaluator.single_equals > 0 {
+        m4.scratch.evaluator.single_equals -= 1;
+        m4.io
+            .warn(Error::syntax("recommend ==, not =, for equality operator"))?;
     }
     match outcome {
         Ok(value) if radix == 10 && width <= 1 => m4.give_number(value as i64),
@@ -130,17 +115,20 @@ fn radix_and_width(m4: &mut M4, arguments: &Arguments) -> Result<Option<(u32, us
     let Some(radix @ 1..=36) = radix else {
         if let Some(radix) = radix {
             let message = format!("radix {radix} in builtin {} out of range", m4.cite_call());
-            m4.complain(Error::failed(message).help("a radix is from 1 to 36"))?;
+            m4.io
+                .complain(Error::failed(message).help("a radix is from 1 to 36"))?;
         }
         return Ok(None);
     };
-    match if arguments.count > 2 {
+    let width = if arguments.count > 2 {
         number(m4, &arguments.text(3))?
     } else {
         Some(1)
-    } {
+    };
+    match width {
         Some(width @ 0..) => Ok(Some((radix as u32, width as usize))),
         Some(_) => m4
+            .io
             .complain(Error::failed(format!(
                 "negative width to builtin {}",
                 m4.cite_call()
@@ -152,30 +140,33 @@ fn radix_and_width(m4: &mut M4, arguments: &Arguments) -> Result<Option<(u32, us
 
 fn give_in_radix(m4: &mut M4, value: i32, radix: u32, width: usize) -> Result<()> {
     const DIGITS: &[u8; 36] = b"0123456789abcdefghijklmnopqrstuvwxyz";
-    let (mut rest, mut buffer, mut start) = (value.unsigned_abs(), [b'0'; 32], 32);
+    let mut rest = value.unsigned_abs();
+    let mut buffer = [b'0'; 32];
+    let mut start = 32;
     if radix == 1 || width > buffer.len() {
-        m4.context
+        m4.io
+            .context
             .meter
             .check_size(width.max(if radix == 1 { rest as usize } else { 0 }))?;
     }
     m4.open_result();
     let mut length = rest as usize;
     if radix == 1 {
-        m4.input.prepend(&vec![b'1'; length]);
+        m4.scanner.input.prepend(&vec![b'1'; length]);
     } else {
         while rest > 0 || start == 32 || start > 0 && 32 - start < width {
             start -= 1;
             buffer[start] = DIGITS[(rest % radix) as usize];
             rest /= radix;
         }
-        m4.input.prepend_part(&buffer, start, 32);
+        m4.scanner.input.prepend_part(&buffer, start, 32);
         length = 32 - start;
     }
     if width > length {
-        m4.input.prepend(&vec![b'0'; width - length]);
+        m4.scanner.input.prepend(&vec![b'0'; width - length]);
     }
     if value < 0 {
-        m4.input.prepend(b"-");
+        m4.scanner.input.prepend(b"-");
     }
     Ok(())
 }
@@ -206,15 +197,15 @@ fn report(m4: &mut M4, fault: Fault, expression: &[u8]) -> Result<()> {
         ),
         Fault::NegativeExponent => ("negative exponent in eval", "`eval` has only integers"),
     };
-    let expression = if m4.is_stand_in() {
+    let expression = if m4.io.reporter.is_stand_in {
         lossy(expression).into_owned()
     } else {
-        m4.cite(expression)
+        m4.io.reporter.cite(expression)
     };
     let error = Error::failed(format!("{cause}: {expression}")).help(help);
     if fault == Fault::InvalidOperator {
-        m4.fail_later(error)
+        m4.io.fail_later(error)
     } else {
-        m4.complain(error)
+        m4.io.complain(error)
     }
 }

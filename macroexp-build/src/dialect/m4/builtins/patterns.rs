@@ -1,87 +1,12 @@
 //! Builtins that take a regular expression.
 
-use std::rc::Rc;
-
-use super::super::M4;
 use super::super::arguments::Arguments;
-use crate::runtime::{Error, ErrorKind, Result};
+use super::super::interpreter::M4;
+use super::super::patterns::search;
+use crate::runtime::{Error, Result};
 use crate::text::bytes::find_byte;
-use crate::text::regex::{BadPattern, Captures, Encoding, OutOfFuel, Regex, Syntax};
+use crate::text::regex::{Captures, Regex};
 use crate::text::sealed::{self, Seal};
-
-impl M4 {
-    /// UTF-8, except that `compat` follows the locale.
-    pub(in super::super) fn encoding(&mut self) -> Encoding {
-        *self.encoding.get_or_insert_with(|| {
-            if !self.context.settings.compat {
-                return Encoding::Utf8;
-            }
-            let locale = ["LC_ALL", "LC_CTYPE", "LANG"].iter().find_map(|name| {
-                self.context
-                    .host
-                    .variable(name.as_bytes())
-                    .filter(|value| !value.is_empty())
-            });
-            let locale = String::from_utf8_lossy(&locale.unwrap_or_default()).to_ascii_lowercase();
-            if locale.contains("utf-8") || locale.contains("utf8") {
-                Encoding::Utf8
-            } else {
-                Encoding::Bytes
-            }
-        })
-    }
-
-    /// `None` if the pattern is bad, which has been reported under the heading `failure`.
-    fn compile(&mut self, pattern: &[u8], failure: &str) -> Result<Option<Rc<Regex>>> {
-        let encoding = self.encoding();
-        match self
-            .patterns
-            .get(pattern, Syntax::Gnu, encoding, &mut self.context.meter.fuel)
-        {
-            Ok(regex) => Ok(Some(regex)),
-            Err(BadPattern(cause)) => {
-                let error = Error::syntax(format!("{failure} {}: {cause}", self.cite(pattern)));
-                self.complain(
-                    error.help(r"m4 writes groups as `\(...\)` and alternatives as `\|`"),
-                )?;
-                Ok(None)
-            }
-        }
-    }
-
-    fn search(&mut self, regex: &Regex, text: &[u8], from: usize) -> Result<Option<Captures>> {
-        match regex.find(text, from, &mut self.context.meter.fuel) {
-            Ok(found) => Ok(found),
-            Err(OutOfFuel) if self.context.meter.fuel == 0 => {
-                Err(self.context.meter.out_of_steps())
-            }
-            Err(OutOfFuel) => Err(Error::new(
-                ErrorKind::Limit,
-                "matching this pattern needs too much memory",
-            )
-            .help("use a shorter text, or fewer back-references")),
-        }
-    }
-
-    /// Warns about each doubtful sequence in the `body` of the macro called `name`.
-    pub(in super::super) fn check_sequences(&mut self, name: &[u8], body: &[u8]) -> Result<()> {
-        let mut from = 0;
-        while let Some(regex) = self.options.doubtful_sequence.clone()
-            && let Some(found) = self.search(&regex, body, from)?
-        {
-            from = found.end().max(found.start() + 1);
-            if let sequence @ [_, ..] = &body[found.start()..found.end()] {
-                let message = format!(
-                    "definition of {} contains sequence {}",
-                    self.cite(name),
-                    self.cite(sequence)
-                );
-                self.warn(Error::failed(message))?;
-            }
-        }
-        Ok(())
-    }
-}
 
 /// The result of replacing matches in a text. What comes from the text keeps its seal, while the
 /// replacement is scanned like any other text of the template.
@@ -112,8 +37,9 @@ impl<'a> Substitution<'a> {
     }
 
     fn replace(&mut self, m4: &mut M4, found: &Captures) -> Result<()> {
-        let (replacement, mut at) = (self.replacement, 0);
-        m4.charge_later(replacement.len() / 8);
+        let replacement = self.replacement;
+        let mut at = 0;
+        m4.scanner.input.charge_later(replacement.len() / 8);
         while at < replacement.len() {
             let escape = find_byte(replacement, at, b'\\');
             if escape > at {
@@ -122,13 +48,13 @@ impl<'a> Substitution<'a> {
             if escape + 1 < replacement.len() {
                 self.escape(m4, replacement[escape + 1], found)?;
             } else if escape < replacement.len() {
-                m4.warn(
+                m4.io.warn(
                     Error::syntax(r"trailing \ ignored in replacement")
                         .help(r"write `\\` for a backslash"),
                 )?;
             }
-            if self.result.len() > m4.context.meter.max_size {
-                return m4.context.meter.check_size(self.result.len());
+            if self.result.len() > m4.io.context.meter.max_size {
+                return m4.io.context.meter.check_size(self.result.len());
             }
             at = escape + 2;
         }
@@ -144,14 +70,16 @@ impl<'a> Substitution<'a> {
                 return Ok(());
             }
         };
-        if escaped == b'0' && !std::mem::replace(&mut m4.has_warned_of_group_zero, true) {
-            m4.warn(Error::syntax(
+        if escaped == b'0'
+            && !std::mem::replace(&mut m4.scratch.patterns.has_warned_of_group_zero, true)
+        {
+            m4.io.warn(Error::syntax(
                 r"\0 will disappear, use \& instead in replacements",
             ))?;
         }
         if group > self.groups {
             let error = Error::syntax(format!("sub-expression {group} not present"));
-            m4.warn(error.help(r"m4 writes groups as `\(...\)`"))?;
+            m4.io.warn(error.help(r"m4 writes groups as `\(...\)`"))?;
         } else if let Some(range) = found.group(group) {
             self.copy(range.start, range.end);
         }
@@ -160,11 +88,15 @@ impl<'a> Substitution<'a> {
 }
 
 pub(super) fn regexp(m4: &mut M4, arguments: &Arguments) -> Result<()> {
-    let Some(regex) = m4.compile(&arguments.text(2), "bad regular expression:")? else {
+    let Some(regex) =
+        m4.scratch
+            .patterns
+            .compile(&arguments.text(2), "bad regular expression:", &mut m4.io)?
+    else {
         return Ok(());
     };
     let text = &*arguments.text(1);
-    match m4.search(&regex, text, 0)? {
+    match search(&regex, text, 0, &mut m4.io.context.meter)? {
         found if arguments.count == 2 => {
             m4.give_number(found.map_or(-1, |found| found.start() as i64))
         }
@@ -186,28 +118,38 @@ fn splits_characters(m4: &M4, pattern: &[u8]) -> bool {
             b"[^" | [b'\\', b'w' | b'W' | b's' | b'S' | b'b' | b'B' | b'<' | b'>']
         )
     };
-    m4.context.settings.compat && !pattern.windows(2).any(knows_characters)
+    m4.io.context.settings.compat && !pattern.windows(2).any(knows_characters)
 }
 
 pub(super) fn patsubst(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     let pattern = &*arguments.text(2);
-    let Some(regex) = m4.compile(pattern, "bad regular expression")? else {
+    let Some(regex) = m4
+        .scratch
+        .patterns
+        .compile(pattern, "bad regular expression", &mut m4.io)?
+    else {
         return Ok(());
     };
     let text = &*arguments.text(1);
     let mut substitution = Substitution::new(text, &regex, arguments);
-    let (mut copied, mut from) = (0, 0);
+    let mut copied = 0;
+    let mut from = 0;
     while from <= text.len()
-        && let Some(found) = m4.search(&regex, text, from)?
+        && let Some(found) = search(&regex, text, from, &mut m4.io.context.meter)?
     {
         substitution.copy(copied, found.start());
         substitution.replace(m4, &found)?;
-        (copied, from) = (found.end(), found.end());
+        copied = found.end();
+        from = found.end();
         if found.start() == from {
             let is_wide =
                 from < text.len() && text[from] >= 0x80 && !splits_characters(m4, pattern);
             from += if is_wide {
-                m4.encoding().char_at(text, from).1
+                m4.scratch
+                    .patterns
+                    .encoding(&mut m4.io.context)
+                    .char_at(text, from)
+                    .1
             } else {
                 1
             };

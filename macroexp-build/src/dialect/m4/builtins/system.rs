@@ -3,11 +3,13 @@
 use std::fs::OpenOptions;
 use std::hash::{BuildHasher, RandomState};
 use std::process::{Command, ExitStatus};
+use std::rc::Rc;
 
-use super::super::M4;
 use super::super::arguments::Arguments;
-use crate::runtime::{Error, ErrorKind, Result};
-use crate::text::bytes::lossy;
+use super::super::feed::open_file;
+use super::super::interpreter::M4;
+use crate::runtime::{Error, ErrorKind, Result, Source};
+use crate::text::bytes::{find, lossy};
 use crate::text::path;
 
 /// Starting a process or making a file costs as much as so many steps.
@@ -15,18 +17,40 @@ const STEPS_OUTSIDE: u64 = 2000;
 
 pub(super) fn include(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     let name = arguments.text(1);
-    match m4.read_file(&path::from_bytes(&name)) {
-        Ok(source) => m4.open_included(source),
-        Err(error) => m4.fail_later(m4.file_error("cannot open", &name, error)),
+    match m4.io.read_file(&path::from_bytes(&name)) {
+        Ok(source) => open_included(m4, source),
+        Err(error) => m4
+            .io
+            .fail_later(m4.io.reporter.file_error("cannot open", &name, error)),
     }
 }
 
 pub(super) fn sinclude(m4: &mut M4, arguments: &Arguments) -> Result<()> {
-    match m4.read_file(&path::from_bytes(&arguments.text(1))) {
-        Ok(source) => m4.open_included(source),
-        Err(error) if error.kind() == ErrorKind::Io => m4.context.meter.step(50),
+    match m4.io.read_file(&path::from_bytes(&arguments.text(1))) {
+        Ok(source) => open_included(m4, source),
+        Err(error) if error.kind() == ErrorKind::Io => m4.io.context.meter.step(50),
         Err(error) => Err(error),
     }
+}
+
+/// Makes an included file the next input. Outside `compat` it gets the last newline that it lacks,
+/// where a `dnl` or a comment would otherwise run from one file into the other.
+fn open_included(m4: &mut M4, mut source: Rc<Source>) -> Result<()> {
+    let place = m4.io.site.place;
+    if !m4.io.context.settings.compat && !matches!(source.text[..], [] | [.., b'\n']) {
+        let last_line = source.text.rsplit(|byte| *byte == b'\n').next();
+        let last_line = last_line.unwrap_or_default().trim_ascii();
+        let comment = &m4.scanner.delimiters.comments.open;
+        m4.io.context.meter.step(last_line.len() as u64 / 8)?;
+        if !comment.is_empty() && last_line.starts_with(comment)
+            || find(last_line, 0, b"dnl").is_some()
+            || m4.scanner.sees(0, b"dnl", &mut m4.io)?
+            || m4.scanner.sees(0, b"m4_dnl", &mut m4.io)?
+        {
+            source = Source::new(&*source.path, [&source.text, &b"\n"[..]].concat());
+        }
+    }
+    open_file(&mut m4.scanner.input, &mut m4.io, &source, Some(place))
 }
 
 /// The exit code, or 256 times the number of the signal that ended the command.
@@ -43,18 +67,22 @@ type Runner = fn(&M4, &mut Command) -> Result<(ExitStatus, Vec<u8>)>;
 /// Runs the first argument in the shell, by way of `run`, and gives what `run` captured.
 fn shell(m4: &mut M4, arguments: &Arguments, what: &str, run: Runner) -> Result<Vec<u8>> {
     let script = arguments.text(1);
-    let mut command = m4.context.host.shell(what, &script)?;
-    m4.context.meter.step(STEPS_OUTSIDE)?;
-    m4.flush_output()?;
-    m4.flush_debug_file()?;
+    let mut command = m4.io.context.host.shell(what, &script)?;
+    m4.io.context.meter.step(STEPS_OUTSIDE)?;
+    m4.io.flush()?;
     match run(m4, &mut command) {
         Ok((status, output)) => {
-            m4.sysval = sysval(status);
+            m4.scratch.sysval = sysval(status);
             Ok(output)
         }
         Err(error) if error.kind() == ErrorKind::Io => {
-            m4.sysval = 127;
-            m4.complain(m4.file_error("cannot run command", &script, error))
+            m4.scratch.sysval = 127;
+            m4.io
+                .complain(
+                    m4.io
+                        .reporter
+                        .file_error("cannot run command", &script, error),
+                )
                 .map(|()| Vec::new())
         }
         Err(error) => Err(error),
@@ -63,21 +91,21 @@ fn shell(m4: &mut M4, arguments: &Arguments, what: &str, run: Runner) -> Result<
 
 pub(super) fn syscmd(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     let output = shell(m4, arguments, "`syscmd`", |m4, command| {
-        if !m4.is_stand_in() {
-            return m4.context.host.output_of(command);
+        if !m4.io.reporter.is_stand_in {
+            return m4.io.context.host.output_of(command);
         }
         let status = command
             .status()
             .map_err(|cause| Error::io("run", command.get_program().as_ref(), &cause))?;
         Ok((status, Vec::new()))
     })?;
-    m4.output.write_undiverted(&output);
+    m4.io.output.write_undiverted(&output);
     Ok(())
 }
 
 pub(super) fn esyscmd(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     let output = shell(m4, arguments, "`esyscmd`", |m4, command| {
-        m4.context.host.output_of(command)
+        m4.io.context.host.output_of(command)
     })?;
     m4.give(&output)
 }
@@ -85,9 +113,10 @@ pub(super) fn esyscmd(m4: &mut M4, arguments: &Arguments) -> Result<()> {
 pub(super) fn mkstemp(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     const LETTERS: &[u8; 62] = b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789";
     const RANDOM_LETTERS: usize = 6;
-    m4.context.meter.step(STEPS_OUTSIDE)?;
+    m4.io.context.meter.step(STEPS_OUTSIDE)?;
     let template = arguments.text(1);
-    m4.context
+    m4.io
+        .context
         .host
         .writable("`mkstemp`", &path::from_bytes(&template))?;
     let replaced = template
@@ -111,6 +140,7 @@ pub(super) fn mkstemp(m4: &mut M4, arguments: &Arguments) -> Result<()> {
         );
         attempts += 1;
         match m4
+            .io
             .context
             .host
             .open_to_write("`mkstemp`", &path::from_bytes(&name), &options)
@@ -125,9 +155,11 @@ pub(super) fn mkstemp(m4: &mut M4, arguments: &Arguments) -> Result<()> {
             Err(error) => {
                 let failure = format!(
                     "{}: cannot create tempfile",
-                    lossy(m4.macros.names.name(m4.site.name))
+                    lossy(m4.macros.names.name(m4.io.site.name))
                 );
-                return m4.complain(m4.file_error(&failure, &template, error));
+                return m4
+                    .io
+                    .complain(m4.io.reporter.file_error(&failure, &template, error));
             }
         }
     }
@@ -135,10 +167,11 @@ pub(super) fn mkstemp(m4: &mut M4, arguments: &Arguments) -> Result<()> {
 
 /// Without GNU's extensions, this puts the process's id for the last `X`s and makes no file.
 pub(super) fn maketemp(m4: &mut M4, arguments: &Arguments) -> Result<()> {
-    if !m4.options.is_traditional {
+    if !m4.is_traditional {
         return mkstemp(m4, arguments);
     }
-    m4.complain(Error::failed("recommend using mkstemp instead"))?;
+    m4.io
+        .complain(Error::failed("recommend using mkstemp instead"))?;
     let mut name = arguments.raw(1).to_vec();
     let mut id = std::process::id();
     for byte in name
