@@ -1,14 +1,19 @@
 //! Writing `MANIFEST.MF` from the properties whose names are headers.
 
+use std::mem;
 use std::rc::Rc;
 
-use super::Bnd;
-use super::clauses::selectors;
-use super::expand::in_expansion;
-use super::java::trim;
-use super::macros::Property;
-use super::scan::Call;
-use super::version;
+use super::decorate;
+use super::expand::Expand;
+use super::interpreter::Interpreter;
+use super::load::{self, Fallback};
+use super::state::State;
+use super::syntax::call::Call;
+use super::syntax::clauses;
+use super::syntax::java::trim;
+use super::syntax::property::Property;
+use super::syntax::selector::{Selector, first_match};
+use super::syntax::version;
 use crate::runtime::{Error, Result, Source};
 use crate::text::bytes::{is_word, shown, skip};
 use crate::text::sealed::{self, Seal, unseal};
@@ -17,73 +22,103 @@ use crate::text::sort::sort_by;
 /// The bytes in a line, before its CRLF. It is also the longest name.
 const WIDTH: usize = 70;
 
-impl Bnd {
-    pub(super) fn manifest(&mut self, template: &Rc<Source>) -> Result<Vec<u8>> {
-        self.load_file(template, true)?;
-        let removed = selectors(&self.merged_clauses(b"-removeheaders")?);
-        let mut names = self.macros.names_from(b"");
-        names.retain(|name| is_header(name) && !name.eq_ignore_ascii_case(b"Manifest-Version"));
-        sort_by(&mut names, |a, b| {
-            a.to_ascii_lowercase().cmp(&b.to_ascii_lowercase())
-        });
-        if names.is_empty() && !self.context.settings.lenient {
-            let message = format!(
-                "`{}` gives a manifest with no headers",
-                template.path.display()
-            );
-            self.warn(
-                Error::failed(message).help("the name of a text template ends in `.bnd.in`"),
-            )?;
-        }
-        let mut out = b"Manifest-Version: 1.0\r\n".to_vec();
-        for (index, name) in names.iter().enumerate() {
-            // A manifest ignores the case of names.
-            let is_hidden =
-                matches!(names.get(index + 1), Some(next) if next.eq_ignore_ascii_case(name));
-            let is_removed =
-                matches!(self.first_match(&removed, name)?, Some(at) if !removed[at].is_negated);
-            if let Some(property) = self.macros.meaning(name).property
-                && let Some(value) = self.header_value(name, &property)?
-                && !is_hidden
-                && !is_removed
-            {
-                write_header(name, &value, &mut out);
-                self.context.meter.check_size(out.len())?;
-            }
-        }
-        out.extend_from_slice(b"\r\n");
-        // A value may look like a sealed one, and must not be unsealed twice.
-        if !self.context.values.is_empty() && sealed::next(&out, 0).is_some() {
-            Seal::Verbatim.write(&std::mem::take(&mut out), &mut out);
-        }
-        Ok(out)
+pub(super) fn make(bnd: &mut Interpreter, template: &Rc<Source>) -> Result<Vec<u8>> {
+    load::load(bnd, template, Fallback::Latin1)?;
+    let removed = clauses::selectors(&decorate::merged(bnd, b"-removeheaders")?);
+    let mut names = bnd.state.table.names_from(b"");
+    names.retain(|name| is_header(name) && !name.eq_ignore_ascii_case(b"Manifest-Version"));
+    sort_by(&mut names, |a, b| {
+        a.to_ascii_lowercase().cmp(&b.to_ascii_lowercase())
+    });
+    if names.is_empty() && !bnd.state.context.settings.lenient {
+        let message = format!(
+            "`{}` gives a manifest with no headers",
+            template.path.display()
+        );
+        bnd.state
+            .warn(Error::failed(message).help("the name of a text template ends in `.bnd.in`"))?;
     }
-
-    fn header_value(&mut self, name: &[u8], property: &Property) -> Result<Option<Vec<u8>>> {
-        let fault = match name.len() {
-            4 if name.eq_ignore_ascii_case(b"Name") => "starts a section of a manifest",
-            ..=WIDTH => "",
-            _ => "is longer than 70 bytes",
-        };
-        if !fault.is_empty() {
-            let error = Error::failed(format!("`{}` cannot be a header: it {fault}", shown(name)));
-            self.tolerate(match property.span() {
-                Some(span) => error.at(&span),
-                None => error,
-            })?;
-            return Ok(None);
+    let mut out = b"Manifest-Version: 1.0\r\n".to_vec();
+    for (index, name) in names.iter().enumerate() {
+        // A manifest ignores the case of names.
+        let is_hidden =
+            matches!(names.get(index + 1), Some(next) if next.eq_ignore_ascii_case(name));
+        let is_removed = matches!(first_match(&removed, name, &mut bnd.state.matcher())?, Some(at) if !removed[at].is_negated);
+        if let Some(property) = bnd.state.table.meaning(name).property
+            && let Some(value) = header_value(bnd, name, &property)?
+            && !is_hidden
+            && !is_removed
+        {
+            warn_of_patterns(&mut bnd.state, name, &property, &value)?;
+            write_header(name, &value, &mut out);
+            bnd.state.context.meter.check_size(out.len())?;
         }
-        let value = match self.expanded(&property.text, property.place.as_ref()) {
-            Ok(value) => value,
-            Err(error) => return Err(in_expansion(error, name, &Call::root(name))),
-        };
-        let value = unseal(&value);
-        Ok(match trim(&value) {
-            b"" => None,
-            b"<<EMPTY>>" => Some(Vec::new()),
-            _ if name == b"Bundle-Version" => Some(version::cleaned(&value)),
-            _ => Some(value.into_owned()),
-        })
+    }
+    out.extend_from_slice(b"\r\n");
+    // A value may look like a sealed one, and must not be unsealed twice.
+    if !bnd.state.context.values.is_empty() && sealed::next(&out, 0).is_some() {
+        Seal::Verbatim.write(&mem::take(&mut out), &mut out);
+    }
+    Ok(out)
+}
+
+fn header_value(
+    bnd: &mut Interpreter,
+    name: &[u8],
+    property: &Property,
+) -> Result<Option<Vec<u8>>> {
+    let fault = match name.len() {
+        4 if name.eq_ignore_ascii_case(b"Name") => Some("starts a section of a manifest"),
+        ..=WIDTH => None,
+        _ => Some("is longer than 70 bytes"),
+    };
+    if let Some(fault) = fault {
+        let error = Error::failed(format!("`{}` cannot be a header: it {fault}", shown(name)));
+        return bnd.tolerate(at(property, error)).map(|()| None);
+    }
+    let value = (bnd.expanded(property)).map_err(|error| Call::root(name).led_to(name, error))?;
+    let value = unseal(&value);
+    Ok(match trim(&value) {
+        b"" => None,
+        b"<<EMPTY>>" => Some(Vec::new()),
+        _ if name == b"Bundle-Version" => Some(version::cleaned(&value)),
+        _ => Some(value.into_owned()),
+    })
+}
+
+/// bnd turns the patterns of these headers into the packages of a jar. OSGi itself takes none.
+fn warn_of_patterns(
+    state: &mut State,
+    name: &[u8],
+    property: &Property,
+    value: &[u8],
+) -> Result<()> {
+    let headers: [&[u8]; 2] = [b"Import-Package", b"Export-Package"];
+    if !headers.iter().any(|it| it.eq_ignore_ascii_case(name)) {
+        return Ok(());
+    }
+    let clauses = clauses::parse(&mut state.context.meter, value, &mut Vec::new())?;
+    let Some(clause) = clauses.iter().find(|clause| {
+        let selector = Selector::parse(&clause.name);
+        selector.is_negated || selector.literal().is_none()
+    }) else {
+        return Ok(());
+    };
+    let message = format!(
+        "`{}` keeps the pattern `{}`, which only bnd with a jar can resolve",
+        shown(name),
+        shown(&clause.name)
+    );
+    state.warn(at(
+        property,
+        Error::failed(message).help("name each package"),
+    ))
+}
+
+fn at(property: &Property, error: Error) -> Error {
+    match property.span() {
+        Some(span) => error.at(&span),
+        None => error,
     }
 }
 

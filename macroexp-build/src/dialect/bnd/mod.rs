@@ -1,158 +1,136 @@
 //! The macros, properties files and manifests of bnd.
+//!
+//! There is one table of *properties*, each an unexpanded text. One pass from left to right serves
+//! a template's lines, the properties and the results of builtins alike. It copies text to the
+//! output, and leaves an open call there too, so that the results of inner calls become part of it.
+//! When the call closes, what stands between its brackets is its *key*. The key is taken off the
+//! output and cut at its semicolons, into a name and arguments.
+//!
+//! Each module imports only those below it.
+//!
+//! | module | job |
+//! | --- | --- |
+//! | `template`, `manifest`, `load` | the three kinds of file |
+//! | `interpreter` | finds what a key stands for, and expands it; it implements `Expand` |
+//! | `builtins` | the table of builtins, most of which see only their arguments |
+//! | `condition`, `decorate` | the truth of a text; the clauses of a name |
+//! | `expand` | the trait `Expand`, through which those above expand text in their turn |
+//! | `scan`, `arguments`, `unknown` | find calls; cut keys; decide what an undefined name becomes |
+//! | `state` | the table, the base folder, and all else that an expansion changes |
+//! | `syntax` | functions of text alone, many of them Java's |
 
+mod arguments;
 mod builtins;
-mod clauses;
+mod condition;
+mod decorate;
 mod expand;
-mod expr;
-mod java;
-mod list;
+mod interpreter;
 mod load;
-mod macros;
 mod manifest;
-mod paths;
-mod properties;
 mod scan;
-mod selector;
+mod state;
+mod syntax;
+mod template;
 mod unknown;
-mod version;
 
-use std::path::PathBuf;
+use std::mem;
+use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use self::macros::{Macros, Place, Property};
-use self::scan::{Call, Surroundings};
+use self::interpreter::Interpreter;
+use self::load::Fallback;
+use self::syntax::property::Property;
 use super::Expander;
-use crate::runtime::{Context, Document, Error, Marks, Meter, Result, Source, Span};
-use crate::text::bytes::{find_byte, lossy};
-use crate::text::regex;
-
-/// Levels of native recursion. Each takes less stack than those of other dialects, and bnd's
-/// only loop is a macro that calls itself, at two levels a turn.
-const NESTING: usize = 400;
+use crate::runtime::{Context, Document, Error, Marks, Result, Source};
 
 #[derive(Clone)]
 pub(crate) struct Bnd {
-    context: Context,
-    macros: Macros,
-    /// Where relative paths start, itself from the root.
-    base: PathBuf,
-    /// The last file that was loaded.
-    file: Option<PathBuf>,
-    surroundings: Surroundings,
-    depth: usize,
-    max_depth: usize,
-    /// Warnings that wait for a call with a place in a file.
-    warnings: Vec<Error>,
-    marks: Marks,
-    patterns: regex::Cache,
+    interpreter: Interpreter,
+    /// The first prelude that gave text, for which a manifest has no place.
+    text_prelude: Option<PathBuf>,
 }
 
 impl Bnd {
     pub(crate) fn new(context: Context) -> Self {
         Self {
-            macros: Macros::predefined(context.settings.compat),
-            max_depth: context.settings.limits.nesting_or(NESTING),
-            context,
-            base: PathBuf::new(),
-            file: None,
-            surroundings: Surroundings::default(),
-            depth: 0,
-            warnings: Vec::new(),
-            marks: Marks::default(),
-            patterns: regex::Cache::default(),
+            interpreter: Interpreter::new(context),
+            text_prelude: None,
         }
     }
 
-    /// Goes one level deeper into native recursion. The caller takes one from `depth` afterwards.
-    fn enter(&mut self) -> Result<()> {
-        if self.depth >= self.max_depth {
-            return Err(Meter::too_deep(self.max_depth));
-        }
-        self.depth += 1;
-        Ok(())
+    fn document(
+        &mut self,
+        make: fn(&mut Interpreter, &Rc<Source>) -> Result<Vec<u8>>,
+        source: &Rc<Source>,
+    ) -> Result<Document> {
+        let state = &mut self.interpreter.state;
+        state.marks = Marks::new(state.context.wants_marks);
+        let text = make(&mut self.interpreter, source);
+        let state = &mut self.interpreter.state;
+        state.report_warnings(None);
+        Ok(Document::main(text?, mem::take(&mut state.marks)))
     }
+}
 
-    fn warn(&mut self, warning: Error) -> Result<()> {
-        self.warnings.push(warning);
-        self.context.meter.step(Context::STEPS_TO_WARN)
-    }
-
-    fn report_warnings(&mut self, span: Option<&Span>) {
-        for warning in std::mem::take(&mut self.warnings) {
-            self.context.host.warn(match span {
-                Some(span) => warning.at(span),
-                None => warning,
-            });
-        }
-    }
-
-    /// Expands a text template. No call spans lines.
-    fn expand_lines(&mut self, template: &Rc<Source>) -> Result<Vec<u8>> {
-        let (text, is_compat) = (&template.text[..], self.context.settings.compat);
-        self.context.allow_for(template);
-        let mut out = Vec::with_capacity(text.len());
-        let mut place = Place::in_template(template);
-        let (mut start, mut next_lf, mut next_cr) = (0, 0, 0);
-        while start < text.len() {
-            if next_lf <= start {
-                next_lf = find_byte(text, start, b'\n');
-            }
-            if next_cr <= start {
-                next_cr = find_byte(text, start, b'\r');
-            }
-            let (end, next) = if next_cr + 1 == next_lf {
-                (next_cr, next_lf + 1)
-            } else if next_cr < next_lf {
-                (next_cr, next_cr + 1)
-            } else {
-                (next_lf, next_lf + 1)
-            };
-            let line = &text[start..end];
-            place.anchors[0].1 = start;
-            self.marks.copied(out.len(), template, start);
-            self.scan(line, Some(&place), &Call::root(line), &mut out)?;
-            start = next.min(text.len());
-            out.extend_from_slice(if is_compat { b"\n" } else { &text[end..start] });
-        }
-        Ok(out)
-    }
+fn has_extension(file: &Path, extensions: &[&str]) -> bool {
+    (file.extension()).is_some_and(|own| extensions.iter().any(|it| own == *it))
 }
 
 impl Expander for Bnd {
     fn context(&mut self) -> &mut Context {
-        &mut self.context
+        &mut self.interpreter.state.context
     }
 
     fn define(&mut self, name: &str, body: &[u8]) -> Result<()> {
         let property = Property::made(body.to_vec());
-        self.macros.set(name.as_bytes(), Some(property));
+        (self.interpreter.state.table).set(name.as_bytes(), Some(property));
         Ok(())
     }
 
     fn undefine(&mut self, name: &str) -> Result<()> {
-        self.macros.set(name.as_bytes(), None);
+        self.interpreter.state.table.set(name.as_bytes(), None);
         Ok(())
     }
 
     fn load(&mut self, source: &Rc<Source>) -> Result<()> {
-        let loaded = self.load_file(source, self.context.settings.compat);
-        self.base = PathBuf::new();
-        self.report_warnings(None);
+        let fallback = if self.context().settings.compat {
+            Fallback::Latin1
+        } else {
+            Fallback::Bytes
+        };
+        let loaded = load::load(&mut self.interpreter, source, fallback);
+        let state = &mut self.interpreter.state;
+        state.base = PathBuf::new();
+        state.report_warnings(None);
         loaded
     }
 
+    /// A file of properties has no text to keep, so it is loaded.
+    fn expand_prelude(&mut self, source: &Rc<Source>) -> Result<Vec<Document>> {
+        if has_extension(&source.path, &["bnd", "bndrun", "properties", "mf", "MF"]) {
+            return self.load(source).map(|()| Vec::new());
+        }
+        let document = self.document(template::expand, source)?;
+        if !document.text.is_empty() {
+            self.text_prelude.get_or_insert_with(|| source.path.clone());
+        }
+        Ok(vec![document])
+    }
+
     fn expand(&mut self, template: &Rc<Source>) -> Result<Vec<Document>> {
-        self.marks = Marks::new(self.context.wants_marks);
-        let text = if template.path.extension() == Some("bnd".as_ref()) {
-            self.manifest(template)
-        } else if self.context.settings.compat && str::from_utf8(&template.text).is_err() {
-            let repaired = lossy(&template.text).into_owned();
-            self.expand_lines(&Source::new(&*template.path, repaired.into()))
-        } else {
-            self.expand_lines(template)
-        };
-        self.report_warnings(None);
-        Ok(vec![Document::main(text?, std::mem::take(&mut self.marks))])
+        if !has_extension(&template.path, &["bnd"]) {
+            return Ok(vec![self.document(template::expand, template)?]);
+        }
+        if let Some(prelude) = &self.text_prelude {
+            let message = format!(
+                "the text of the prelude `{}` cannot stand before the manifest of `{}`",
+                prelude.display(),
+                template.path.display()
+            );
+            let help = "if it holds properties, end its name in `.bnd`, or use the option `load`";
+            return Err(Error::options(message).help(help));
+        }
+        Ok(vec![self.document(manifest::make, template)?])
     }
 
     fn fork(&self) -> Option<Box<dyn Expander>> {

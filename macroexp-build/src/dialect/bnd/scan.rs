@@ -2,21 +2,20 @@
 
 use std::ops::Range;
 
-use super::Bnd;
-use super::java::{is_whitespace, trim};
-use super::macros::Place;
-use super::unknown::leading_name;
-use crate::runtime::{Result, Span};
+use super::state::{State, Surroundings};
+use super::syntax::call::{Brackets, InnerCalls, brackets_at, find_separator, leading_name};
+use super::syntax::java::is_whitespace;
+use super::syntax::property::SourceMap;
+use super::unknown;
+use crate::runtime::Result;
 use crate::text::bytes::find_byte;
 use crate::text::regex::Encoding;
 
-pub(super) type Brackets = [&'static [u8]; 2];
-
-pub(super) const BRACES: Brackets = [b"{", b"}"];
-
 /// The bytes at which the scanner must stop and look.
 static IS_SPECIAL: [bool; 256] = {
-    let (special, mut table, mut at) = (b"$\\/{}()[]<>\xC2\xE2", [false; 256], 0);
+    let special = b"$\\/{}()[]<>\xC2\xE2";
+    let mut table = [false; 256];
+    let mut at = 0;
     while at < special.len() {
         table[special[at] as usize] = true;
         at += 1;
@@ -24,65 +23,29 @@ static IS_SPECIAL: [bool; 256] = {
     table
 };
 
-/// A call that is being expanded, or the text in which a chain of calls started.
-pub(super) struct Call<'a> {
-    /// What stood between the brackets, with its own calls expanded.
-    pub(super) key: &'a [u8],
-    pub(super) outer: Option<&'a Call<'a>>,
-    pub(super) brackets: Brackets,
-    pub(super) place: Option<&'a Place>,
-    pub(super) range: Range<usize>,
-}
-
-impl<'a> Call<'a> {
-    pub(super) fn root(text: &'a [u8]) -> Self {
-        Self {
-            key: text,
-            outer: None,
-            brackets: BRACES,
-            place: None,
-            range: 0..0,
-        }
-    }
-
-    pub(super) fn span(&self) -> Option<Span> {
-        Some(self.place?.span(self.range.clone()))
-    }
-}
-
-/// What the calls around a call mean for it.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Surroundings {
-    /// It is an argument of a builtin that gives `${@}` a meaning of its own.
-    pub(super) reserves_at: bool,
-    /// It is in the branch that an `if` will drop, where a name may well be undefined.
-    pub(super) is_dropped: bool,
-}
-
 /// A call whose closing bracket has not come yet. Its text so far is at the end of the output.
-struct Open {
-    brackets: Brackets,
+pub(super) struct Open {
+    pub(super) brackets: Brackets,
     /// How many of its own kind of bracket are open within it.
-    inner: usize,
-    in_text: usize,
-    in_out: usize,
-    key_start: usize,
-    around: Surroundings,
+    inner_brackets: usize,
+    /// The offsets of its `$`.
+    pub(super) in_text: usize,
+    pub(super) in_out: usize,
+    pub(super) key_start: usize,
+    pub(super) around: Surroundings,
     /// For the calls within it, as its key stood when the output was `examined` bytes long.
     within: Surroundings,
     examined: usize,
+    pub(super) inner_calls: InnerCalls,
 }
 
-pub(super) fn brackets_at(text: &[u8], at: usize) -> Option<Brackets> {
-    Some(match text[at..] {
-        [b'{', ..] => BRACES,
-        [b'(', ..] => [b"(", b")"],
-        [b'[', ..] => [b"[", b"]"],
-        [b'<', ..] => [b"<", b">"],
-        [0xC2, 0xAB, ..] => ["«".as_bytes(), "»".as_bytes()],
-        [0xE2, 0x80, 0xB9, ..] => ["‹".as_bytes(), "›".as_bytes()],
-        _ => return None,
-    })
+pub(super) enum Event {
+    /// A call has closed. Its key ends the output.
+    Closed(Open),
+    /// A call has opened among the arguments of another, which may change its surroundings. The
+    /// outer call's own surroundings are given, and where its key so far stands in the output.
+    Nested(Surroundings, Range<usize>),
+    End,
 }
 
 /// The brackets of the call that the `$` at `at` opens. Two characters must follow.
@@ -113,7 +76,8 @@ enum Stop {
 
 /// Moves `at` to the next thing that is not plain text.
 fn advance(text: &[u8], from: &mut usize, mut open: Option<&mut Open>) -> Stop {
-    let (mut at, end) = (*from, text.len());
+    let mut at = *from;
+    let end = text.len();
     let stop = loop {
         while at < end && !IS_SPECIAL[text[at] as usize] {
             at += 1;
@@ -133,11 +97,11 @@ fn advance(text: &[u8], from: &mut usize, mut open: Option<&mut Open>) -> Stop {
                     break Stop::Opening(brackets);
                 }
             }
-            (_, Some(open)) if is_at(text, at, open.brackets[1]) => match open.inner {
+            (_, Some(open)) if is_at(text, at, open.brackets[1]) => match open.inner_brackets {
                 0 => break Stop::Closing,
-                _ => open.inner -= 1,
+                _ => open.inner_brackets -= 1,
             },
-            (_, Some(open)) if is_at(text, at, open.brackets[0]) => open.inner += 1,
+            (_, Some(open)) if is_at(text, at, open.brackets[0]) => open.inner_brackets += 1,
             _ => {}
         }
         at += 1;
@@ -146,205 +110,183 @@ fn advance(text: &[u8], from: &mut usize, mut open: Option<&mut Open>) -> Stop {
     stop
 }
 
-impl Bnd {
-    /// `text` expanded, in a new chain of calls.
-    pub(super) fn expanded(&mut self, text: &[u8], place: Option<&Place>) -> Result<Vec<u8>> {
-        let mut out = Vec::new();
-        self.scan(text, place, &Call::root(text), &mut out)?;
-        Ok(out)
-    }
-
-    /// Appends the expansion of a text that a builtin made, in a new chain of calls.
-    pub(super) fn expand_made(&mut self, text: &[u8], out: &mut Vec<u8>) -> Result<()> {
-        self.enter()?;
-        let result = self.scan(text, None, &Call::root(text), out);
-        self.depth -= 1;
-        result?;
-        self.context.meter.check_size(out.len())
-    }
-
-    /// Appends the expansion of `text`, which is the body or the result of the call `outer`.
-    pub(super) fn scan(
-        &mut self,
-        text: &[u8],
-        place: Option<&Place>,
-        outer: &Call<'_>,
-        out: &mut Vec<u8>,
-    ) -> Result<()> {
-        self.context.meter.step_over(text.len())?;
-        let mut at = 0;
-        if let Stop::End = advance(text, &mut at, None) {
-            out.extend_from_slice(text);
-            return Ok(());
-        }
-        self.enter()?;
-        out.extend_from_slice(&text[..at]);
-        let mut scanner = Scanner {
-            text,
-            at,
-            place,
-            open: Vec::new(),
-        };
-        let around = self.surroundings;
-        let result = scanner.run(self, outer, out);
-        self.surroundings = around;
-        self.depth -= 1;
-        result
-    }
-
-    /// Whether text at `place` is a template's own, which stays as it is unless it is a macro.
-    pub(super) fn keeps_text(&self, place: Option<&Place>) -> bool {
-        !self.context.settings.compat && matches!(place, Some(place) if place.is_template)
-    }
-}
-
-struct Scanner<'a> {
+pub(super) struct Scanner<'a> {
     text: &'a [u8],
-    at: usize,
-    place: Option<&'a Place>,
+    pub(super) at: usize,
+    map: Option<&'a SourceMap>,
+    /// The surroundings of the text as a whole.
+    around: Surroundings,
     open: Vec<Open>,
 }
 
-impl Scanner<'_> {
-    fn run(&mut self, bnd: &mut Bnd, outer: &Call<'_>, out: &mut Vec<u8>) -> Result<()> {
-        let around = bnd.surroundings;
-        while let Some(closed) = self.next_call(bnd, around, out)? {
-            let key = out.split_off(closed.key_start);
-            out.truncate(closed.in_out);
-            bnd.surroundings = closed.around;
-            let call = Call {
-                key: trim(&key),
-                outer: Some(outer),
-                brackets: closed.brackets,
-                place: self.place,
-                range: closed.in_text..self.at,
-            };
-            let result = bnd.call(&call, &key, out);
-            if result.is_err() || !bnd.warnings.is_empty() {
-                bnd.place_messages(result, &call)?;
-            }
-            self.mark_copy(bnd, out);
+/// The length of the plain text with which `text` starts.
+#[inline(always)]
+pub(super) fn plain_length(text: &[u8]) -> usize {
+    let mut at = 0;
+    advance(text, &mut at, None);
+    at
+}
+
+impl<'a> Scanner<'a> {
+    #[inline(always)]
+    pub(super) fn new(
+        text: &'a [u8],
+        at: usize,
+        map: Option<&'a SourceMap>,
+        around: Surroundings,
+    ) -> Self {
+        Self {
+            text,
+            at,
+            map,
+            around,
+            open: Vec::new(),
         }
-        Ok(())
     }
 
-    /// Copies text up to the end of the next call to close.
-    fn next_call(
-        &mut self,
-        bnd: &mut Bnd,
-        around: Surroundings,
-        out: &mut Vec<u8>,
-    ) -> Result<Option<Open>> {
+    /// Copies text to `out`, up to the next thing that the interpreter must see to.
+    pub(super) fn next(&mut self, state: &mut State, out: &mut Vec<u8>) -> Result<Event> {
         loop {
             let start = self.at;
             let stop = advance(self.text, &mut self.at, self.open.last_mut());
-            out.extend_from_slice(&self.text[start..self.at]);
-            let done = match stop {
-                Stop::End if self.open.is_empty() => return Ok(None),
-                Stop::End => return self.end_unclosed(bnd, out).map(|()| None),
+            if start < self.at {
+                out.extend_from_slice(&self.text[start..self.at]);
+            }
+            match stop {
+                Stop::End if self.open.is_empty() => return Ok(Event::End),
+                Stop::End => return self.end_unclosed(state, out).map(|()| Event::End),
                 Stop::Escape => {
                     out.push(b'$');
                     self.at += 2;
-                    self.mark_copy(bnd, out);
-                    Ok(())
+                    self.mark_copy(state, out);
                 }
-                Stop::Here => self.here(bnd, out),
-                Stop::Opening(brackets) => self.begin(bnd, brackets, around, out),
-                Stop::Closing => {
-                    let closed = self.open.pop();
-                    if let Some(closed) = &closed {
-                        self.at += closed.brackets[1].len();
+                Stop::Here => self.here(state, out)?,
+                Stop::Opening(brackets) => {
+                    state.context.meter.check_stack(self.open.len())?;
+                    if let Some(nested) = self.begin(state, brackets, out) {
+                        return Ok(nested);
                     }
-                    return Ok(closed);
                 }
-            };
-            if let Err(error) = done {
-                return Err(match self.place {
-                    Some(place) => error.at(&place.span(self.at..self.at)),
-                    None => error,
-                });
+                Stop::Closing => {
+                    let Some(closed) = self.open.pop() else {
+                        return Ok(Event::End);
+                    };
+                    self.at += closed.brackets[1].len();
+                    return Ok(Event::Closed(closed));
+                }
             }
         }
     }
 
-    fn mark_copy(&self, bnd: &mut Bnd, out: &[u8]) {
-        if bnd.context.wants_marks
-            && self.open.is_empty()
-            && let Some(place) = self.place
-            && place.is_template
+    /// Answers an [`Event::Nested`].
+    pub(super) fn set_surroundings(&mut self, surroundings: Surroundings) {
+        if let [.., outer, inner] = &mut self.open[..] {
+            outer.within = surroundings;
+            inner.around = surroundings;
+            inner.within = surroundings;
+        }
+    }
+
+    /// Takes note that the result of `closed` now ends `out`.
+    pub(super) fn resume(&mut self, closed: &Open, state: &mut State, out: &[u8]) {
+        let Some(outer) = self.open.last_mut() else {
+            return self.mark_copy(state, out);
+        };
+        if state.context.settings.compat {
+            return;
+        }
+        let calls = &mut outer.inner_calls;
+        calls.last_start = Some(closed.in_out - outer.key_start);
+        // A call that stands in the name computes the whole of another, semicolons and all.
+        if find_separator(out, closed.in_out) < out.len()
+            && calls.first_cutting.is_none()
+            && find_byte(out, outer.key_start, b';') < closed.in_out
         {
-            bnd.marks
-                .copied(out.len(), &place.source, place.locate(self.at));
+            calls.first_cutting = Some(closed.in_text..self.at);
+        }
+    }
+
+    fn mark_copy(&self, state: &mut State, out: &[u8]) {
+        if state.context.wants_marks
+            && self.open.is_empty()
+            && let Some(map) = self.map
+            && map.is_template
+        {
+            state
+                .marks
+                .copied(out.len(), &map.source, map.locate(self.at));
         }
     }
 
     /// Turns the `./` whose dot has just been copied into the base.
-    fn here(&mut self, bnd: &mut Bnd, out: &mut Vec<u8>) -> Result<()> {
+    fn here(&mut self, state: &mut State, out: &mut Vec<u8>) -> Result<()> {
         let is_argument = match self.open.last() {
             Some(open) => matches!(leading_name(&out[open.key_start..]), ([_, ..], [b';', ..])),
             None => false,
         };
-        if is_argument || !bnd.keeps_text(self.place) {
+        if is_argument || !state.keeps_text(self.map) {
             out.pop();
-            out.append(&mut bnd.absolute_text(b"."));
-            bnd.context.meter.step(20)?;
+            out.append(&mut state.absolute_text(b"."));
+            state.context.meter.step(20)?;
         }
         out.push(b'/');
         self.at += 1;
-        bnd.context.meter.check_size(out.len())
+        state.context.meter.check_size(out.len())
     }
 
-    fn begin(
-        &mut self,
-        bnd: &mut Bnd,
-        brackets: Brackets,
-        mut around: Surroundings,
-        out: &mut Vec<u8>,
-    ) -> Result<()> {
-        bnd.context.meter.check_stack(self.open.len())?;
-        match (self.open.last_mut(), self.place) {
-            (Some(parent), _) => {
-                if find_byte(out, parent.examined, b';') < out.len() {
-                    parent.within = bnd.within(&out[parent.key_start..], parent.around)?;
+    fn begin(&mut self, state: &mut State, brackets: Brackets, out: &mut Vec<u8>) -> Option<Event> {
+        let in_text = self.at;
+        let in_out = out.len();
+        let mut around = self.around;
+        let mut nested = None;
+        match (self.open.last_mut(), self.map) {
+            (Some(outer), _) => {
+                if find_byte(out, outer.examined, b';') < in_out {
+                    nested = Some(Event::Nested(outer.around, outer.key_start..in_out));
                 }
-                parent.examined = out.len();
-                around = parent.within;
+                outer.examined = in_out;
+                around = outer.within;
             }
-            (None, Some(place)) if place.is_template && bnd.context.wants_marks => bnd
-                .marks
-                .expanded(out.len(), &place.source, place.locate(self.at)),
+            (None, Some(map)) if map.is_template && state.context.wants_marks => {
+                state
+                    .marks
+                    .expanded(in_out, &map.source, map.locate(in_text));
+            }
             _ => {}
         }
-        let (in_text, in_out) = (self.at, out.len());
         self.at += 1 + brackets[0].len();
         out.extend_from_slice(&self.text[in_text..self.at]);
+        let key_start = out.len();
         self.open.push(Open {
             brackets,
-            inner: 0,
+            inner_brackets: 0,
             in_text,
             in_out,
-            key_start: out.len(),
+            key_start,
             around,
             within: around,
-            examined: out.len(),
+            examined: key_start,
+            inner_calls: InnerCalls::NONE,
         });
-        Ok(())
+        nested
     }
 
     /// In bnd, a call that is never closed loses its `$` and its bracket.
-    fn end_unclosed(&self, bnd: &mut Bnd, out: &mut Vec<u8>) -> Result<()> {
-        if !bnd.context.settings.compat
-            && let Some(place) = self.place
+    fn end_unclosed(&self, state: &mut State, out: &mut Vec<u8>) -> Result<()> {
+        if !state.context.settings.compat
+            && let Some(map) = self.map
         {
             for open in &self.open {
-                if let Some(error) = bnd.unclosed(&out[open.key_start..], open.brackets) {
-                    return Err(error.at(&place.span(open.in_text..self.at)));
+                if let Some(error) = unknown::unclosed(state, &out[open.key_start..], open.brackets)
+                {
+                    return Err(error.at(&map.span(open.in_text..self.at)));
                 }
             }
         }
-        if bnd.context.settings.compat {
+        if state.context.settings.compat {
             let first = self.open[0].in_out;
-            let (tail, mut done) = (out.split_off(first), 0);
+            let tail = out.split_off(first);
+            let mut done = 0;
             for open in &self.open {
                 out.extend_from_slice(&tail[done..open.in_out - first]);
                 done = open.key_start - first;

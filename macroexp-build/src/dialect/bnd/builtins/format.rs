@@ -1,8 +1,10 @@
 //! `format`, which is Java's `printf` on arguments that are all text.
 
-use super::super::java::{self, not_a};
-use super::time::Moment;
-use super::{Arguments, Bnd, Made, decimal, resealed};
+use super::super::condition;
+use super::super::expand::Expand;
+use super::super::syntax::date::Moment;
+use super::super::syntax::java::{self, not_a};
+use super::common::{Arguments, decimal, resealed};
 use crate::runtime::{Error, Result};
 use crate::text::bytes::{find_byte, lossy, shown, skip};
 use crate::text::printf::{Layout, read_count};
@@ -18,10 +20,13 @@ struct Conversion<'a> {
     letter: u8,
 }
 
-pub(super) fn format(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    let (own_seal, pattern) = (seal_of(&arguments[0]), &*unseal(&arguments[0]));
-    let (mut out, mut at) = (Vec::new(), 0);
-    let (mut taken, mut position) = (0, 0);
+pub(super) fn format(bnd: &mut dyn Expand, arguments: &Arguments) -> Result<Vec<u8>> {
+    let own_seal = seal_of(&arguments[0]);
+    let pattern = &*unseal(&arguments[0]);
+    let mut out = Vec::new();
+    let mut at = 0;
+    let mut taken = 0;
+    let mut position = 0;
     loop {
         let start = find_byte(pattern, at, b'%');
         out.extend_from_slice(&pattern[at..start]);
@@ -34,7 +39,8 @@ pub(super) fn format(bnd: &mut Bnd, arguments: &Arguments) -> Made {
             width, precision, ..
         } = conversion.layout;
         let size = width.max(precision.unwrap_or(0));
-        bnd.context
+        bnd.state()
+            .context
             .meter
             .check_size(size.saturating_add(out.len()))?;
         let mut argument = &[][..];
@@ -52,7 +58,8 @@ pub(super) fn format(bnd: &mut Bnd, arguments: &Arguments) -> Made {
                 _ => return Err(conversion.fault("has no argument")),
             }
         }
-        bnd.context
+        bnd.state()
+            .context
             .meter
             .step(4 + (size + argument.len()) as u64 / 16)?;
         let mut text = Vec::new();
@@ -74,7 +81,8 @@ impl<'a> Conversion<'a> {
         if position > 0 && text[at..].starts_with(b"$") {
             at += 1;
         } else {
-            (position, at) = (0, 1);
+            position = 0;
+            at = 1;
         }
         let flags = &text[at..skip(text, at, |flag| b"-+ 0,(#<".contains(&flag))];
         at += flags.len();
@@ -140,13 +148,13 @@ impl<'a> Conversion<'a> {
         Error::failed(format!("the conversion `{}` {fault}", shown(self.written)))
     }
 
-    fn write(&self, bnd: &mut Bnd, sealed: &[u8], out: &mut Vec<u8>) -> Result<()> {
+    fn write(&self, bnd: &mut dyn Expand, sealed: &[u8], out: &mut Vec<u8>) -> Result<()> {
         let argument = &*unseal(sealed);
         let text = match self.letter.to_ascii_lowercase() {
             b'%' => b"%".to_vec(),
             b'n' => b"\n".to_vec(),
             b's' => argument.to_vec(),
-            b'b' => bnd.condition(sealed)?.to_string().into(),
+            b'b' => condition::holds(bnd, sealed)?.to_string().into(),
             b'c' => character(argument)?,
             b't' => self.time(&Moment::parse(argument)?)?,
             b'd' | b'o' | b'x' => {
@@ -219,7 +227,8 @@ impl<'a> Conversion<'a> {
     }
 
     fn grouped(&self, digits: &str) -> String {
-        let (mut text, mut end) = (digits.to_owned(), digits.len());
+        let mut text = digits.to_owned();
+        let mut end = digits.len();
         while end > 3 && self.has(b',') {
             end -= 3;
             text.insert(end, ',');
@@ -244,7 +253,8 @@ impl<'a> Conversion<'a> {
 
     fn scientific(&self, digits: &mut Digits, decimals: usize) -> String {
         digits.round(1 + decimals as i64);
-        let (first, rest) = (digits.part(0, 1), digits.part(1, decimals));
+        let first = digits.part(0, 1);
+        let rest = digits.part(1, decimals);
         format!(
             "{first}{}{rest}e{:+03}",
             self.point(decimals),
@@ -252,7 +262,7 @@ impl<'a> Conversion<'a> {
         )
     }
 
-    fn time(&self, moment: &Moment) -> Made {
+    fn time(&self, moment: &Moment) -> Result<Vec<u8>> {
         let pattern = match self.written[self.written.len() - 1] {
             b'H' => "HH",
             b'I' => "hh",
@@ -289,7 +299,7 @@ impl<'a> Conversion<'a> {
 }
 
 /// One character as it is, or the one with that code.
-fn character(argument: &[u8]) -> Made {
+fn character(argument: &[u8]) -> Result<Vec<u8>> {
     if java::length(argument) == 1 {
         return Ok(argument.to_vec());
     }
@@ -327,7 +337,10 @@ impl Digits {
         }
         match self.digits.last_mut() {
             Some(digit) => *digit += 1,
-            None => (self.digits, self.point) = (vec![b'1'], self.point + 1),
+            None => {
+                self.digits = vec![b'1'];
+                self.point += 1;
+            }
         }
     }
 
@@ -339,10 +352,8 @@ impl Digits {
     }
 
     fn part(&self, start: i64, count: usize) -> String {
-        let mut part = String::new();
-        for index in start..start + count as i64 {
-            part.push(self.at(index) as char);
-        }
-        part
+        (start..start + count as i64)
+            .map(|index| self.at(index) as char)
+            .collect()
     }
 }

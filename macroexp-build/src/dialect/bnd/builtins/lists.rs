@@ -1,142 +1,140 @@
 //! Builtins for lists. An item keeps its seal, and is compared without it.
 
 use std::cmp::Ordering;
+use std::mem;
 
-use super::super::java;
-use super::super::list::Items;
-use super::super::paths::LIST_SEPARATOR;
-use super::{Arguments, Bnd, Made, decimal};
-use crate::runtime::{Error, NameMap, Result};
+use super::super::expand::Expand;
+use super::super::state::paths::LIST_SEPARATOR;
+use super::super::syntax::java;
+use super::super::syntax::list::{self, Items};
+use super::common::{Arguments, decimal};
+use crate::runtime::{Error, Meter, NameMap, Result};
 use crate::text::bytes::skip;
 use crate::text::sealed::unseal;
 use crate::text::sort::sort_by;
 
-pub(super) fn join(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    let items = bnd.plain_items(arguments)?;
-    bnd.joined(&items, b",")
+pub(super) fn join(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
+    let items = list::plain_items(meter, arguments)?;
+    list::joined(meter, &items, b",")
 }
 
-pub(super) fn sjoin(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    let items = bnd.items(&arguments[1..])?;
-    bnd.joined(&items, &arguments[0])
+pub(super) fn sjoin(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
+    let items = list::items(meter, &arguments[1..])?;
+    list::joined(meter, &items, &arguments[0])
 }
 
-pub(super) fn path(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    let items = bnd.items(arguments)?;
-    bnd.joined(&items, LIST_SEPARATOR.as_bytes())
+pub(super) fn path(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
+    let items = list::items(meter, arguments)?;
+    list::joined(meter, &items, LIST_SEPARATOR.as_bytes())
 }
 
-pub(super) fn list(bnd: &mut Bnd, arguments: &Arguments) -> Made {
+pub(super) fn list(bnd: &mut dyn Expand, arguments: &Arguments) -> Result<Vec<u8>> {
     let mut out = Vec::new();
     for name in arguments {
         let text = bnd.look_up(name)?;
-        let items = bnd.items(text.as_slice())?;
+        let items = list::items(&mut bnd.state().context.meter, text.as_slice())?;
         if !out.is_empty() && !items.is_empty() {
             out.push(b',');
         }
         let mut is_escaped = false;
-        for &byte in &bnd.joined(&items, b",")? {
+        for &byte in &list::joined(&bnd.state().context.meter, &items, b",")? {
             if byte == b';' && !is_escaped {
                 out.push(b'\\');
             }
             is_escaped = byte == b'\\' && !is_escaped;
             out.push(byte);
         }
-        bnd.context.meter.check_size(out.len())?;
+        bnd.state().context.meter.check_size(out.len())?;
     }
     Ok(out)
 }
 
-pub(super) fn uniq(bnd: &mut Bnd, arguments: &Arguments) -> Made {
+pub(super) fn uniq(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
     let mut seen = NameMap::<bool>::default();
-    let mut kept = Vec::new();
-    for item in bnd.items(arguments)? {
-        if !std::mem::replace(seen.entry(&unseal(&item)), true) {
-            kept.push(item);
-        }
-    }
-    bnd.joined(&kept, b",")
+    let mut kept = list::items(meter, arguments)?;
+    kept.retain(|item| !mem::replace(seen.entry(&unseal(item)), true));
+    list::joined(meter, &kept, b",")
 }
 
-pub(super) fn reverse(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    let mut items = bnd.items(arguments)?;
+pub(super) fn reverse(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
+    let mut items = list::items(meter, arguments)?;
     items.reverse();
-    bnd.joined(&items, b",")
+    list::joined(meter, &items, b",")
 }
 
 /// An item in the clear, and as it is written.
 type Keyed = (Vec<u8>, Vec<u8>);
 
-fn sorted(bnd: &mut Bnd, items: Items, order: fn(&Keyed, &Keyed) -> Ordering) -> Result<Items> {
-    let (mut keyed, rounds) = (Vec::new(), (items.len() + 1).ilog2() as u64);
+fn sorted(meter: &mut Meter, items: Items, order: fn(&Keyed, &Keyed) -> Ordering) -> Result<Items> {
+    let mut keyed = Vec::new();
+    let rounds = (items.len() + 1).ilog2() as u64;
     for item in items {
-        bnd.context
-            .meter
-            .step(rounds * (1 + item.len() as u64 / 64))?;
+        meter.step(rounds * (1 + item.len() as u64 / 64))?;
         keyed.push((unseal(&item).into_owned(), item));
     }
     sort_by(&mut keyed, order);
-    let mut items = Vec::new();
-    for (_, item) in keyed {
-        items.push(item);
-    }
-    Ok(items)
+    Ok(keyed.into_iter().map(|(_, item)| item).collect())
 }
 
-fn in_text_order(bnd: &mut Bnd, lists: &Arguments) -> Result<Items> {
-    let items = bnd.items(lists)?;
-    sorted(bnd, items, |a, b| java::compare(&a.0, &b.0))
+fn in_text_order(meter: &mut Meter, lists: &Arguments) -> Result<Items> {
+    let items = list::items(meter, lists)?;
+    sorted(meter, items, |a, b| java::compare(&a.0, &b.0))
 }
 
-pub(super) fn sort(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    let items = in_text_order(bnd, arguments)?;
-    bnd.joined(&items, b",")
+pub(super) fn sort(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
+    let items = in_text_order(meter, arguments)?;
+    list::joined(meter, &items, b",")
 }
 
-pub(super) fn nsort(bnd: &mut Bnd, arguments: &Arguments) -> Made {
+pub(super) fn nsort(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
     fn significant(text: &[u8]) -> &[u8] {
         &text[skip(text, 0, |digit| digit == b'0')..]
     }
-    let items = bnd.plain_items(arguments)?;
-    let items = sorted(bnd, items, |a, b| {
-        let (a, b) = (significant(&a.0), significant(&b.0));
+    let items = list::plain_items(meter, arguments)?;
+    let items = sorted(meter, items, |a, b| {
+        let a = significant(&a.0);
+        let b = significant(&b.0);
         (java::length(a).cmp(&java::length(b))).then(java::compare(a, b))
     })?;
-    bnd.joined(&items, b",")
+    list::joined(meter, &items, b",")
 }
 
-pub(super) fn min(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    Ok(in_text_order(bnd, arguments)?
+pub(super) fn min(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
+    Ok(in_text_order(meter, arguments)?
         .first()
         .cloned()
         .unwrap_or_default())
 }
 
-pub(super) fn max(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    Ok(in_text_order(bnd, arguments)?.pop().unwrap_or_default())
+pub(super) fn max(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
+    Ok(in_text_order(meter, arguments)?.pop().unwrap_or_default())
 }
 
-pub(super) fn size(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    decimal(bnd.items(arguments)?.len() as i64)
+pub(super) fn size(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
+    decimal(list::items(meter, arguments)?.len() as i64)
 }
 
-pub(super) fn first(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    Ok(bnd.items(arguments)?.first().cloned().unwrap_or_default())
+pub(super) fn first(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
+    Ok(list::items(meter, arguments)?
+        .first()
+        .cloned()
+        .unwrap_or_default())
 }
 
-pub(super) fn last(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    Ok(bnd.items(arguments)?.pop().unwrap_or_default())
+pub(super) fn last(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
+    Ok(list::items(meter, arguments)?.pop().unwrap_or_default())
 }
 
-/// One of `count` places in `items`, counted from the end if it is negative.
-fn place(written: &[u8], count: usize, items: &Items) -> Result<usize> {
+/// One of `count` positions in `items`, counted from the end if it is negative.
+fn position(written: &[u8], count: usize, items: &Items) -> Result<usize> {
     let index = java::int(&unseal(written))?;
-    match if index < 0 {
+    let from_start = if index < 0 {
         index + count as i64
     } else {
         index
-    } {
-        place if place >= 0 && place < count as i64 => Ok(place as usize),
+    };
+    match usize::try_from(from_start) {
+        Ok(position) if position < count => Ok(position),
         _ => Err(Error::failed(format!(
             "the index {index} is outside a list of {}",
             items.len()
@@ -144,60 +142,50 @@ fn place(written: &[u8], count: usize, items: &Items) -> Result<usize> {
     }
 }
 
-pub(super) fn get(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    let items = bnd.items(&arguments[1..])?;
-    Ok(items[place(&arguments[0], items.len(), &items)?].clone())
+pub(super) fn get(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
+    let items = list::items(meter, &arguments[1..])?;
+    Ok(items[position(&arguments[0], items.len(), &items)?].clone())
 }
 
-pub(super) fn sublist(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    let items = bnd.items(&arguments[2..])?;
-    let start = place(&arguments[0], items.len() + 1, &items)?;
-    let end = place(&arguments[1], items.len() + 1, &items)?;
-    bnd.joined(&items[start.min(end)..start.max(end)], b",")
+pub(super) fn sublist(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
+    let items = list::items(meter, &arguments[2..])?;
+    let start = position(&arguments[0], items.len() + 1, &items)?;
+    let end = position(&arguments[1], items.len() + 1, &items)?;
+    list::joined(meter, &items[start.min(end)..start.max(end)], b",")
 }
 
-/// The first and the last index of an item, or -1.
-fn indexes(bnd: &mut Bnd, arguments: &Arguments) -> Result<[i64; 2]> {
-    let (wanted, mut found) = (unseal(&arguments[0]), [-1; 2]);
-    for (index, item) in bnd.items(&arguments[1..])?.iter().enumerate() {
-        if unseal(item) == wanted {
-            found = [
-                if found[0] < 0 { index as i64 } else { found[0] },
-                index as i64,
-            ];
-        }
-    }
-    Ok(found)
+pub(super) fn indexof(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
+    let wanted = unseal(&arguments[0]);
+    let found = list::items(meter, &arguments[1..])?
+        .iter()
+        .position(|it| unseal(it) == wanted);
+    decimal(found.map_or(-1, |index| index as i64))
 }
 
-pub(super) fn indexof(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    decimal(indexes(bnd, arguments)?[0])
+pub(super) fn lastindexof(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
+    let wanted = unseal(&arguments[0]);
+    let found = list::items(meter, &arguments[1..])?
+        .iter()
+        .rposition(|it| unseal(it) == wanted);
+    decimal(found.map_or(-1, |index| index as i64))
 }
 
-pub(super) fn lastindexof(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    decimal(indexes(bnd, arguments)?[1])
+pub(super) fn removeall(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
+    by_membership(meter, arguments, false)
 }
 
-pub(super) fn removeall(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    by_membership(bnd, arguments, false)
-}
-
-pub(super) fn retainall(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    by_membership(bnd, arguments, true)
+pub(super) fn retainall(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
+    by_membership(meter, arguments, true)
 }
 
 /// The items of the first list that are, or are not, in the second.
-fn by_membership(bnd: &mut Bnd, arguments: &Arguments, keeps_members: bool) -> Made {
+fn by_membership(meter: &mut Meter, arguments: &Arguments, keeps_members: bool) -> Result<Vec<u8>> {
     let (first, second) = arguments.split_at(arguments.len().min(1));
     let mut members = NameMap::<bool>::default();
-    for item in bnd.items(second)? {
+    for item in list::items(meter, second)? {
         members.intern(&unseal(&item));
     }
-    let mut kept = Vec::new();
-    for item in bnd.items(first)? {
-        if members.find(&unseal(&item)).is_some() == keeps_members {
-            kept.push(item);
-        }
-    }
-    bnd.joined(&kept, b",")
+    let mut kept = list::items(meter, first)?;
+    kept.retain(|item| members.find(&unseal(item)).is_some() == keeps_members);
+    list::joined(meter, &kept, b",")
 }

@@ -1,5 +1,6 @@
 //! The table of builtins, and how one is run.
 
+mod common;
 mod files;
 mod format;
 mod language;
@@ -12,39 +13,49 @@ mod time;
 mod uri;
 mod versions;
 
+use self::Function::{Expanding, Matching, Metered, Pure, Stateful};
 use self::Run::{Clear, Form as Quote, Partial, Refused, Sealed};
-use super::Bnd;
-use super::expand::in_expansion;
-use super::expr::flag;
-use super::scan::Call;
-use crate::runtime::{Error, ErrorKind, Form, Result};
+use self::common::{Arguments, resealed};
+use super::expand::Expand;
+use super::state::State;
+use super::state::table::{BuiltinId, Table};
+use super::syntax::call::Call;
+use super::syntax::matcher::Matcher;
+use crate::runtime::{Error, ErrorKind, Form, Meter, Result};
 use crate::text::bytes::find_byte;
 use crate::text::sealed::{self, Seal, unseal};
 
 pub(super) struct Builtin {
-    pub(super) name: &'static str,
+    name: &'static str,
     least: usize,
     most: usize,
     run: Run,
 }
 
-/// Expanded arguments, as many as the builtin's row allows.
-type Arguments = [Vec<u8>];
-
-/// A builtin's result, which is scanned again.
-type Made = Result<Vec<u8>>;
-
 #[derive(Clone, Copy)]
 enum Run {
     /// Values reach it in the clear, and then its result is sealed.
-    Clear(fn(&mut Bnd, &Arguments) -> Made),
+    Clear(Function),
     /// Values reach it sealed, so each is one item and the text around it stays text.
-    Sealed(fn(&mut Bnd, &Arguments) -> Made),
+    Sealed(Function),
     /// Like `Sealed`, but it may leave the call as it is.
-    Partial(fn(&mut Bnd, &Arguments) -> Result<Option<Vec<u8>>>),
+    Partial(PartialFunction),
     Form(Form),
     /// With what it would need.
     Refused(&'static str),
+}
+
+type PartialFunction = fn(&mut dyn Expand, &Arguments) -> Result<Option<Vec<u8>>>;
+
+/// A builtin, by how much it sees beside its arguments. Its result is scanned again.
+#[derive(Clone, Copy)]
+enum Function {
+    Pure(fn(&Arguments) -> Result<Vec<u8>>),
+    Metered(fn(&mut Meter, &Arguments) -> Result<Vec<u8>>),
+    Matching(fn(&mut Matcher<'_>, &Arguments) -> Result<Vec<u8>>),
+    /// It reaches files or variables, or warns.
+    Stateful(fn(&mut State, &Arguments) -> Result<Vec<u8>>),
+    Expanding(fn(&mut dyn Expand, &Arguments) -> Result<Vec<u8>>),
 }
 
 const ANY: usize = usize::MAX;
@@ -68,112 +79,112 @@ const WORKSPACE: &str = "a bnd workspace";
 const JVM: &str = "a JVM";
 
 #[rustfmt::skip]
-pub(super) const TABLE: &[Builtin] = &[
-    row("apply", 1, ANY, Sealed(language::apply)),
-    row("average", 1, ANY, Sealed(numbers::average)),
-    row("base64", 1, 2, Sealed(files::base64)),
-    row("basedir", 0, ANY, Clear(files::basedir)),
-    row("basename", 1, ANY, Sealed(files::basename)),
-    row("basenameext", 1, 2, Clear(strings::basenameext)),
-    row("bndversion", 0, 0, Clear(versions::bndversion)),
-    row("bytes", 1, ANY, Clear(numbers::bytes)),
+const TABLE: &[Builtin] = &[
+    row("apply", 1, ANY, Sealed(Expanding(language::apply))),
+    row("average", 1, ANY, Sealed(Metered(numbers::average))),
+    row("base64", 1, 2, Sealed(Stateful(files::base64))),
+    row("basedir", 0, ANY, Clear(Stateful(files::basedir))),
+    row("basename", 1, ANY, Sealed(Stateful(files::basename))),
+    row("basenameext", 1, 2, Clear(Pure(strings::basenameext))),
+    row("bndversion", 0, 0, Clear(Pure(versions::bndversion))),
+    row("bytes", 1, ANY, Clear(Metered(numbers::bytes))),
     row("cat", 1, 1, Partial(files::cat)),
-    row("compare", 2, 2, Clear(strings::compare)),
-    row("currenttime", 0, ANY, Clear(time::currenttime)),
-    row("decorated", 1, 2, Sealed(language::decorated)),
-    row("def", 1, 2, Sealed(language::def)),
-    row("digest", 2, 2, Clear(files::digest)),
-    row("dir", 1, ANY, Sealed(files::dir)),
-    row("endswith", 2, 2, Clear(strings::endswith)),
-    row("env", 1, 2, Sealed(system::env)),
-    row("error", 0, ANY, Clear(language::error)),
-    row("extension", 1, 1, Clear(strings::extension)),
-    row("fileuri", 1, 1, Clear(uri::fileuri)),
-    row("filter", 2, 2, Sealed(patterns::filter)),
-    row("filterout", 2, 2, Sealed(patterns::filterout)),
-    row("find", 2, 2, Clear(strings::find)),
-    row("findfile", 2, ANY, Sealed(files::findfile)),
-    row("findlast", 2, 2, Clear(strings::findlast)),
-    row("first", 0, ANY, Sealed(lists::first)),
-    row("fmodified", 1, ANY, Sealed(files::fmodified)),
-    row("foreach", 1, ANY, Sealed(language::foreach)),
-    row("format", 1, ANY, Sealed(format::format)),
-    row("frange", 1, 2, Clear(versions::frange)),
-    row("get", 2, 2, Sealed(lists::get)),
-    row("glob", 1, 1, Clear(patterns::glob)),
-    row("if", 1, 3, Sealed(language::choose)),
-    row("indexof", 2, ANY, Sealed(lists::indexof)),
-    row("is", 2, ANY, Clear(strings::is)),
-    row("isdir", 0, ANY, Clear(files::isdir)),
-    row("isempty", 0, ANY, Clear(strings::isempty)),
-    row("isfile", 1, ANY, Clear(files::isfile)),
-    row("isnumber", 1, ANY, Clear(numbers::isnumber)),
-    row("join", 0, ANY, Sealed(lists::join)),
-    row("last", 0, ANY, Sealed(lists::last)),
-    row("lastindexof", 2, ANY, Sealed(lists::lastindexof)),
-    row("length", 0, 1, Clear(strings::length)),
-    row("list", 0, ANY, Sealed(lists::list)),
-    row("literal", 1, 1, Sealed(language::literal)),
-    row("long2date", 0, ANY, Clear(time::long2date)),
-    row("lsa", 1, ANY, Sealed(files::lsa)),
-    row("lsr", 1, ANY, Sealed(files::lsr)),
-    row("map", 1, ANY, Sealed(language::map)),
-    row("matches", 2, 2, Clear(patterns::matches)),
-    row("maven_version", 1, 1, Clear(versions::cleanup)),
-    row("max", 1, ANY, Sealed(lists::max)),
-    row("min", 1, ANY, Sealed(lists::min)),
-    row("ncompare", 2, 2, Clear(numbers::ncompare)),
-    row("nmax", 1, ANY, Sealed(numbers::nmax)),
-    row("nmin", 1, ANY, Sealed(numbers::nmin)),
-    row("now", 0, 1, Clear(time::now)),
-    row("nsort", 0, ANY, Sealed(lists::nsort)),
-    row("osfile", 2, 2, Clear(files::osfile)),
-    row("path", 0, ANY, Sealed(lists::path)),
-    row("pathseparator", 0, ANY, Clear(files::pathseparator)),
-    row("propertiesdir", 0, 0, Clear(files::propertiesdir)),
-    row("propertiesname", 0, 0, Clear(files::propertiesname)),
-    row("rand", 1, 2, Clear(numbers::rand)),
-    row("random", 0, ANY, Clear(numbers::random)),
+    row("compare", 2, 2, Clear(Pure(strings::compare))),
+    row("currenttime", 0, ANY, Clear(Stateful(time::currenttime))),
+    row("decorated", 1, 2, Sealed(Expanding(language::decorated))),
+    row("def", 1, 2, Sealed(Expanding(language::def))),
+    row("digest", 2, 2, Clear(Stateful(files::digest))),
+    row("dir", 1, ANY, Sealed(Stateful(files::dir))),
+    row("endswith", 2, 2, Clear(Pure(strings::endswith))),
+    row("env", 1, 2, Sealed(Stateful(system::env))),
+    row("error", 0, ANY, Clear(Expanding(language::error))),
+    row("extension", 1, 1, Clear(Pure(strings::extension))),
+    row("fileuri", 1, 1, Clear(Stateful(uri::fileuri))),
+    row("filter", 2, 2, Sealed(Matching(patterns::filter))),
+    row("filterout", 2, 2, Sealed(Matching(patterns::filterout))),
+    row("find", 2, 2, Clear(Metered(strings::find))),
+    row("findfile", 2, ANY, Sealed(Stateful(files::findfile))),
+    row("findlast", 2, 2, Clear(Metered(strings::findlast))),
+    row("first", 0, ANY, Sealed(Metered(lists::first))),
+    row("fmodified", 1, ANY, Sealed(Stateful(files::fmodified))),
+    row("foreach", 1, ANY, Sealed(Expanding(language::foreach))),
+    row("format", 1, ANY, Sealed(Expanding(format::format))),
+    row("frange", 1, 2, Clear(Pure(versions::frange))),
+    row("get", 2, 2, Sealed(Metered(lists::get))),
+    row("glob", 1, 1, Clear(Matching(patterns::glob))),
+    row("if", 1, 3, Sealed(Expanding(language::choose))),
+    row("indexof", 2, ANY, Sealed(Metered(lists::indexof))),
+    row("is", 2, ANY, Clear(Pure(strings::is))),
+    row("isdir", 0, ANY, Clear(Stateful(files::isdir))),
+    row("isempty", 0, ANY, Clear(Pure(strings::isempty))),
+    row("isfile", 1, ANY, Clear(Stateful(files::isfile))),
+    row("isnumber", 1, ANY, Clear(Matching(numbers::isnumber))),
+    row("join", 0, ANY, Sealed(Metered(lists::join))),
+    row("last", 0, ANY, Sealed(Metered(lists::last))),
+    row("lastindexof", 2, ANY, Sealed(Metered(lists::lastindexof))),
+    row("length", 0, 1, Clear(Pure(strings::length))),
+    row("list", 0, ANY, Sealed(Expanding(lists::list))),
+    row("literal", 1, 1, Sealed(Stateful(language::literal))),
+    row("long2date", 0, ANY, Clear(Pure(time::long2date))),
+    row("lsa", 1, ANY, Sealed(Stateful(files::lsa))),
+    row("lsr", 1, ANY, Sealed(Stateful(files::lsr))),
+    row("map", 1, ANY, Sealed(Expanding(language::map))),
+    row("matches", 2, 2, Clear(Matching(patterns::matches))),
+    row("maven_version", 1, 1, Clear(Pure(versions::cleanup))),
+    row("max", 1, ANY, Sealed(Metered(lists::max))),
+    row("min", 1, ANY, Sealed(Metered(lists::min))),
+    row("ncompare", 2, 2, Clear(Pure(numbers::ncompare))),
+    row("nmax", 1, ANY, Sealed(Stateful(numbers::nmax))),
+    row("nmin", 1, ANY, Sealed(Stateful(numbers::nmin))),
+    row("now", 0, 1, Clear(Expanding(time::now))),
+    row("nsort", 0, ANY, Sealed(Metered(lists::nsort))),
+    row("osfile", 2, 2, Clear(Stateful(files::osfile))),
+    row("path", 0, ANY, Sealed(Metered(lists::path))),
+    row("pathseparator", 0, ANY, Clear(Pure(files::pathseparator))),
+    row("propertiesdir", 0, 0, Clear(Stateful(files::propertiesdir))),
+    row("propertiesname", 0, 0, Clear(Stateful(files::propertiesname))),
+    row("rand", 1, 2, Clear(Pure(numbers::rand))),
+    row("random", 0, ANY, Clear(Metered(numbers::random))),
     row("range", 1, 2, Partial(versions::range)),
-    row("reject", 2, 2, Sealed(patterns::filterout)),
-    row("removeall", 0, 2, Sealed(lists::removeall)),
-    row("replace", 2, 4, Sealed(patterns::replace)),
-    row("replacelist", 2, 4, Sealed(patterns::replacelist)),
-    row("replacestring", 2, 3, Sealed(patterns::subst)),
-    row("retainall", 0, 2, Sealed(lists::retainall)),
-    row("reverse", 1, ANY, Sealed(lists::reverse)),
-    row("select", 2, 2, Sealed(patterns::filter)),
-    row("separator", 0, ANY, Clear(files::separator)),
-    row("size", 0, ANY, Sealed(lists::size)),
-    row("sjoin", 1, ANY, Sealed(lists::sjoin)),
-    row("sort", 0, ANY, Sealed(lists::sort)),
-    row("split", 1, ANY, Sealed(patterns::split)),
-    row("startswith", 2, 2, Clear(strings::startswith)),
-    row("stem", 1, 1, Clear(strings::stem)),
-    row("sublist", 3, ANY, Sealed(lists::sublist)),
-    row("subst", 2, 4, Sealed(patterns::subst)),
-    row("substring", 2, 3, Clear(strings::substring)),
-    row("sum", 1, ANY, Sealed(numbers::sum)),
-    row("system", 1, 2, Sealed(system::system)),
-    row("system_allow_fail", 0, ANY, Sealed(system::system_allow_fail)),
-    row("template", 2, ANY, Sealed(language::template)),
-    row("thisfile", 0, ANY, Clear(files::thisfile)),
-    row("toclassname", 1, 1, Sealed(strings::toclassname)),
-    row("toclasspath", 1, 2, Sealed(strings::toclasspath)),
-    row("tolower", 1, 1, Sealed(strings::tolower)),
-    row("toupper", 1, 1, Sealed(strings::toupper)),
-    row("trim", 1, 1, Clear(strings::trim)),
-    row("tstamp", 0, ANY, Clear(time::tstamp)),
-    row("unescape", 0, ANY, Sealed(strings::unescape)),
-    row("uniq", 0, ANY, Sealed(lists::uniq)),
-    row("uri", 1, 2, Clear(uri::uri)),
-    row("vcompare", 2, 2, Clear(versions::vcompare)),
+    row("reject", 2, 2, Sealed(Matching(patterns::filterout))),
+    row("removeall", 0, 2, Sealed(Metered(lists::removeall))),
+    row("replace", 2, 4, Sealed(Matching(patterns::replace))),
+    row("replacelist", 2, 4, Sealed(Matching(patterns::replacelist))),
+    row("replacestring", 2, 3, Sealed(Matching(patterns::subst))),
+    row("retainall", 0, 2, Sealed(Metered(lists::retainall))),
+    row("reverse", 1, ANY, Sealed(Metered(lists::reverse))),
+    row("select", 2, 2, Sealed(Matching(patterns::filter))),
+    row("separator", 0, ANY, Clear(Pure(files::separator))),
+    row("size", 0, ANY, Sealed(Metered(lists::size))),
+    row("sjoin", 1, ANY, Sealed(Metered(lists::sjoin))),
+    row("sort", 0, ANY, Sealed(Metered(lists::sort))),
+    row("split", 1, ANY, Sealed(Matching(patterns::split))),
+    row("startswith", 2, 2, Clear(Pure(strings::startswith))),
+    row("stem", 1, 1, Clear(Pure(strings::stem))),
+    row("sublist", 3, ANY, Sealed(Metered(lists::sublist))),
+    row("subst", 2, 4, Sealed(Matching(patterns::subst))),
+    row("substring", 2, 3, Clear(Pure(strings::substring))),
+    row("sum", 1, ANY, Sealed(Metered(numbers::sum))),
+    row("system", 1, 2, Sealed(Stateful(system::system))),
+    row("system_allow_fail", 0, ANY, Sealed(Stateful(system::system_allow_fail))),
+    row("template", 2, ANY, Sealed(Expanding(language::template))),
+    row("thisfile", 0, ANY, Clear(Stateful(files::thisfile))),
+    row("toclassname", 1, 1, Sealed(Stateful(strings::toclassname))),
+    row("toclasspath", 1, 2, Sealed(Metered(strings::toclasspath))),
+    row("tolower", 1, 1, Sealed(Pure(strings::tolower))),
+    row("toupper", 1, 1, Sealed(Pure(strings::toupper))),
+    row("trim", 1, 1, Clear(Pure(strings::trim))),
+    row("tstamp", 0, ANY, Clear(Expanding(time::tstamp))),
+    row("unescape", 0, ANY, Sealed(Pure(strings::unescape))),
+    row("uniq", 0, ANY, Sealed(Metered(lists::uniq))),
+    row("uri", 1, 2, Clear(Stateful(uri::uri))),
+    row("vcompare", 2, 2, Clear(Pure(versions::vcompare))),
     row("version", 1, 2, Partial(versions::version)),
-    row("version_cleanup", 1, 1, Clear(versions::cleanup)),
+    row("version_cleanup", 1, 1, Clear(Pure(versions::cleanup))),
     row("versionmask", 1, 2, Partial(versions::version)),
-    row("vmax", 1, ANY, Sealed(versions::vmax)),
-    row("vmin", 1, ANY, Sealed(versions::vmin)),
-    row("warning", 0, ANY, Clear(language::warning)),
+    row("vmax", 1, ANY, Sealed(Metered(versions::vmax))),
+    row("vmin", 1, ANY, Sealed(Metered(versions::vmin))),
+    row("warning", 0, ANY, Clear(Stateful(language::warning))),
 
     refused("bsn", JAR), refused("classes", JAR), refused("ee", JAR), refused("exporters", JAR),
     refused("exports", JAR), refused("findname", JAR), refused("findpath", JAR),
@@ -192,7 +203,7 @@ pub(super) const TABLE: &[Builtin] = &[
 ];
 
 /// What macroexp adds, outside `compat`.
-pub(super) const FORMS: &[Builtin] = &[
+const FORMS: &[Builtin] = &[
     row("as_c", 1, 1, Quote(Form::C)),
     row("as_is", 1, 1, Quote(Form::Is)),
     row("as_json", 1, 1, Quote(Form::Json)),
@@ -203,7 +214,82 @@ pub(super) const FORMS: &[Builtin] = &[
     row("as_yaml", 1, 1, Quote(Form::Yaml)),
 ];
 
+/// Builtins whose further arguments are numbers, patterns, paths or messages. An empty one of those
+/// can only mean that there is none, as in `${error;${if;...}}`.
+#[rustfmt::skip]
+const IGNORE_EMPTY_OPTIONS: &[&str] = &[
+    "base64", "basename", "bytes", "dir", "error", "isdir", "lsa", "lsr", "now", "rand", "random",
+    "subst", "substring", "system", "toclasspath", "tstamp", "uri", "warning",
+];
+
+/// A table that holds the builtins alone.
+pub(super) fn table(is_compat: bool) -> Table {
+    let mut table = Table::default();
+    for index in 0..TABLE.len() + if is_compat { 0 } else { FORMS.len() } {
+        let id = BuiltinId(index);
+        table.add_builtin(Builtin::of(id).name, id);
+    }
+    table
+}
+
 impl Builtin {
+    #[inline(always)]
+    pub(super) fn of(BuiltinId(index): BuiltinId) -> &'static Self {
+        if index < TABLE.len() {
+            &TABLE[index]
+        } else {
+            &FORMS[index - TABLE.len()]
+        }
+    }
+
+    /// How many of `count` arguments it wants, where the last of them have expanded to nothing.
+    pub(super) fn heeded(&self, count: usize) -> usize {
+        count.min(if IGNORE_EMPTY_OPTIONS.contains(&self.name) {
+            self.least
+        } else {
+            self.most
+        })
+    }
+
+    /// Its result, or `None` if the call stays.
+    pub(super) fn call(
+        &self,
+        bnd: &mut dyn Expand,
+        arguments: &mut Arguments,
+        call: &Call<'_>,
+    ) -> Result<Option<Vec<u8>>> {
+        let state = bnd.state();
+        state.context.meter.step(6 + call.key.len() as u64 / 16)?;
+        let seal = prepare(arguments, matches!(self.run, Clear(_)), call.key);
+        let result = match self.run {
+            _ if arguments.len() < self.least || arguments.len() > self.most => {
+                Err(self.wrong_count(arguments.len()))
+            }
+            Clear(function) | Sealed(function) => {
+                let text = match function {
+                    Pure(run) => run(arguments),
+                    Metered(run) => run(&mut state.context.meter, arguments),
+                    Matching(run) => run(&mut state.matcher(), arguments),
+                    Stateful(run) => run(state, arguments),
+                    Expanding(run) => run(bnd, arguments),
+                };
+                match text {
+                    Ok(text) => return Ok(Some(resealed(seal, text))),
+                    Err(error) => Err(error),
+                }
+            }
+            Partial(run) => run(bnd, arguments),
+            Quote(form) => language::quote(bnd, form, &arguments[0]),
+            Refused(need) => Err(refusal(self.name, need)),
+        };
+        result.or_else(|mut error| {
+            if error.location().is_some() || error.kind() == ErrorKind::Limit {
+                error = call.led_to(self.name.as_bytes(), error);
+            }
+            bnd.tolerate(error).map(|()| None)
+        })
+    }
+
     /// Whether `def` finds it by its name alone.
     pub(super) fn is_name(&self, is_compat: bool) -> bool {
         (is_compat || self.least == 0) && !matches!(self.run, Refused(_))
@@ -211,7 +297,9 @@ impl Builtin {
 
     #[cold]
     fn wrong_count(&self, count: usize) -> Error {
-        let (name, least, most) = (self.name, self.least, self.most);
+        let Self {
+            name, least, most, ..
+        } = *self;
         let (wanted, last) = match most {
             ANY => (format!("at least {least}"), least),
             _ if least == most => (least.to_string(), least),
@@ -229,63 +317,6 @@ impl Builtin {
     }
 }
 
-impl Bnd {
-    /// The result of a builtin, or `None` if the call stays.
-    pub(super) fn run_builtin(
-        &mut self,
-        builtin: &Builtin,
-        arguments: &mut Arguments,
-        call: &Call<'_>,
-    ) -> Result<Option<Vec<u8>>> {
-        self.context.meter.step(6 + call.key.len() as u64 / 16)?;
-        let is_clear = matches!(builtin.run, Clear(_));
-        let seal = prepare(arguments, is_clear, call.key);
-        let result = match builtin.run {
-            _ if arguments.len() < builtin.least || arguments.len() > builtin.most => {
-                Err(builtin.wrong_count(arguments.len()))
-            }
-            Clear(run) | Sealed(run) => match run(self, arguments) {
-                Ok(text) => Ok(Some(resealed(seal, text))),
-                Err(error) => Err(error),
-            },
-            Partial(run) => run(self, arguments),
-            Quote(form) => language::quote(self, form, &arguments[0]),
-            Refused(need) => Err(refusal(builtin.name, need)),
-        };
-        match result {
-            Err(error) => self.fail_builtin(error, builtin, call),
-            done => done,
-        }
-    }
-
-    #[cold]
-    fn fail_builtin(
-        &mut self,
-        mut error: Error,
-        builtin: &Builtin,
-        call: &Call<'_>,
-    ) -> Result<Option<Vec<u8>>> {
-        if error.location().is_some() || error.kind() == ErrorKind::Limit {
-            error = in_expansion(error, builtin.name.as_bytes(), call);
-        }
-        self.tolerate(error)?;
-        Ok(None)
-    }
-
-    /// Fails with `error`, unless `-failok` makes a warning of it.
-    pub(super) fn tolerate(&mut self, error: Error) -> Result<()> {
-        if let ErrorKind::Failed | ErrorKind::Io = error.kind()
-            && let Some(setting) = self.macros.meaning(b"-failok").property
-            && flag(&unseal(
-                &self.expanded(&setting.text, setting.place.as_ref())?,
-            ))
-        {
-            return self.warn(error);
-        }
-        Err(error)
-    }
-}
-
 /// Turns each `\;` into `;`. If `unseals`, opens the values too and gives the result's seal.
 fn prepare(arguments: &mut Arguments, unseals: bool, key: &[u8]) -> Option<Seal> {
     let seal = if unseals { sealed::seal_of(key) } else { None };
@@ -294,11 +325,13 @@ fn prepare(arguments: &mut Arguments, unseals: bool, key: &[u8]) -> Option<Seal>
     }
     for argument in arguments {
         // Every semicolon that is left follows its backslash.
-        let (mut plain, mut done) = (Vec::new(), 0);
+        let mut plain = Vec::new();
+        let mut done = 0;
         let mut semicolon = find_byte(argument, 0, b';');
         while semicolon < argument.len() {
             plain.extend_from_slice(&argument[done..semicolon - 1]);
-            (done, semicolon) = (semicolon, find_byte(argument, semicolon + 1, b';'));
+            done = semicolon;
+            semicolon = find_byte(argument, semicolon + 1, b';');
         }
         plain.extend_from_slice(&argument[done..]);
         *argument = match seal {
@@ -309,16 +342,6 @@ fn prepare(arguments: &mut Arguments, unseals: bool, key: &[u8]) -> Option<Seal>
     seal
 }
 
-/// `text`, sealed if it was made from a value.
-fn resealed(seal: Option<Seal>, text: Vec<u8>) -> Vec<u8> {
-    let (Some(seal), false) = (seal, text.is_empty()) else {
-        return text;
-    };
-    let mut out = Vec::new();
-    seal.write(&text, &mut out);
-    out
-}
-
 #[cold]
 fn refusal(name: &str, need: &str) -> Error {
     let message = format!("bnd's `{name}` needs {need}, so macroexp does not have it");
@@ -327,24 +350,15 @@ fn refusal(name: &str, need: &str) -> Error {
     ))
 }
 
-/// The argument at `index`, or `default`.
-fn optional<'a>(arguments: &'a Arguments, index: usize, default: &'a [u8]) -> &'a [u8] {
-    match arguments.get(index) {
-        Some(argument) => argument,
-        None => default,
-    }
-}
-
-fn truth(holds: bool) -> Made {
-    Ok(if holds { "true" } else { "false" }.into())
-}
-
-fn decimal(number: i64) -> Made {
-    Ok(number.to_string().into())
-}
-
 #[cfg(test)]
 mod tests {
+    #[test]
+    fn only_builtins_ignore_empty_options() {
+        for name in super::IGNORE_EMPTY_OPTIONS {
+            assert!(super::TABLE.iter().any(|it| it.name == *name), "{name}");
+        }
+    }
+
     #[test]
     fn the_docs_list_every_builtin() {
         let names: Vec<_> = super::TABLE

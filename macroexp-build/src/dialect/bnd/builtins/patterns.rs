@@ -1,99 +1,87 @@
 //! Builtins that take a regular expression.
 
-use super::super::java;
-use super::super::list::Items;
-use super::super::selector;
-use super::{Arguments, Bnd, Made, optional, resealed, truth};
+use super::super::syntax::java;
+use super::super::syntax::list::{self, Items};
+use super::super::syntax::matcher::Matcher;
+use super::super::syntax::selector;
+use super::common::{Arguments, optional, resealed, truth};
 use crate::runtime::{Error, Result};
 use crate::text::bytes::{find_byte, lossy, shown};
-use crate::text::regex::{Captures, Encoding, Regex};
+use crate::text::regex::Regex;
 use crate::text::sealed::{self, seal_of, unseal};
 
-pub(super) fn matches(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    let regex = bnd.regex(&arguments[1])?;
-    truth(bnd.matches_whole(&regex, &arguments[0])?)
+pub(super) fn matches(matcher: &mut Matcher<'_>, arguments: &Arguments) -> Result<Vec<u8>> {
+    let regex = matcher.regex(&arguments[1])?;
+    truth(matcher.matches_whole(&regex, &arguments[0])?)
 }
 
-pub(super) fn filter(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    by_match(bnd, arguments, true)
+pub(super) fn filter(matcher: &mut Matcher<'_>, arguments: &Arguments) -> Result<Vec<u8>> {
+    by_match(matcher, arguments, true)
 }
 
-pub(super) fn filterout(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    by_match(bnd, arguments, false)
+pub(super) fn filterout(matcher: &mut Matcher<'_>, arguments: &Arguments) -> Result<Vec<u8>> {
+    by_match(matcher, arguments, false)
 }
 
-fn by_match(bnd: &mut Bnd, arguments: &Arguments, keeps_matches: bool) -> Made {
-    let regex = bnd.regex(&unseal(&arguments[1]))?;
+fn by_match(
+    matcher: &mut Matcher<'_>,
+    arguments: &Arguments,
+    keeps_matches: bool,
+) -> Result<Vec<u8>> {
+    let regex = matcher.regex(&unseal(&arguments[1]))?;
     let mut kept = Vec::new();
-    for item in bnd.items(&arguments[..1])? {
-        if bnd.matches_whole(&regex, &unseal(&item))? == keeps_matches {
+    for item in list::items(matcher.meter, &arguments[..1])? {
+        if matcher.matches_whole(&regex, &unseal(&item))? == keeps_matches {
             kept.push(item);
         }
     }
-    bnd.joined(&kept, b",")
+    list::joined(matcher.meter, &kept, b",")
 }
 
-pub(super) fn glob(bnd: &mut Bnd, arguments: &Arguments) -> Made {
+pub(super) fn glob(matcher: &mut Matcher<'_>, arguments: &Arguments) -> Result<Vec<u8>> {
     let regex = match &arguments[0][..] {
         [b'!', pattern @ ..] => [b"(?!", &selector::glob(pattern)[..], b")"].concat(),
         pattern => selector::glob(pattern),
     };
-    bnd.regex(&regex)?;
+    matcher.regex(&regex)?;
     Ok(regex)
 }
 
-/// The first match from `from`, which moves on to where the next search starts.
-fn next_match(
-    bnd: &mut Bnd,
-    regex: &Regex,
-    text: &[u8],
-    from: &mut usize,
-) -> Result<Option<Captures>> {
-    if *from > text.len() {
-        return Ok(None);
-    }
-    let Ok(found) = regex.find(text, *from, &mut bnd.context.meter.fuel) else {
-        return Err(bnd.context.meter.out_of_steps());
-    };
-    if let Some(found) = &found {
-        *from = match found.end() {
-            end if end > found.start() => end,
-            end if end < text.len() => end + Encoding::Utf8.char_at(text, end).1,
-            end => end + 1,
-        };
-    }
-    Ok(found)
-}
-
-pub(super) fn split(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    let regex = bnd.regex(&unseal(&arguments[0]))?;
+pub(super) fn split(matcher: &mut Matcher<'_>, arguments: &Arguments) -> Result<Vec<u8>> {
+    let regex = matcher.regex(&unseal(&arguments[0]))?;
     let mut pieces = Vec::new();
     for argument in &arguments[1..] {
-        let (seal, text) = (seal_of(argument), unseal(argument));
-        let (mut done, mut from) = (0, 0);
+        let seal = seal_of(argument);
+        let text = unseal(argument);
+        let mut done = 0;
+        let mut from = 0;
         while done < text.len() {
-            let (end, next) = match next_match(bnd, &regex, &text, &mut from)? {
+            let (end, next) = match matcher.next_match(&regex, &text, &mut from)? {
                 Some(found) => (found.start(), found.end()),
                 None => (text.len(), text.len()),
             };
             if end > done {
-                bnd.add_item(&mut pieces, resealed(seal, text[done..end].to_vec()))?;
+                list::add_item(
+                    matcher.meter,
+                    &mut pieces,
+                    resealed(seal, text[done..end].to_vec()),
+                )?;
             }
             done = next;
         }
     }
-    bnd.joined(&pieces, b",")
+    list::joined(matcher.meter, &pieces, b",")
 }
 
 /// Also `replacestring`, which has no count.
-pub(super) fn subst(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    let regex = bnd.regex(&unseal(&arguments[1]))?;
+pub(super) fn subst(matcher: &mut Matcher<'_>, arguments: &Arguments) -> Result<Vec<u8>> {
+    let regex = matcher.regex(&unseal(&arguments[1]))?;
     let most = match arguments.get(3) {
         Some(count) => java::int(&unseal(count))?,
         None => i64::MAX,
     };
     replaced(
-        bnd,
+        matcher,
         &regex,
         &arguments[0],
         optional(arguments, 2, b""),
@@ -101,34 +89,47 @@ pub(super) fn subst(bnd: &mut Bnd, arguments: &Arguments) -> Made {
     )
 }
 
-pub(super) fn replace(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    let items = bnd.plain_items(&arguments[..1])?;
-    replace_each(bnd, items, arguments)
+pub(super) fn replace(matcher: &mut Matcher<'_>, arguments: &Arguments) -> Result<Vec<u8>> {
+    let items = list::plain_items(matcher.meter, &arguments[..1])?;
+    replace_each(matcher, items, arguments)
 }
 
-pub(super) fn replacelist(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    let items = bnd.items(&arguments[..1])?;
-    replace_each(bnd, items, arguments)
+pub(super) fn replacelist(matcher: &mut Matcher<'_>, arguments: &Arguments) -> Result<Vec<u8>> {
+    let items = list::items(matcher.meter, &arguments[..1])?;
+    replace_each(matcher, items, arguments)
 }
 
-fn replace_each(bnd: &mut Bnd, mut items: Items, arguments: &Arguments) -> Made {
-    let regex = bnd.regex(&unseal(&arguments[1]))?;
-    let (with, mut size) = (optional(arguments, 2, b""), 0);
+fn replace_each(
+    matcher: &mut Matcher<'_>,
+    mut items: Items,
+    arguments: &Arguments,
+) -> Result<Vec<u8>> {
+    let regex = matcher.regex(&unseal(&arguments[1]))?;
+    let with = optional(arguments, 2, b"");
+    let mut size = 0;
     for item in &mut items {
-        *item = replaced(bnd, &regex, item, with, i64::MAX)?;
+        *item = replaced(matcher, &regex, item, with, i64::MAX)?;
         size += item.len();
-        bnd.context.meter.check_size(size)?;
+        matcher.meter.check_size(size)?;
     }
-    bnd.joined(&items, optional(arguments, 3, b","))
+    list::joined(matcher.meter, &items, optional(arguments, 3, b","))
 }
 
 /// A value in `with` is plain text, even if it has a `$` or a backslash.
-fn replaced(bnd: &mut Bnd, regex: &Regex, text: &[u8], with: &[u8], mut most: i64) -> Made {
-    let (seal, text) = (seal_of(text), &*unseal(text));
+fn replaced(
+    matcher: &mut Matcher<'_>,
+    regex: &Regex,
+    text: &[u8],
+    with: &[u8],
+    mut most: i64,
+) -> Result<Vec<u8>> {
+    let seal = seal_of(text);
+    let text = &*unseal(text);
     let mut out = Vec::new();
-    let (mut done, mut from) = (0, 0);
+    let mut done = 0;
+    let mut from = 0;
     while most > 0
-        && let Some(found) = next_match(bnd, regex, text, &mut from)?
+        && let Some(found) = matcher.next_match(regex, text, &mut from)?
     {
         let before = out.len();
         out.extend_from_slice(&text[done..found.start()]);
@@ -147,16 +148,15 @@ fn replaced(bnd: &mut Bnd, regex: &Regex, text: &[u8], with: &[u8], mut most: i6
                         return Err(bad_replacement(with, "has a `$` that names no group"));
                     };
                     out.extend_from_slice(&text[found.group(number).unwrap_or(0..0)]);
-                    bnd.context.meter.check_size(out.len())?;
+                    matcher.meter.check_size(out.len())?;
                 }
                 _ => out.push(byte),
             }
         }
-        bnd.context
-            .meter
-            .step_over(out.len() - before + with.len())?;
-        bnd.context.meter.check_size(out.len())?;
-        (done, most) = (found.end(), most - 1);
+        matcher.meter.step_over(out.len() - before + with.len())?;
+        matcher.meter.check_size(out.len())?;
+        done = found.end();
+        most -= 1;
     }
     out.extend_from_slice(&text[done..]);
     Ok(match seal {
@@ -178,7 +178,8 @@ fn group(regex: &Regex, rest: &mut &[u8]) -> Option<usize> {
         if longer > regex.groups() {
             break;
         }
-        (number, *rest) = (Some(longer), after);
+        number = Some(longer);
+        *rest = after;
     }
     number
 }

@@ -3,45 +3,47 @@
 use std::io::Write;
 use std::process::Stdio;
 
-use super::super::java::trim;
-use super::{Arguments, Bnd, Made, optional, resealed};
-use crate::runtime::{Error, ErrorKind};
+use super::super::state::State;
+use super::super::syntax::java::trim;
+use super::common::{Arguments, optional, resealed};
+use crate::runtime::{Error, ErrorKind, Result};
 use crate::text::bytes::{shown, words};
 use crate::text::path;
 use crate::text::sealed::{seal_of, unseal};
 
 const STEPS_TO_START: u64 = 2000;
 
-pub(super) fn env(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    Ok(match bnd.context.host.variable(&arguments[0]) {
+pub(super) fn env(state: &mut State, arguments: &Arguments) -> Result<Vec<u8>> {
+    Ok(match state.context.host.variable(&arguments[0]) {
         Some(text) => text,
         None => optional(arguments, 1, b"").to_vec(),
     })
 }
 
-pub(super) fn system(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    run(bnd, "`${system}`", arguments)
+pub(super) fn system(state: &mut State, arguments: &Arguments) -> Result<Vec<u8>> {
+    run(state, "`${system}`", arguments)
 }
 
-pub(super) fn system_allow_fail(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    match run(bnd, "`${system_allow_fail}`", arguments) {
+pub(super) fn system_allow_fail(state: &mut State, arguments: &Arguments) -> Result<Vec<u8>> {
+    match run(state, "`${system_allow_fail}`", arguments) {
         Err(error) if matches!(error.kind(), ErrorKind::Failed | ErrorKind::Io) => Ok(Vec::new()),
         result => result,
     }
 }
 
-fn run(bnd: &mut Bnd, what: &str, arguments: &Arguments) -> Made {
+fn run(state: &mut State, what: &str, arguments: &Arguments) -> Result<Vec<u8>> {
     let line = optional(arguments, 0, b"");
     let [program, rest @ ..] = &words(line)[..] else {
         return Err(Error::failed("there is no command to run"));
     };
-    let (program, host) = (path::from_bytes(program), &bnd.context.host);
+    let program = path::from_bytes(program);
+    let host = &state.context.host;
     let mut command = host.command(what, program.as_os_str())?;
-    bnd.context.meter.step(STEPS_TO_START)?;
+    state.context.meter.step(STEPS_TO_START)?;
     for word in rest {
         command.arg(path::from_bytes(word));
     }
-    command.current_dir(host.absolute(&bnd.base));
+    command.current_dir(host.absolute(&state.base));
     command.stdin(Stdio::null());
     if let Some(input) = arguments.get(1) {
         let input = unseal(input).into_owned();

@@ -1,9 +1,9 @@
 //! Builtins for URIs, which Java resolves by RFC 2396.
 
-use super::super::java::not_a;
-use super::super::paths::scheme_length;
-use super::strings::after_last;
-use super::{Arguments, Bnd, Made};
+use super::super::state::State;
+use super::super::state::paths::scheme_length;
+use super::super::syntax::java::{after_last, not_a};
+use super::common::Arguments;
 use crate::runtime::Result;
 use crate::text::bytes::{find_byte, skip};
 
@@ -12,12 +12,12 @@ fn is_forbidden(byte: u8) -> bool {
     byte <= b' ' || b"\"<>\\^`{|}\x7F".contains(&byte)
 }
 
-pub(super) fn fileuri(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    Ok(file_uri(bnd, &arguments[0]))
+pub(super) fn fileuri(state: &mut State, arguments: &Arguments) -> Result<Vec<u8>> {
+    Ok(file_uri(state, &arguments[0]))
 }
 
-fn file_uri(bnd: &mut Bnd, name: &[u8]) -> Vec<u8> {
-    let file = bnd.absolute_text(name);
+fn file_uri(state: &mut State, name: &[u8]) -> Vec<u8> {
+    let file = state.absolute_text(name);
     let mut uri = b"file:/".to_vec();
     for &byte in file.strip_prefix(b"/").unwrap_or(&file) {
         if is_forbidden(byte) || b"#?%[]".contains(&byte) {
@@ -27,7 +27,7 @@ fn file_uri(bnd: &mut Bnd, name: &[u8]) -> Vec<u8> {
         }
     }
     let is_folder = name.is_empty()
-        || matches!(bnd.context.host.metadata(&bnd.path(name)), Ok(found) if found.is_dir());
+        || matches!(state.context.host.metadata(&state.path(name)), Ok(found) if found.is_dir());
     if is_folder && !uri.ends_with(b"/") {
         uri.push(b'/');
     }
@@ -66,20 +66,21 @@ fn parts(text: &[u8]) -> Result<Parts<'_>> {
     })
 }
 
-pub(super) fn uri(bnd: &mut Bnd, arguments: &Arguments) -> Made {
+pub(super) fn uri(state: &mut State, arguments: &Arguments) -> Result<Vec<u8>> {
     let reference = parts(&arguments[0])?;
     if !matches!(reference.scheme, b"" | b"file:") {
         return Ok(arguments[0].clone());
     }
     let base = match arguments.get(1) {
         Some(base) => base.clone(),
-        None => file_uri(bnd, b""),
+        None => file_uri(state, b""),
     };
     let mut base = parts(&base)?;
     let mut path = reference.path.to_vec();
     if !base.scheme.is_empty() && base.authority.is_empty() && !base.path.starts_with(b"/") {
         // Nothing is relative to such a base as `urn:x`.
-        (base.scheme, base.authority) = (b"", reference.authority);
+        base.scheme = b"";
+        base.authority = reference.authority;
     } else if !reference.authority.is_empty() {
         base.authority = reference.authority;
     } else if !path.starts_with(b"/") {
@@ -94,7 +95,8 @@ pub(super) fn uri(bnd: &mut Bnd, arguments: &Arguments) -> Made {
 
 fn normalised(path: &[u8]) -> Vec<u8> {
     let mut kept: Vec<&[u8]> = Vec::new();
-    let (mut start, mut is_folder) = (0, false);
+    let mut start = 0;
+    let mut is_folder = false;
     while start <= path.len() {
         let end = find_byte(path, start, b'/');
         is_folder = true;

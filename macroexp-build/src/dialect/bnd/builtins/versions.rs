@@ -2,56 +2,68 @@
 
 use std::cmp::Ordering;
 
-use super::super::expr::flag;
-use super::super::java::not_a;
-use super::super::scan::brackets_at;
-use super::super::version::{Version, check_mask, cleaned, range_parts};
-use super::{Arguments, Bnd, Made, decimal, optional};
-use crate::runtime::{Error, Result};
+use super::super::expand::Expand;
+use super::super::syntax::call::brackets_at;
+use super::super::syntax::java::{flag, not_a};
+use super::super::syntax::list;
+use super::super::syntax::version::{Version, check_mask, cleaned, range_parts};
+use super::common::{Arguments, decimal, optional};
+use crate::runtime::{Error, Meter, Result};
 use crate::text::bytes::shown;
 use crate::text::sealed::unseal;
 
 /// The release of bnd that this dialect follows.
 const RELEASE: &str = "5.0.1";
 
-pub(super) fn bndversion(_: &mut Bnd, _: &Arguments) -> Made {
+pub(super) fn bndversion(_: &Arguments) -> Result<Vec<u8>> {
     Ok(RELEASE.into())
 }
 
-pub(super) fn cleanup(_: &mut Bnd, arguments: &Arguments) -> Made {
+pub(super) fn cleanup(arguments: &Arguments) -> Result<Vec<u8>> {
     Ok(cleaned(&arguments[0]))
 }
 
-pub(super) fn vcompare(_: &mut Bnd, arguments: &Arguments) -> Made {
+pub(super) fn vcompare(arguments: &Arguments) -> Result<Vec<u8>> {
     decimal(Version::parse(&arguments[0])?.compare(&Version::parse(&arguments[1])?) as i64)
 }
 
-pub(super) fn vmin(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    extreme(bnd, arguments, Ordering::Less)
+pub(super) fn vmin(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
+    extreme(meter, arguments, Ordering::Less)
 }
 
-pub(super) fn vmax(bnd: &mut Bnd, arguments: &Arguments) -> Made {
-    extreme(bnd, arguments, Ordering::Greater)
+pub(super) fn vmax(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
+    extreme(meter, arguments, Ordering::Greater)
 }
 
-fn extreme(bnd: &mut Bnd, lists: &Arguments, better: Ordering) -> Made {
-    let (mut best, mut spelling) = (None, b"0".to_vec());
-    for item in bnd.plain_items(lists)? {
+fn extreme(meter: &mut Meter, lists: &Arguments, better: Ordering) -> Result<Vec<u8>> {
+    let mut best = None;
+    let mut spelling = b"0".to_vec();
+    for item in list::plain_items(meter, lists)? {
         let version = Version::parse(&unseal(&item))?;
         if !matches!(&best, Some(best) if version.compare(best) != better) {
-            (best, spelling) = (Some(version), item);
+            best = Some(version);
+            spelling = item;
         }
     }
     Ok(spelling)
 }
 
 /// The second argument or the property `@`. `None` while `template` has yet to supply it.
-fn subject(bnd: &mut Bnd, arguments: &Arguments) -> Result<Option<Version>> {
+fn subject(bnd: &mut dyn Expand, arguments: &Arguments) -> Result<Option<Version>> {
     let text = match arguments.get(1) {
         Some(text) if is_attribute_call(text) => None,
-        Some(text) => Some(text.clone()),
-        None => bnd.look_up(b"@")?,
+        Some(text) if !text.is_empty() => Some(text.clone()),
+        _ => bnd.look_up(b"@")?,
     };
+    // The call would stay in the output for ever, as no later pass can fill an empty argument.
+    let state = bnd.state();
+    if let (None, [_, empty]) = (&text, arguments)
+        && empty.is_empty()
+        && !state.context.settings.lenient
+        && !state.surroundings.is_dropped
+    {
+        return Err(Error::failed("the version is empty"));
+    }
     match text {
         Some(text) => Ok(Some(Version::parse(&unseal(&text))?)),
         None => Ok(None),
@@ -64,13 +76,13 @@ fn is_attribute_call(text: &[u8]) -> bool {
             if text[1 + open.len()..].starts_with(b"@") && text.ends_with(close))
 }
 
-pub(super) fn version(bnd: &mut Bnd, arguments: &Arguments) -> Result<Option<Vec<u8>>> {
+pub(super) fn version(bnd: &mut dyn Expand, arguments: &Arguments) -> Result<Option<Vec<u8>>> {
     let mask = unseal(&arguments[0]);
     check_mask(&mask)?;
     Ok(subject(bnd, arguments)?.map(|version| version.masked(&mask)))
 }
 
-pub(super) fn range(bnd: &mut Bnd, arguments: &Arguments) -> Result<Option<Vec<u8>>> {
+pub(super) fn range(bnd: &mut dyn Expand, arguments: &Arguments) -> Result<Option<Vec<u8>>> {
     let masks = unseal(&arguments[0]);
     let Some((open, low, high, close)) = range_parts(&masks) else {
         return Err(not_a("range of masks, such as `[==,+)`", &masks));
@@ -80,7 +92,8 @@ pub(super) fn range(bnd: &mut Bnd, arguments: &Arguments) -> Result<Option<Vec<u
     let Some(version) = subject(bnd, arguments)? else {
         return Ok(None);
     };
-    let (low, high) = (version.masked(low), version.masked(high));
+    let low = version.masked(low);
+    let high = version.masked(high);
     let range = [&[open], &low[..], b",", &high, &[close]].concat();
     let [low, high] = ends(&low, &high, &range)?;
     if (open, close) == (b'(', b')') && low.compare(&high).is_ne() {
@@ -99,7 +112,7 @@ fn ends(low: &[u8], high: &[u8], range: &[u8]) -> Result<[Version; 2]> {
     Ok(ends)
 }
 
-pub(super) fn frange(_: &mut Bnd, arguments: &Arguments) -> Made {
+pub(super) fn frange(arguments: &Arguments) -> Result<Vec<u8>> {
     let text = &arguments[0][..];
     if text.contains(&b' ') {
         return Err(not_a("version or a range, which has no blanks", text));
@@ -113,7 +126,8 @@ pub(super) fn frange(_: &mut Bnd, arguments: &Arguments) -> Made {
             (b'[', [low, high], b')')
         }
     };
-    let (low, high) = (low.text(), high.text());
+    let low = low.text();
+    let high = high.text();
     let above = match open {
         b'[' => format!("(version>={low})"),
         _ => format!("(!(version<={low}))"),

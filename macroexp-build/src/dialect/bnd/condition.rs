@@ -1,9 +1,10 @@
-//! Truth: flags, conditions and LDAP filters.
+//! The truth of a condition, which may be an LDAP filter.
 
 use std::cmp::Ordering;
 
-use super::Bnd;
-use super::java::{self, is_whitespace, trim};
+use super::expand::Expand;
+use super::syntax::java::{self, is_whitespace, trim};
+use super::syntax::list;
 use crate::runtime::Result;
 use crate::text::bytes::{find, skip, words};
 use crate::text::sealed::unseal;
@@ -11,30 +12,16 @@ use crate::text::sealed::unseal;
 /// What stands for an unescaped `*` in an operand. It is in no UTF-8, and sorts last as bnd's does.
 const WILD: u8 = 0xFF;
 
-/// The manual's rule, by which `off`, `not` and `!true` are false.
-pub(super) fn flag(text: &[u8]) -> bool {
-    let (mut text, mut is_negated) = (trim(text), false);
-    while let [b'!', rest @ ..] = text
-        && !rest.is_empty()
-    {
-        (text, is_negated) = (trim(rest), !is_negated);
+/// The rule of `if`.
+pub(super) fn holds(bnd: &mut dyn Expand, text: &[u8]) -> Result<bool> {
+    if let text @ [b'(', .., b')'] = trim(text) {
+        bnd.state().context.meter.step(text.len() as u64 / 4)?;
+        let mut filter = Filter { text, at: 0 };
+        return Ok(filter.nested(bnd)? == Some(true) && filter.at == text.len());
     }
-    let word = text.to_ascii_lowercase();
-    matches!(&word[..], b"" | b"!" | b"false" | b"off" | b"not") == is_negated
-}
-
-impl Bnd {
-    /// The rule of `if`.
-    pub(super) fn condition(&mut self, text: &[u8]) -> Result<bool> {
-        if let text @ [b'(', .., b')'] = trim(text) {
-            self.context.meter.step(text.len() as u64 / 4)?;
-            let mut filter = Filter { text, at: 0 };
-            return Ok(filter.nested(self)? == Some(true) && filter.at == text.len());
-        }
-        let text = unseal(text);
-        let text = trim(&text);
-        Ok(!(matches!(text, b"" | b"0" | b"0.0") || text.eq_ignore_ascii_case(b"false")))
-    }
+    let text = unseal(text);
+    let text = trim(&text);
+    Ok(!(matches!(text, b"" | b"0" | b"0.0") || text.eq_ignore_ascii_case(b"false")))
 }
 
 /// Evaluates a filter as it reads it. `None` is a malformed one.
@@ -54,13 +41,13 @@ impl Filter<'_> {
         is_next
     }
 
-    fn nested(&mut self, bnd: &mut Bnd) -> Result<Option<bool>> {
+    fn nested(&mut self, bnd: &mut dyn Expand) -> Result<Option<bool>> {
         if !self.eat(b"(") {
             return Ok(None);
         }
-        bnd.enter()?;
+        bnd.state().enter()?;
         let holds = self.body(bnd);
-        bnd.depth -= 1;
+        bnd.state().leave();
         Ok(if self.eat(b")") {
             holds?
         } else {
@@ -68,7 +55,7 @@ impl Filter<'_> {
         })
     }
 
-    fn body(&mut self, bnd: &mut Bnd) -> Result<Option<bool>> {
+    fn body(&mut self, bnd: &mut dyn Expand) -> Result<Option<bool>> {
         if self.eat(b"!") {
             return Ok(self.nested(bnd)?.map(|holds| !holds));
         }
@@ -90,7 +77,7 @@ impl Filter<'_> {
         }
     }
 
-    fn comparison(&mut self, bnd: &mut Bnd) -> Result<Option<bool>> {
+    fn comparison(&mut self, bnd: &mut dyn Expand) -> Result<Option<bool>> {
         let start = self.at;
         self.at = skip(self.text, start, |byte| !b"=<>~!()*\\".contains(&byte));
         let key = trim(&self.text[start..self.at]);
@@ -105,14 +92,17 @@ impl Filter<'_> {
             [] => return Ok(None),
             [.., b'[', b']'] if operator == b"=" && operand == [WILD] => return Ok(Some(true)),
             [key @ .., b'[', b']'] => {
-                let list = bnd.look_up(key)?;
-                bnd.plain_items(list.as_slice())?
+                let text = bnd.look_up(key)?;
+                list::plain_items(&mut bnd.state().context.meter, text.as_slice())?
             }
             _ => bnd.look_up(key)?.as_slice().to_vec(),
         };
         for text in &texts {
-            bnd.context.meter.step_over(text.len() + operand.len())?;
-            if holds(&unseal(text), operator, &operand) {
+            bnd.state()
+                .context
+                .meter
+                .step_over(text.len() + operand.len())?;
+            if compares(&unseal(text), operator, &operand) {
                 return Ok(Some(true));
             }
         }
@@ -134,7 +124,7 @@ impl Filter<'_> {
     }
 }
 
-fn holds(text: &[u8], operator: &[u8], operand: &[u8]) -> bool {
+fn compares(text: &[u8], operator: &[u8], operand: &[u8]) -> bool {
     let loose = |text| java::recased(&words(text).join(&b' '), str::to_lowercase);
     match (operator, java::compare(text, operand)) {
         (b"=", _) => matches_pieces(text, operand),
@@ -148,7 +138,8 @@ fn holds(text: &[u8], operator: &[u8], operand: &[u8]) -> bool {
 
 /// Whether `text` is `pattern` with any run in place of each [`WILD`].
 fn matches_pieces(text: &[u8], pattern: &[u8]) -> bool {
-    let (mut start, mut at) = (0, 0);
+    let mut start = 0;
+    let mut at = 0;
     loop {
         let end = skip(pattern, start, |byte| byte != WILD);
         let piece = &pattern[start..end];

@@ -1,23 +1,23 @@
 //! Cutting text into items, and joining them.
 
-use super::Bnd;
 use super::java::{is_whitespace, trim};
-use crate::runtime::Result;
+use crate::runtime::{Meter, Result};
 use crate::text::bytes::find_byte;
 use crate::text::sealed::{self, unseal};
 
-pub(super) type Items = Vec<Vec<u8>>;
+pub(crate) type Items = Vec<Vec<u8>>;
 
 /// What becomes of quotation marks.
 #[derive(Clone, Copy)]
-pub(super) enum Quotes {
+pub(crate) enum Quotes {
     Kept,
     Dropped,
 }
 
 /// Reads from `at` to the next of `separators` outside quotes, and leaves `at` there.
-pub(super) fn token(text: &[u8], at: &mut usize, separators: &[u8], quotes: Quotes) -> Vec<u8> {
-    let (mut token, mut has_quotes) = (Vec::new(), false);
+pub(crate) fn token(text: &[u8], at: &mut usize, separators: &[u8], quotes: Quotes) -> Vec<u8> {
+    let mut token = Vec::new();
+    let mut has_quotes = false;
     let mut next = *at;
     loop {
         while next < text.len() && is_whitespace(text[next]) {
@@ -52,7 +52,8 @@ pub(super) fn token(text: &[u8], at: &mut usize, separators: &[u8], quotes: Quot
 
 /// Copies the quoted text that opens at `start`, and gives the offset after it.
 fn quoted(text: &[u8], start: usize, quote: u8, is_kept: bool, token: &mut Vec<u8>) -> usize {
-    let (mut done, mut at) = (start + usize::from(!is_kept), start + 1);
+    let mut done = start + usize::from(!is_kept);
+    let mut at = start + 1;
     while at < text.len() && text[at] != quote {
         if text[at] == b'\\' && at + 1 < text.len() {
             at += 1;
@@ -69,62 +70,67 @@ fn quoted(text: &[u8], start: usize, quote: u8, is_kept: bool, token: &mut Vec<u
 }
 
 /// Whether `text` is empty, or nothing but empty values.
-pub(super) fn is_nothing(text: &[u8]) -> bool {
+pub(crate) fn is_nothing(text: &[u8]) -> bool {
     text.is_empty() || text[0] == sealed::LEAD && unseal(text).is_empty()
 }
 
-impl Bnd {
-    /// Adds to `items`, counting the work and the memory.
-    pub(super) fn add_item(&mut self, items: &mut Items, item: Vec<u8>) -> Result<()> {
-        const BYTES_PER_ITEM: usize = 64;
-        items.push(item);
-        self.context.meter.step(1)?;
-        self.context.meter.check_size(items.len() * BYTES_PER_ITEM)
-    }
+/// Adds to `items`, counting the work and the memory.
+pub(crate) fn add_item(meter: &mut Meter, items: &mut Items, item: Vec<u8>) -> Result<()> {
+    const BYTES_PER_ITEM: usize = 64;
+    items.push(item);
+    meter.step(1)?;
+    meter.check_size(items.len() * BYTES_PER_ITEM)
+}
 
-    /// The items of all of `lists`, where quotes hide commas.
-    pub(super) fn items(&mut self, lists: &[Vec<u8>]) -> Result<Items> {
-        let mut items = Vec::new();
-        for list in lists {
-            let mut at = 0;
-            while at < list.len() {
-                let item = token(list, &mut at, b",", Quotes::Kept);
-                if !is_nothing(&item) {
-                    self.add_item(&mut items, item)?;
-                }
-                at += 1;
+/// The items of all of `lists`, where quotes hide commas.
+pub(crate) fn items(meter: &mut Meter, lists: &[Vec<u8>]) -> Result<Items> {
+    let mut items = Vec::new();
+    for list in lists {
+        let mut at = 0;
+        while at < list.len() {
+            let item = token(list, &mut at, b",", Quotes::Kept);
+            if !is_nothing(&item) {
+                add_item(meter, &mut items, item)?;
             }
+            at += 1;
         }
-        Ok(items)
     }
+    Ok(items)
+}
 
-    /// The items of all of `lists`, with no regard for quotes.
-    pub(super) fn plain_items(&mut self, lists: &[Vec<u8>]) -> Result<Items> {
-        let mut items = Vec::new();
-        for list in lists {
-            let mut start = 0;
-            while start < list.len() {
-                let end = find_byte(list, start, b',');
-                let item = trim(&list[start..end]);
-                if !is_nothing(item) {
-                    self.add_item(&mut items, item.to_vec())?;
-                }
-                start = end + 1;
+/// The items of all of `lists`, with no regard for quotes.
+pub(crate) fn plain_items(meter: &mut Meter, lists: &[Vec<u8>]) -> Result<Items> {
+    let mut items = Vec::new();
+    for list in lists {
+        let mut start = 0;
+        while start < list.len() {
+            let end = find_byte(list, start, b',');
+            let item = trim(&list[start..end]);
+            if !is_nothing(item) {
+                add_item(meter, &mut items, item.to_vec())?;
             }
+            start = end + 1;
         }
-        Ok(items)
     }
+    Ok(items)
+}
 
-    pub(super) fn joined(&self, items: &[Vec<u8>], separator: &[u8]) -> Result<Vec<u8>> {
-        let (mut out, mut index) = (Vec::new(), 0);
-        while index < items.len() {
-            if index > 0 {
-                out.extend_from_slice(separator);
-            }
-            out.extend_from_slice(&items[index]);
-            self.context.meter.check_size(out.len())?;
-            index += 1;
-        }
-        Ok(out)
+pub(crate) fn joined(meter: &Meter, items: &[Vec<u8>], separator: &[u8]) -> Result<Vec<u8>> {
+    let mut size = separator
+        .len()
+        .saturating_mul(items.len().saturating_sub(1));
+    for item in items {
+        size = size.saturating_add(item.len());
     }
+    meter.check_size(size)?;
+    let mut out = Vec::with_capacity(size);
+    let mut rest = items;
+    while let [item, later @ ..] = rest {
+        out.extend_from_slice(item);
+        if !matches!(later, []) {
+            out.extend_from_slice(separator);
+        }
+        rest = later;
+    }
+    Ok(out)
 }

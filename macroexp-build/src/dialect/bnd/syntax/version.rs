@@ -9,9 +9,9 @@ use crate::text::printf::read_count;
 
 const LARGEST: usize = i32::MAX as usize;
 
-pub(super) struct Version {
-    pub(super) numbers: [usize; 3],
-    pub(super) qualifier: String,
+pub(crate) struct Version {
+    pub(crate) numbers: [usize; 3],
+    pub(crate) qualifier: String,
 }
 
 fn is_qualifier(byte: u8) -> bool {
@@ -19,14 +19,15 @@ fn is_qualifier(byte: u8) -> bool {
 }
 
 impl Version {
-    pub(super) fn parse(written: &[u8]) -> Result<Self> {
+    pub(crate) fn parse(written: &[u8]) -> Result<Self> {
         Self::read(trim(written)).ok_or_else(|| {
             not_a("version", written).help("`${version_cleanup;...}` makes one of `1.0-beta.1`")
         })
     }
 
     fn read(text: &[u8]) -> Option<Self> {
-        let (mut numbers, mut at) = ([0; 3], 0);
+        let mut numbers = [0; 3];
+        let mut at = 0;
         for number in &mut numbers {
             let start = at;
             *number = read_count(text, &mut at);
@@ -41,20 +42,20 @@ impl Version {
         (skip(text, at, is_qualifier) == text.len()).then_some(Self { numbers, qualifier })
     }
 
-    pub(super) fn compare(&self, other: &Self) -> Ordering {
+    pub(crate) fn compare(&self, other: &Self) -> Ordering {
         let numbers = self.numbers.cmp(&other.numbers);
         numbers.then(self.qualifier.cmp(&other.qualifier))
     }
 
     /// With all three numbers.
-    pub(super) fn text(&self) -> String {
+    pub(crate) fn text(&self) -> String {
         let [major, minor, micro] = self.numbers;
         let dot = if self.qualifier.is_empty() { "" } else { "." };
         format!("{major}.{minor}.{micro}{dot}{}", self.qualifier)
     }
 
     /// `mask` must have passed [`check_mask`].
-    pub(super) fn masked(&self, mask: &[u8]) -> Vec<u8> {
+    pub(crate) fn masked(&self, mask: &[u8]) -> Vec<u8> {
         let is_snapshot = self.qualifier == "SNAPSHOT" || self.qualifier.ends_with("-SNAPSHOT");
         let mut out = Vec::new();
         for (index, &rule) in mask.iter().enumerate() {
@@ -79,7 +80,7 @@ impl Version {
     }
 }
 
-pub(super) fn check_mask(mask: &[u8]) -> Result<()> {
+pub(crate) fn check_mask(mask: &[u8]) -> Result<()> {
     let numbers = skip(mask, 0, |rule| b"=+-~0123456789".contains(&rule)).min(3);
     match mask[numbers..] {
         [] if numbers > 0 => Ok(()),
@@ -90,7 +91,7 @@ pub(super) fn check_mask(mask: &[u8]) -> Result<()> {
 }
 
 /// The brackets and the ends of a range such as `[1,2)`.
-pub(super) fn range_parts(text: &[u8]) -> Option<(u8, &[u8], &[u8], u8)> {
+pub(crate) fn range_parts(text: &[u8]) -> Option<(u8, &[u8], &[u8], u8)> {
     let [open @ (b'[' | b'('), ref inside @ .., close @ (b']' | b')')] = *text else {
         return None;
     };
@@ -99,13 +100,14 @@ pub(super) fn range_parts(text: &[u8]) -> Option<(u8, &[u8], &[u8], u8)> {
 }
 
 /// The nearest valid version or range to a Maven or Cargo one. Other text is unchanged.
-pub(super) fn cleaned(text: &[u8]) -> Vec<u8> {
+pub(crate) fn cleaned(text: &[u8]) -> Vec<u8> {
     let is_end = |end: &[u8]| {
         !end.is_empty() && skip(end, 0, |byte| is_qualifier(byte) || byte == b'.') == end.len()
     };
     match range_parts(text) {
         Some((open, low, high, close)) if is_end(trim(low)) && is_end(trim(high)) => {
-            let (low, high) = (cleaned(trim(low)), cleaned(trim(high)));
+            let low = cleaned(trim(low));
+            let high = cleaned(trim(high));
             [&[open], &low[..], b",", &high, &[close]].concat()
         }
         _ if Version::read(trim(text)).is_some() => text.to_vec(),

@@ -1,16 +1,13 @@
-//! Selectors and globs, and the regular expressions that stand behind them.
+//! Selectors and globs, by which bnd matches names.
 
-use std::rc::Rc;
-
-use super::Bnd;
 use super::java::{recased, trim};
-use crate::runtime::{Error, Result};
-use crate::text::bytes::{find, shown};
-use crate::text::regex::{Encoding, Regex, Syntax};
+use super::matcher::Matcher;
+use crate::runtime::Result;
+use crate::text::bytes::find;
 use crate::text::sealed::{self, unseal};
 
-pub(super) struct Selector {
-    pub(super) is_negated: bool,
+pub(crate) struct Selector {
+    pub(crate) is_negated: bool,
     ignores_case: bool,
     shape: Shape,
     /// The name, the stem or the regular expression.
@@ -25,7 +22,7 @@ enum Shape {
 }
 
 /// Whether `name` has nothing that a selector could read as more than itself.
-pub(super) fn is_plain(name: &[u8]) -> bool {
+pub(crate) fn is_plain(name: &[u8]) -> bool {
     let mut at = 0;
     while at < name.len() {
         if let b'*' | b'?' | b'|' | b'(' | b'{' | b'[' | b'\\' | b'!' | b'=' | b':' = name[at] {
@@ -38,7 +35,8 @@ pub(super) fn is_plain(name: &[u8]) -> bool {
 
 /// `text` without its escaping backslashes, unless it has a wildcard.
 fn literal(text: &[u8]) -> Option<Vec<u8>> {
-    let (mut name, mut at) = (Vec::with_capacity(text.len()), 0);
+    let mut name = Vec::with_capacity(text.len());
+    let mut at = 0;
     while at < text.len() {
         match text[at] {
             b'*' | b'?' | b'|' | b'(' | b'{' | b'[' => return None,
@@ -55,7 +53,7 @@ fn literal(text: &[u8]) -> Option<Vec<u8>> {
 }
 
 impl Selector {
-    pub(super) fn parse(text: &[u8]) -> Self {
+    pub(crate) fn parse(text: &[u8]) -> Self {
         let (is_negated, text) = match text {
             [b'!', rest @ ..] => (true, rest),
             _ => (false, text),
@@ -84,15 +82,40 @@ impl Selector {
         }
     }
 
-    pub(super) fn literal(&self) -> Option<&[u8]> {
+    pub(crate) fn literal(&self) -> Option<&[u8]> {
         match self.shape {
             Shape::Literal => Some(&self.text),
             _ => None,
         }
     }
 
+    /// Fails if it is malformed, though there may be nothing to match it against.
+    pub(crate) fn check(&self, matcher: &mut Matcher<'_>) -> Result<()> {
+        if let Shape::Regex = self.shape {
+            matcher.regex(&self.text)?;
+        }
+        Ok(())
+    }
+
+    /// Whether `name` matches, whatever the selector's `!` says.
+    pub(crate) fn matches(&self, name: &[u8], matcher: &mut Matcher<'_>) -> Result<bool> {
+        matcher.meter.step_over(name.len())?;
+        let text = &self.text[..];
+        Ok(match self.shape {
+            Shape::Literal if self.ignores_case => {
+                recased(name, str::to_lowercase) == recased(text, str::to_lowercase)
+            }
+            Shape::Literal => name == text,
+            Shape::Family => matches!(name.strip_prefix(text), Some([] | [b'.', ..])),
+            Shape::Regex => {
+                let regex = matcher.regex(text)?;
+                matcher.matches_whole(&regex, name)?
+            }
+        })
+    }
+
     /// What every match of a wildcard starts with.
-    pub(super) fn prefix(&self) -> &[u8] {
+    pub(crate) fn prefix(&self) -> &[u8] {
         match self.shape {
             Shape::Family => &self.text,
             _ => &[],
@@ -101,14 +124,17 @@ impl Selector {
 }
 
 /// The regular expression for a glob. A value within it matches only itself.
-pub(super) fn glob(pattern: &[u8]) -> Vec<u8> {
+pub(crate) fn glob(pattern: &[u8]) -> Vec<u8> {
     let pattern = trim(pattern);
     let mut regex = Vec::new();
     // For each open brace, whether it holds alternatives and not a count.
     let mut braces = Vec::new();
-    let (mut at, mut open_sets, mut previous) = (0, 0, 0);
+    let mut at = 0;
+    let mut open_sets = 0;
+    let mut previous = 0;
     while at < pattern.len() {
-        let (start, byte) = (at, pattern[at]);
+        let start = at;
+        let byte = pattern[at];
         at += 1;
         let follows_group = matches!(previous, b')' | b']' | b'}');
         previous = byte;
@@ -160,66 +186,17 @@ pub(super) fn glob(pattern: &[u8]) -> Vec<u8> {
     regex
 }
 
-impl Bnd {
-    pub(super) fn regex(&mut self, pattern: &[u8]) -> Result<Rc<Regex>> {
-        let fuel = &mut self.context.meter.fuel;
-        match self
-            .patterns
-            .get(pattern, Syntax::Java, Encoding::Utf8, fuel)
-        {
-            Ok(regex) => Ok(regex),
-            Err(fault) => Err(Error::failed(format!(
-                "`{}` is not a valid regular expression: {}",
-                shown(pattern),
-                fault.0
-            ))),
+/// The index of the first of `selectors` that matches `name`.
+pub(crate) fn first_match(
+    selectors: &[Selector],
+    name: &[u8],
+    matcher: &mut Matcher<'_>,
+) -> Result<Option<usize>> {
+    let name = unseal(name);
+    for (index, selector) in selectors.iter().enumerate() {
+        if selector.matches(&name, matcher)? {
+            return Ok(Some(index));
         }
     }
-
-    pub(super) fn matches_whole(&mut self, regex: &Regex, text: &[u8]) -> Result<bool> {
-        match regex.find_whole(text, &mut self.context.meter.fuel) {
-            Ok(found) => Ok(found.is_some()),
-            Err(_) => Err(self.context.meter.out_of_steps()),
-        }
-    }
-
-    /// Fails if `selector` is malformed, though there may be nothing to match it against.
-    pub(super) fn check_selector(&mut self, selector: &Selector) -> Result<()> {
-        if let Shape::Regex = selector.shape {
-            self.regex(&selector.text)?;
-        }
-        Ok(())
-    }
-
-    /// Whether `name` matches, whatever the selector's `!` says.
-    pub(super) fn matches(&mut self, selector: &Selector, name: &[u8]) -> Result<bool> {
-        self.context.meter.step_over(name.len())?;
-        let text = &selector.text[..];
-        Ok(match selector.shape {
-            Shape::Literal if selector.ignores_case => {
-                recased(name, str::to_lowercase) == recased(text, str::to_lowercase)
-            }
-            Shape::Literal => name == text,
-            Shape::Family => matches!(name.strip_prefix(text), Some([] | [b'.', ..])),
-            Shape::Regex => {
-                let regex = self.regex(text)?;
-                self.matches_whole(&regex, name)?
-            }
-        })
-    }
-
-    /// The index of the first of `selectors` that matches `name`.
-    pub(super) fn first_match(
-        &mut self,
-        selectors: &[Selector],
-        name: &[u8],
-    ) -> Result<Option<usize>> {
-        let name = unseal(name);
-        for (index, selector) in selectors.iter().enumerate() {
-            if self.matches(selector, &name)? {
-                return Ok(Some(index));
-            }
-        }
-        Ok(None)
-    }
+    Ok(None)
 }

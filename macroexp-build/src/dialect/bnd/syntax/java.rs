@@ -7,7 +7,7 @@ use crate::text::bytes::{lossy, shown};
 use crate::text::regex::Encoding;
 
 /// `text` without the spaces and control characters at its ends.
-pub(super) fn trim(mut text: &[u8]) -> &[u8] {
+pub(crate) fn trim(mut text: &[u8]) -> &[u8] {
     while let [0..=b' ', ref rest @ ..] = *text {
         text = rest;
     }
@@ -17,11 +17,11 @@ pub(super) fn trim(mut text: &[u8]) -> &[u8] {
     text
 }
 
-pub(super) fn is_whitespace(byte: u8) -> bool {
+pub(crate) fn is_whitespace(byte: u8) -> bool {
     matches!(byte, b'\t'..=b'\r' | 0x1C..=b' ')
 }
 
-pub(super) fn compare(left: &[u8], right: &[u8]) -> Ordering {
+pub(crate) fn compare(left: &[u8], right: &[u8]) -> Ordering {
     let mut at = 0;
     while at < left.len() && at < right.len() {
         match (left[at], right[at]) {
@@ -35,8 +35,9 @@ pub(super) fn compare(left: &[u8], right: &[u8]) -> Ordering {
     left.len().cmp(&right.len())
 }
 
-pub(super) fn length(text: &[u8]) -> usize {
-    let (mut at, mut units) = (0, 0);
+pub(crate) fn length(text: &[u8]) -> usize {
+    let mut at = 0;
+    let mut units = 0;
     while at < text.len() {
         let bytes = Encoding::Utf8.char_at(text, at).1;
         at += bytes;
@@ -46,9 +47,10 @@ pub(super) fn length(text: &[u8]) -> usize {
 }
 
 /// The units from `start` to `end`. Half of a surrogate pair is `?`.
-pub(super) fn substring(text: &[u8], start: usize, end: usize) -> Vec<u8> {
+pub(crate) fn substring(text: &[u8], start: usize, end: usize) -> Vec<u8> {
     let mut part = Vec::new();
-    let (mut at, mut unit) = (0, 0);
+    let mut at = 0;
+    let mut unit = 0;
     while at < text.len() && unit < end && start < end {
         let bytes = Encoding::Utf8.char_at(text, at).1;
         let next = unit + 1 + bytes / 4;
@@ -57,13 +59,14 @@ pub(super) fn substring(text: &[u8], start: usize, end: usize) -> Vec<u8> {
         } else if next > start {
             part.push(b'?');
         }
-        (at, unit) = (at + bytes, next);
+        at += bytes;
+        unit = next;
     }
     part
 }
 
 /// `text` with `convert` applied to all that is UTF-8.
-pub(super) fn recased(text: &[u8], convert: fn(&str) -> String) -> Vec<u8> {
+pub(crate) fn recased(text: &[u8], convert: fn(&str) -> String) -> Vec<u8> {
     let mut out = Vec::new();
     for chunk in text.utf8_chunks() {
         out.extend_from_slice(convert(chunk.valid()).as_bytes());
@@ -72,21 +75,47 @@ pub(super) fn recased(text: &[u8], convert: fn(&str) -> String) -> Vec<u8> {
     out
 }
 
-pub(super) fn long(text: &[u8]) -> Result<i64> {
+/// The rule of bnd's manual for a switch, by which `off`, `not` and `!true` are false.
+pub(crate) fn flag(text: &[u8]) -> bool {
+    let mut text = trim(text);
+    let mut is_negated = false;
+    while let [b'!', rest @ ..] = text
+        && !rest.is_empty()
+    {
+        text = trim(rest);
+        is_negated = !is_negated;
+    }
+    let word = text.to_ascii_lowercase();
+    matches!(&word[..], b"" | b"!" | b"false" | b"off" | b"not") == is_negated
+}
+
+pub(crate) fn replace_byte(text: &[u8], from: u8, to: u8) -> Vec<u8> {
+    text.iter()
+        .map(|&byte| if byte == from { to } else { byte })
+        .collect()
+}
+
+/// What follows the last `separator`, if there is one.
+pub(crate) fn after_last(text: &[u8], separator: u8) -> Option<&[u8]> {
+    let at = text.iter().rposition(|byte| *byte == separator)?;
+    Some(&text[at + 1..])
+}
+
+pub(crate) fn long(text: &[u8]) -> Result<i64> {
     match lossy(text).parse() {
         Ok(number) => Ok(number),
         Err(_) => Err(not_a("whole number", text)),
     }
 }
 
-pub(super) fn int(text: &[u8]) -> Result<i64> {
+pub(crate) fn int(text: &[u8]) -> Result<i64> {
     match long(text)? {
         number @ -0x8000_0000..=0x7FFF_FFFF => Ok(number),
         _ => Err(not_a("32-bit number", text)),
     }
 }
 
-pub(super) fn double(text: &[u8]) -> Result<f64> {
+pub(crate) fn double(text: &[u8]) -> Result<f64> {
     let digits = match trim(text) {
         b"NaN" | b"+NaN" | b"-NaN" => return Ok(f64::NAN),
         b"Infinity" | b"+Infinity" => return Ok(f64::INFINITY),
@@ -100,7 +129,7 @@ pub(super) fn double(text: &[u8]) -> Result<f64> {
 }
 
 /// As Java prints a double, less a last `.0`.
-pub(super) fn double_text(number: f64) -> Vec<u8> {
+pub(crate) fn double_text(number: f64) -> Vec<u8> {
     let text = if number.is_infinite() {
         number.to_string().replace("inf", "Infinity")
     } else if number.is_nan() || number == 0.0 || (1e-3..1e7).contains(&number.abs()) {
@@ -114,6 +143,6 @@ pub(super) fn double_text(number: f64) -> Vec<u8> {
     text.into()
 }
 
-pub(super) fn not_a(kind: &str, text: &[u8]) -> Error {
+pub(crate) fn not_a(kind: &str, text: &[u8]) -> Error {
     Error::failed(format!("`{}` is not a {kind}", shown(text)))
 }

@@ -1,0 +1,91 @@
+//! Cutting a key into a name and arguments.
+//!
+//! bnd 5.0.1 cuts a key after its inner calls are expanded. An argument that expands to nothing so
+//! vanishes from the end, and a `;` in a result adds one. Outside `compat` the first is mended, as
+//! in later releases. Templates rely on the second, so that only gives a warning.
+
+use super::state::State;
+use super::syntax::call::{Call, find_separator, leading_name};
+use super::syntax::list::{Items, add_item};
+use crate::runtime::{Error, Meter, Result};
+use crate::text::bytes::{shown, skip};
+
+/// The name and the arguments in `key`, without the empty ones at the end.
+pub(super) fn split(meter: &mut Meter, key: &[u8]) -> Result<Items> {
+    let mut pieces = Vec::new();
+    let mut start = 0;
+    while start <= key.len() {
+        let end = find_separator(key, start);
+        add_item(meter, &mut pieces, key[start..end].to_vec())?;
+        start = end + 1;
+    }
+    while let [.., last] = &pieces[..]
+        && last.is_empty()
+    {
+        pieces.pop();
+    }
+    Ok(pieces)
+}
+
+/// How many pieces `call` has, up to the last in which another call was written. `written` is its
+/// key before it was trimmed.
+pub(super) fn count_to_last_call(call: &Call<'_>, written: &[u8]) -> usize {
+    let Some(last_start) = call.inner_calls.last_start else {
+        return 0;
+    };
+    let before = &written[..last_start.min(written.len())];
+    let mut count = 0;
+    let mut start = 0;
+    while start <= before.len() {
+        start = find_separator(before, start) + 1;
+        count += 1;
+    }
+    count
+}
+
+/// Who gets the arguments.
+#[derive(Clone, Copy)]
+pub(super) enum Callee {
+    Property,
+    Builtin,
+}
+
+/// Warns if the result of an inner call has added an argument to `call`.
+#[cold]
+pub(super) fn warn_of_a_cut(
+    state: &mut State,
+    call: &Call<'_>,
+    name: &[u8],
+    callee: Callee,
+) -> Result<()> {
+    let Some(range) = &call.inner_calls.first_cutting else {
+        return Ok(());
+    };
+    // These run their arguments together again.
+    let is_harmless =
+        matches!(callee, Callee::Builtin) && matches!(name, b"template" | b"isempty" | b"error");
+    if is_harmless || state.surroundings.is_dropped {
+        return Ok(());
+    }
+    let inner = &call.text[range.clone()];
+    let message = format!(
+        "a `;` in the result of `{}` starts another argument of `{}`",
+        shown(inner),
+        shown(name)
+    );
+    let key = &inner[skip(inner, 0, |byte| b"${([<".contains(&byte))..];
+    let help = match leading_name(key) {
+        (property, [_]) if state.table.meaning(property).property.is_some() => {
+            format!(
+                "write `${{list;{}}}`, which escapes each `;`",
+                shown(property)
+            )
+        }
+        _ => "make it a property and write `${list;NAME}`, which escapes each `;`".to_owned(),
+    };
+    let warning = Error::syntax(message).help(help);
+    state.warn_once(match callee {
+        Callee::Builtin => warning,
+        Callee::Property => warning.note("only a builtin removes the escape, so the property then needs `${join;${1}}` for `${1}`"),
+    })
+}
