@@ -2,16 +2,51 @@
 
 use std::rc::Rc;
 
-use super::Omake;
-use super::macros::{Body, Definition, Slot};
-use super::scan::{Dollar, dollar, escape, name_length};
-use crate::runtime::{Document, Error, Fidelity, Origin, Result, Text, Value};
+use super::modifiers::{Modifiers, Regexes};
+use super::state::Cursor;
+use super::state::macros::{Body, Case, Macros, Slot};
+use super::state::memo::Memo;
+use super::state::predefined::{Facts, Invocation};
+use super::state::variables::Variables;
+use super::syntax::reference::{Dollar, dollar, long_name, name_length};
+use crate::runtime::{Context, Document, Error, Origin, Result, Text, Value};
 use crate::text::bytes::shown;
 use crate::text::sealed;
 
-impl Omake {
+#[derive(Clone)]
+pub(super) struct Interpreter {
+    pub(super) context: Context,
+    pub(super) macros: Macros,
+    pub(super) variables: Variables,
+    pub(super) invocation: Invocation,
+    pub(super) cursor: Cursor,
+    pub(super) regexes: Regexes,
+    /// `.MS_NMAKE`
+    pub(super) emulates_nmake: bool,
+    memo: Memo,
+}
+
+impl Interpreter {
+    pub(super) fn new(context: Context) -> Self {
+        Self {
+            macros: Macros::predefined(&context),
+            context,
+            variables: Variables::default(),
+            invocation: Invocation::default(),
+            cursor: Cursor::default(),
+            regexes: Regexes::default(),
+            emulates_nmake: false,
+            memo: Memo::default(),
+        }
+    }
+
+    pub(super) fn warn(&mut self, warning: Error) {
+        self.cursor.warn(&mut self.context, warning);
+    }
+
     pub(super) fn expand_into(&mut self, text: &Text<'_>, out: &mut Vec<u8>) -> Result<()> {
-        let (bytes, end) = (text.bytes, text.end);
+        let bytes = text.bytes;
+        let end = text.end;
         let mut at = text.start;
         self.context.meter.step_over(end - at)?;
         while at < end {
@@ -44,9 +79,10 @@ impl Omake {
         }
         let mut at = text.start;
         while at < text.end {
-            let (before, offset) = (document.text.len(), origin.start + at);
+            let before = document.text.len();
+            let offset = origin.start + at;
             if text.bytes[at] == b'$' {
-                if let Some(line) = &mut self.line {
+                if let Some(line) = &mut self.cursor.0 {
                     line.range = offset..offset + 1;
                 }
                 document.marks.expanded(before, &origin.source, offset);
@@ -75,10 +111,8 @@ impl Omake {
             }
             Dollar::Short(name) => self.expand_short(name.as_bytes(), &whole, out),
             Dollar::Word(name) => self.insert(name, &whole, out),
-            Dollar::Bracketed(inside, false) => {
-                self.expand_reference(inside.as_bytes(), &whole, out)
-            }
-            Dollar::Bracketed(inside, true) => self.expand_computed(&inside, &whole, out),
+            Dollar::Bracketed(inside) => self.expand_reference(inside.as_bytes(), &whole, out),
+            Dollar::Computed(inside) => self.expand_computed(&inside, &whole, out),
         };
         match result {
             Ok(()) => Ok(end),
@@ -88,7 +122,7 @@ impl Omake {
 
     /// Outside `compat`, `$HOME` and `$1` are text unless a macro has that one letter as its name.
     fn expand_short(&mut self, name: &[u8], whole: &Text<'_>, out: &mut Vec<u8>) -> Result<()> {
-        let is_run_time = self.job.is_some() && long_name(name).is_some();
+        let is_run_time = self.invocation.current.is_some() && long_name(name).is_some();
         if self.context.settings.compat || is_run_time || self.is_defined(name)? {
             return self.insert(name, whole, out);
         }
@@ -134,7 +168,17 @@ impl Omake {
         self.insert(name, whole, out)?;
         if !modifiers.is_empty() {
             let text = out.split_off(start);
-            out.append(&mut self.modify(name, text, modifiers)?);
+            let value = if Modifiers::start_with_a_form(modifiers) {
+                self.value_named(name)?
+            } else {
+                None
+            };
+            let mut editor = Modifiers {
+                context: &mut self.context,
+                regexes: &mut self.regexes,
+                cursor: &self.cursor,
+            };
+            out.append(&mut editor.apply_all(modifiers, text, value)?);
         }
         self.context.meter.check_size(out.len())
     }
@@ -156,10 +200,10 @@ impl Omake {
             out.extend_from_slice(text);
             self.context
                 .meter
-                .step_over(length + 8 * self.variables.len())?;
+                .step_over(length + 8 * self.variables.0.len())?;
             return self.context.meter.check_size(out.len());
         }
-        if let Some(slot) = self.look_up(name)? {
+        if let Some(slot) = self.macros.look_up(name, &mut self.context)? {
             return self.expand_macro(slot, whole, out);
         }
         match long_name(name) {
@@ -216,30 +260,32 @@ impl Omake {
                 };
             }
             Body::Value(value) => value.write_sealed(&known.spelling, b" ", out),
-            Body::Predefined(text) => out.append(&mut (*text)(self)),
+            &Body::Predefined(text) => out.append(&mut text(&Facts {
+                context: &self.context,
+                invocation: &self.invocation,
+                line: self.cursor.0.as_ref(),
+                minds_case: matches!(self.macros.case, Case::Minded),
+            })),
         }
         self.context.meter.step((out.len() - before) as u64 / 16)?;
         self.context.meter.check_size(out.len())
     }
 
-    fn variable(&self, name: &[u8]) -> Option<&[u8]> {
-        let mut index = self.variables.len();
-        while index > 0 {
-            index -= 1;
-            if self.macros.is_same_name(&self.variables[index].0, name) {
-                return Some(&self.variables[index].1);
-            }
-        }
-        None
+    #[inline(always)]
+    pub(super) fn variable(&self, name: &[u8]) -> Option<&[u8]> {
+        self.variables.get(name, self.macros.case)
     }
 
     pub(super) fn is_defined(&mut self, name: &[u8]) -> Result<bool> {
-        Ok(self.variable(name).is_some() || self.look_up(name)?.is_some())
+        Ok(
+            self.variable(name).is_some()
+                || self.macros.look_up(name, &mut self.context)?.is_some(),
+        )
     }
 
     /// The value that `name` stands for, with its type.
-    pub(super) fn value_named(&mut self, name: &[u8]) -> Result<Option<Rc<Value>>> {
-        Ok(match self.look_up(name)? {
+    fn value_named(&mut self, name: &[u8]) -> Result<Option<Rc<Value>>> {
+        Ok(match self.macros.look_up(name, &mut self.context)? {
             Some(slot) if self.variable(name).is_none() => match &self.macros.at(slot).body {
                 Body::Value(value) => Some(Rc::clone(value)),
                 _ => None,
@@ -250,81 +296,11 @@ impl Omake {
 
     fn undefined(&self, name: &[u8]) -> Error {
         let mut nearest = self.context.nearest(name);
-        for (_, family) in self.macros.families.entries() {
-            for known in &family.macros {
-                nearest.consider(&known.spelling);
-            }
+        for spelling in self.macros.spellings() {
+            nearest.consider(spelling);
         }
         self.context
             .undefined(name, nearest.found())
             .or_help("test it with `%ifdef` if it is optional, or write `$$` for a dollar sign")
     }
-
-    /// `text` as a macro or a script keeps it. References to the loops' variables, and to `own`,
-    /// cannot wait and are expanded now.
-    pub(super) fn deferred(&mut self, text: &Text<'_>, own: Option<&[u8]>) -> Result<Definition> {
-        if self.variables.is_empty() && own.is_none() {
-            return Ok(Definition {
-                bytes: text.as_bytes().to_vec(),
-                origin: text.origin_of_copy(Fidelity::Exact),
-            });
-        }
-        let mut bytes = Vec::new();
-        self.settle(text, own, &mut bytes)?;
-        Ok(Definition {
-            bytes,
-            origin: text.origin_of_copy(Fidelity::Joined),
-        })
-    }
-
-    fn settle(&mut self, text: &Text<'_>, own: Option<&[u8]>, out: &mut Vec<u8>) -> Result<()> {
-        let mut at = text.start;
-        loop {
-            let start = text.find(at, b'$');
-            out.extend_from_slice(&text.bytes[at..start]);
-            if start == text.end {
-                return self.context.meter.check_size(out.len());
-            }
-            let shape;
-            (shape, at) = dollar(text, start)?;
-            self.context.meter.step_over(at - start)?;
-            let name = match &shape {
-                Dollar::Plain => &[][..],
-                Dollar::Short(name) => name.as_bytes(),
-                Dollar::Word(name) => name,
-                Dollar::Bracketed(inside, _) => {
-                    &inside.as_bytes()[..name_length(inside.as_bytes())]
-                }
-            };
-            if self.variable(name).is_some() {
-                escape(&self.expanded(&text.part(start, at))?, out);
-            } else if own.is_some_and(|own| self.macros.is_same_name(own, name)) {
-                if self.is_defined(name)? {
-                    escape(&self.expanded(&text.part(start, at))?, out);
-                }
-            } else if let Dollar::Bracketed(inside, true) = shape {
-                out.extend_from_slice(&text.bytes[start..inside.start]);
-                self.context.meter.enter()?;
-                let result = self.settle(&inside, own, out);
-                self.context.meter.leave();
-                result?;
-                out.push(text.bytes[inside.end]);
-            } else {
-                out.extend_from_slice(&text.bytes[start..at]);
-            }
-        }
-    }
-}
-
-/// The run-time macro for NMAKE's `$@` or `$(<F)`, and the modifier that its letter stands for.
-fn long_name(name: &[u8]) -> Option<(&'static [u8], &[u8])> {
-    let (long, part): (&[u8], _) = match name {
-        [b'@', part @ ..] => (b".TARGET", part),
-        [b'*', b'*', part @ ..] => (b".SOURCES", part),
-        [b'*', part @ ..] => (b".TARGETROOT", part),
-        [b'<', part @ ..] => (b".SOURCE", part),
-        [b'?', part @ ..] => (b".NEWSOURCES", part),
-        _ => return None,
-    };
-    matches!(part, [] | [b'D' | b'F' | b'B' | b'R']).then_some((long, part))
 }

@@ -4,12 +4,13 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::directives::Mode;
-use super::load::Rule;
-use super::scan::{Directive, Keyword, Line, escape};
-use super::{Job, Omake, paths};
-use crate::runtime::{Context, Error, Result, Settings, Source, Text};
-use crate::text::bytes::{find_byte, is_blank, is_digit, shown, skip};
+use super::reader::Mode;
+use super::state::rules::{Rule, Target};
+use super::syntax::line::Line;
+use super::syntax::paths;
+use super::{Omake, define};
+use crate::runtime::{Context, Error, Host, Result, Settings, Source};
+use crate::text::bytes::{find_byte, shown};
 use crate::text::nearest::Nearest;
 
 const BUILT_IN_MACROS: &str =
@@ -50,44 +51,48 @@ pub fn dry_run(request: Request) -> Result<()> {
         ..Settings::stand_in()
     };
     let mut omake = Omake::new(Context::new(settings));
-    omake.command_line.arguments = request.arguments;
+    let interpreter = &mut omake.interpreter;
+    interpreter.invocation.arguments = request.arguments;
     for operand in request.operands {
         match operand.split_at(find_byte(&operand, 0, b'=')) {
-            (name, [b'=', body @ ..]) => omake.define_option(name, body)?,
-            _ => omake.command_line.targets.push(operand),
+            (name, [b'=', body @ ..]) => define::from_command_line(interpreter, name, body)?,
+            _ => interpreter.invocation.targets.push(operand),
         }
     }
-    omake.read_file(
-        &Source::new("<built-in>", BUILT_IN_MACROS.into()),
-        &mut Mode::Makefile,
-    )?;
-    let is_plain = omake.context.host.peek(Path::new("makefile"))
-        || !omake.context.host.peek(Path::new("makefile.mak"));
+    let context = &mut interpreter.context;
     let makefile = request
         .makefile
-        .unwrap_or_else(|| if is_plain { "makefile" } else { "makefile.mak" }.into());
-    let makefile = omake.context.read_source(&makefile)?;
-    omake.read_file(&makefile, &mut Mode::Makefile)?;
+        .unwrap_or_else(|| default_makefile(&context.host));
+    let makefile = context.read_source(&makefile)?;
+    let built_in = |text: &str| Source::new("<built-in>", text.into());
+    omake
+        .reader(Mode::Makefile)
+        .read_file(&built_in(BUILT_IN_MACROS))?;
+    omake.reader(Mode::Makefile).read_file(&makefile)?;
 
-    let own_rules = omake.rules.len();
-    if omake.has_built_in_rules {
-        omake.is_in_script = false;
-        omake.read_file(
-            &Source::new("<built-in>", BUILT_IN_RULES.into()),
-            &mut Mode::Makefile,
-        )?;
+    let own_rules = omake.rules.list.len();
+    if !omake.rules.rejects_built_in {
+        omake
+            .reader(Mode::Makefile)
+            .read_file(&built_in(BUILT_IN_RULES))?;
     }
-    let mut targets = omake.command_line.targets.clone();
+    let invocation = &omake.interpreter.invocation;
+    let mut targets = invocation.targets.clone();
     if targets.is_empty() {
-        let first = omake.default_target.clone();
+        let first = invocation.default_target.clone();
         targets.push(first.ok_or_else(|| Error::failed("the makefile has no target"))?);
     }
-    let mut run = DryRun::new(&omake.rules, own_rules);
+    let mut run = DryRun::new(&omake.rules.list, own_rules);
     // `%do` takes the last script for a name, which must be the makefile's.
-    omake.rules.rotate_left(own_rules);
+    omake.rules.list.rotate_left(own_rules);
     targets
         .iter()
         .try_for_each(|target| run.build(target, &mut omake))
+}
+
+fn default_makefile(host: &Host) -> PathBuf {
+    let is_plain = host.peek(Path::new("makefile")) || !host.peek(Path::new("makefile.mak"));
+    if is_plain { "makefile" } else { "makefile.mak" }.into()
 }
 
 type Script = Rc<Vec<Line>>;
@@ -120,7 +125,11 @@ impl DryRun {
     fn new(rules: &[Rule], own: usize) -> Self {
         let mut run = Self::default();
         for (index, rule) in rules.iter().enumerate() {
-            for (target, sources) in &rule.targets {
+            for Target {
+                name: target,
+                sources,
+            } in &rule.targets
+            {
                 let script = Rc::clone(&rule.script);
                 if target.contains(&b'%') {
                     match run
@@ -152,7 +161,7 @@ impl DryRun {
         run
     }
 
-    fn recipe(&self, target: &[u8], omake: &mut Omake) -> Option<Recipe> {
+    fn recipe(&self, target: &[u8], host: &mut Host) -> Option<Recipe> {
         let explicit = self.explicit.get(target).cloned();
         if explicit
             .as_ref()
@@ -184,8 +193,7 @@ impl DryRun {
         }
         candidates.sort_by_key(|(length, sources, _)| (sources.is_empty(), *length));
         let mut is_available = |source: &Vec<u8>| {
-            self.named.contains(source)
-                || omake.context.host.metadata(&paths::on_host(source)).is_ok()
+            self.named.contains(source) || host.metadata(&paths::on_host(source)).is_ok()
         };
         let Some((_, mut sources, inference)) = candidates
             .into_iter()
@@ -202,9 +210,8 @@ impl DryRun {
 
     /// Visits depth first, with a stack of its own.
     fn build(&mut self, goal: &[u8], omake: &mut Omake) -> Result<()> {
-        if self.recipe(goal, omake).is_none()
-            && omake.context.host.metadata(&paths::on_host(goal)).is_err()
-        {
+        let host = &mut omake.interpreter.context.host;
+        if self.recipe(goal, host).is_none() && host.metadata(&paths::on_host(goal)).is_err() {
             let mut nearest = Nearest::to(goal);
             self.explicit
                 .keys()
@@ -228,9 +235,10 @@ impl DryRun {
                         )));
                     }
                     None => {
-                        omake.context.meter.check_stack(stack.len())?;
+                        let context = &mut omake.interpreter.context;
+                        context.meter.check_stack(stack.len())?;
                         self.visited.insert(target.clone(), false);
-                        let recipe = self.recipe(&target, omake).unwrap_or_default();
+                        let recipe = self.recipe(&target, &mut context.host).unwrap_or_default();
                         stack.push((target, recipe, 0));
                     }
                 }
@@ -244,94 +252,16 @@ impl DryRun {
                 continue;
             }
             for (script, own_sources) in recipe.scripts {
-                let (mut sources, mut seen) = (
-                    own_sources.unwrap_or_else(|| recipe.sources.clone()),
-                    BTreeSet::new(),
-                );
+                let mut sources = own_sources.unwrap_or_else(|| recipe.sources.clone());
+                let mut seen = BTreeSet::new();
                 sources.retain(|source| seen.insert(source.clone()));
-                omake.job = Some(Job {
-                    target: target.clone(),
+                omake.interpreter.invocation.current = Some(Target {
+                    name: target.clone(),
                     sources,
                 });
-                omake.run_lines(&script, &mut Mode::Script)?;
+                omake.reader(Mode::Script).run_lines(&script)?;
             }
             self.visited.insert(target, true);
         }
     }
-}
-
-impl Omake {
-    pub(super) fn print_command(&mut self, line: &Line) -> Result<()> {
-        let expanded = self.expanded(&line.text())?;
-        let text = Text::made(&expanded);
-        let (mut at, mut at_signs) = (0, 0);
-        loop {
-            // An expansion may supply the prefixes before a directive.
-            if line.directive.is_none()
-                && Directive::at(&text, at, false)
-                    .is_some_and(|found| found.keyword != Keyword::Unsupported)
-            {
-                let mut directive = Vec::new();
-                escape(&expanded[at..], &mut directive);
-                return self.run_lines(&[line.scripted(&directive)], &mut Mode::Script);
-            }
-            match text.at(at) {
-                b'@' => at_signs += 1,
-                b'-' if is_blank(text.at(skip(&expanded, at + 1, is_digit))) => {
-                    at = skip(&expanded, at + 1, is_digit)
-                }
-                b' ' | b'\t' | b'-' | b'+' | b'&' | b'*' | b':' | b'!' => {}
-                last => break at += usize::from(last == b'|'),
-            }
-            at += 1;
-        }
-        let command = expanded[at..].trim_ascii();
-        if at_signs < 2 && !command.is_empty() {
-            self.context.host.echo(&[command, b"\n"].concat());
-        }
-        Ok(())
-    }
-
-    /// `%do TARGET [NAME=value ...]`
-    pub(super) fn run_other_script(&mut self, argument: &Text<'_>) -> Result<()> {
-        let mut words = quoted_words(&self.expanded(argument)?).into_iter();
-        let target = words.next().unwrap_or_default();
-        // Of an inference rule's scripts, the one meant has no source.
-        let is_it = |(name, sources): &(Vec<u8>, Vec<Vec<u8>>)| {
-            *name == target && (sources.is_empty() || !name.contains(&b'%'))
-        };
-        let Some(rule) = self
-            .rules
-            .iter()
-            .rfind(|rule| !rule.script.is_empty() && rule.targets.iter().any(is_it))
-        else {
-            self.warn(Error::failed(format!(
-                "`%do` finds no script for `{}`",
-                shown(&target)
-            )));
-            return Ok(());
-        };
-        let (script, outer) = (Rc::clone(&rule.script), self.variables.len());
-        for word in words {
-            let (name, value) = word.split_at(find_byte(&word, 0, b'='));
-            self.variables
-                .push((name.to_vec(), value.get(1..).unwrap_or_default().to_vec()));
-        }
-        self.run_lines(&script, &mut Mode::Script)?;
-        self.variables.truncate(outer);
-        Ok(())
-    }
-}
-
-/// Splits at blanks outside double quotes, and drops the quotes.
-fn quoted_words(text: &[u8]) -> Vec<Vec<u8>> {
-    let mut is_quoted = false;
-    let words = text.split(|byte| {
-        is_quoted ^= *byte == b'"';
-        is_blank(*byte) && !is_quoted
-    });
-    words
-        .filter(|word| !word.is_empty())
-        .map(|word| word.iter().copied().filter(|byte| *byte != b'"').collect())
-        .collect()
 }

@@ -17,18 +17,18 @@ fn drive_length(name: &[u8]) -> usize {
 }
 
 /// All that precedes the file's own name.
-pub(super) fn path(name: &[u8]) -> &[u8] {
+pub(crate) fn path(name: &[u8]) -> &[u8] {
     &name[..name
         .iter()
         .rposition(|byte| is_separator(*byte))
         .map_or(drive_length(name), |last| last + 1)]
 }
 
-pub(super) fn file(name: &[u8]) -> &[u8] {
+pub(crate) fn file(name: &[u8]) -> &[u8] {
     &name[path(name).len()..]
 }
 
-pub(super) fn directory(name: &[u8]) -> &[u8] {
+pub(crate) fn directory(name: &[u8]) -> &[u8] {
     match path(name) {
         [] => b".",
         path if path.len() <= drive_length(name) + 1 => path,
@@ -36,7 +36,7 @@ pub(super) fn directory(name: &[u8]) -> &[u8] {
     }
 }
 
-pub(super) fn extension(name: &[u8]) -> &[u8] {
+pub(crate) fn extension(name: &[u8]) -> &[u8] {
     match file(name) {
         b"." | b".." => b"",
         file => {
@@ -48,16 +48,16 @@ pub(super) fn extension(name: &[u8]) -> &[u8] {
     }
 }
 
-pub(super) fn root(name: &[u8]) -> &[u8] {
+pub(crate) fn root(name: &[u8]) -> &[u8] {
     &name[..name.len() - extension(name).len()]
 }
 
-pub(super) fn base(name: &[u8]) -> &[u8] {
+pub(crate) fn base(name: &[u8]) -> &[u8] {
     &root(name)[path(name).len()..]
 }
 
 /// `name` from `folder` on, folded, with `separator` throughout.
-pub(super) fn absolute(name: &[u8], folder: &[u8], separator: u8) -> Vec<u8> {
+pub(crate) fn absolute(name: &[u8], folder: &[u8], separator: u8) -> Vec<u8> {
     let is_absolute =
         drive_length(name) > 0 || name.first().is_some_and(|first| is_separator(*first));
     let whole = if is_absolute {
@@ -89,12 +89,12 @@ fn with_slashes(name: &[u8]) -> Vec<u8> {
 }
 
 /// The path by which this host knows `name`.
-pub(super) fn on_host(name: &[u8]) -> PathBuf {
+pub(crate) fn on_host(name: &[u8]) -> PathBuf {
     path::from_bytes(&with_slashes(&sealed::unseal(name)))
 }
 
 /// Whether `name` matches a file spec, in which only `*` and `?` are special.
-pub(super) fn matches(spec: &[u8], name: &[u8]) -> bool {
+pub(crate) fn matches(spec: &[u8], name: &[u8]) -> bool {
     let pattern = with_slashes(spec)
         .split(|byte| *byte == b'[')
         .collect::<Vec<_>>()

@@ -1,17 +1,46 @@
 //! The conditions of `%if` and `%while`, once they are expanded.
 
 use std::cmp::Ordering;
+use std::fs::Metadata;
 use std::time::UNIX_EPOCH;
 
-use super::{Omake, paths};
+use super::expand::Interpreter;
+use super::syntax::paths;
 use crate::runtime::{Error, Result, Text};
 use crate::text::bytes::{find_byte, is_digit, is_space, lossy, shown, skip, starts_char, words};
 use crate::text::nearest::nearest;
 use crate::text::sealed;
 
-const FUNCTIONS: [&str; 11] = [
-    "defined", "null", "length", "member", "exists", "exist", "file", "dir", "writable", "time",
-    "make",
+#[derive(Clone, Copy)]
+enum Function {
+    Defined,
+    Null,
+    Length,
+    Member,
+    Make,
+    /// One that asks about a file, if there is one.
+    File(fn(Option<Metadata>) -> Vec<u8>),
+}
+
+const FUNCTIONS: [(&str, Function); 12] = [
+    ("defined", Function::Defined),
+    ("null", Function::Null),
+    ("length", Function::Length),
+    ("member", Function::Member),
+    ("exists", Function::File(|file| truth(file.is_some()))),
+    ("exist", Function::File(|file| truth(file.is_some()))),
+    (
+        "file",
+        Function::File(|file| truth(file.is_some_and(|it| it.is_file()))),
+    ),
+    (
+        "dir",
+        Function::File(|file| truth(file.is_some_and(|it| it.is_dir()))),
+    ),
+    ("empty", Function::File(is_empty)),
+    ("writable", Function::File(is_writable)),
+    ("time", Function::File(time)),
+    ("make", Function::Make),
 ];
 
 /// Each operator, with its result when the left side is less, equal and greater.
@@ -24,80 +53,78 @@ const COMPARISONS: [(&str, [bool; 3]); 6] = [
     (">", [false, false, true]),
 ];
 
-impl Omake {
-    pub(super) fn holds(&mut self, condition: &Text<'_>) -> Result<bool> {
-        let text = self.expanded(condition)?;
-        self.context.meter.step(4 + text.len() as u64 / 2)?;
-        let mut parser = Parser {
-            omake: self,
-            text: &text,
-            at: 0,
-        };
-        let result = parser
-            .or()
-            .and_then(|value| parser.end().map(|()| is_true(&value)));
-        result.map_err(|error| {
-            condition.blame(error.note(format!("the condition is `{}`", shown(&text))))
-        })
-    }
+pub(super) fn holds(omake: &mut Interpreter, condition: &Text<'_>) -> Result<bool> {
+    let text = omake.expanded(condition)?;
+    omake.context.meter.step(4 + text.len() as u64 / 2)?;
+    let mut parser = Parser {
+        omake,
+        text: &text,
+        at: 0,
+    };
+    let result = parser
+        .or()
+        .and_then(|value| parser.end().map(|()| is_true(&value)));
+    result.map_err(|error| {
+        condition.blame(error.note(format!("the condition is `{}`", shown(&text))))
+    })
+}
 
-    fn call(&mut self, function: &str, argument: &[u8]) -> Result<Vec<u8>> {
-        let clear = sealed::unseal(unquoted(argument));
-        let mut expansion = Vec::new();
-        if matches!(function, "null" | "length") && self.is_defined(&clear)? {
-            self.insert(&clear, &Text::made(&clear), &mut expansion)?;
-        }
-        let expansion = sealed::unseal(&expansion);
-        let mut file = || self.context.host.metadata(&paths::on_host(&clear)).ok();
-        Ok(match function {
-            "exists" | "exist" => truth(file().is_some()),
-            "file" => truth(file().is_some_and(|file| file.is_file())),
-            "dir" => truth(file().is_some_and(|file| file.is_dir())),
-            "writable" => truth(file().is_some_and(|file| !file.permissions().readonly())),
-            "time" => {
-                let changed =
-                    file().and_then(|file| file.modified().ok()?.duration_since(UNIX_EPOCH).ok());
-                changed
-                    .map_or(0, |since| since.as_secs())
-                    .to_string()
-                    .into()
-            }
-            "defined" => truth(self.is_defined(&clear)?),
-            "null" => truth(expansion.is_empty()),
-            "length" => expansion
-                .iter()
+fn call(omake: &mut Interpreter, name: &str, argument: &[u8]) -> Result<Vec<u8>> {
+    let Some((_, function)) = FUNCTIONS.iter().find(|(known, _)| *known == name) else {
+        let error = Error::syntax(format!("there is no function `{name}`"));
+        return Err(error.suggest(nearest(name, &FUNCTIONS.map(|(known, _)| known))));
+    };
+    let clear = sealed::unseal(unquoted(argument));
+    Ok(match function {
+        Function::Defined => truth(omake.is_defined(&clear)?),
+        Function::Null => truth(expansion(omake, &clear)?.is_empty()),
+        Function::Length => {
+            let text = expansion(omake, &clear)?;
+            text.iter()
                 .filter(|byte| starts_char(**byte))
                 .count()
                 .to_string()
-                .into(),
-            "member" => {
-                let (word, list) = argument.split_at(find_byte(argument, 0, b','));
-                let (word, list) = (
-                    sealed::unseal(unquoted(word)),
-                    unquoted(list.get(1..).unwrap_or_default()),
-                );
-                truth(
-                    words(list)
-                        .iter()
-                        .any(|element| sealed::unseal(element) == word),
-                )
-            }
-            "make" => truth(
-                self.command_line
-                    .targets
-                    .iter()
-                    .any(|target| *target == *clear),
-            ),
-            _ => {
-                let error = Error::syntax(format!("there is no function `{function}`"));
-                return Err(error.suggest(nearest(function, &FUNCTIONS)));
-            }
-        })
+                .into()
+        }
+        Function::Member => {
+            let (word, list) = argument.split_at(find_byte(argument, 0, b','));
+            let word = sealed::unseal(unquoted(word));
+            let list = words(unquoted(list.get(1..).unwrap_or_default()));
+            truth(list.iter().any(|element| sealed::unseal(element) == word))
+        }
+        Function::Make => truth(omake.invocation.targets.iter().any(|it| *it == *clear)),
+        Function::File(ask) => ask(omake.context.host.metadata(&paths::on_host(&clear)).ok()),
+    })
+}
+
+/// The text of the macro `name`, which may be undefined.
+fn expansion(omake: &mut Interpreter, name: &[u8]) -> Result<Vec<u8>> {
+    let mut expansion = Vec::new();
+    if omake.is_defined(name)? {
+        omake.insert(name, &Text::made(name), &mut expansion)?;
     }
+    Ok(sealed::unseal(&expansion).into_owned())
+}
+
+/// A missing file holds nothing too, as an undefined macro is null.
+fn is_empty(file: Option<Metadata>) -> Vec<u8> {
+    truth(file.is_none_or(|it| it.is_file() && it.len() == 0))
+}
+
+fn is_writable(file: Option<Metadata>) -> Vec<u8> {
+    truth(file.is_some_and(|it| !it.permissions().readonly()))
+}
+
+fn time(file: Option<Metadata>) -> Vec<u8> {
+    let changed = file.and_then(|it| it.modified().ok()?.duration_since(UNIX_EPOCH).ok());
+    changed
+        .map_or(0, |since| since.as_secs())
+        .to_string()
+        .into()
 }
 
 struct Parser<'a> {
-    omake: &'a mut Omake,
+    omake: &'a mut Interpreter,
     text: &'a [u8],
     at: usize,
 }
@@ -146,9 +173,10 @@ impl Parser<'_> {
             let order = compare(&sealed::unseal(&value), &sealed::unseal(&self.value()?));
             value = truth(results[(order as i8 + 1) as usize]);
         }
-        Ok(is_negated.map_or(value.clone(), |is_negated| {
-            truth(is_true(&value) != is_negated)
-        }))
+        Ok(match is_negated {
+            Some(is_negated) => truth(is_true(&value) != is_negated),
+            None => value,
+        })
     }
 
     fn value(&mut self) -> Result<Vec<u8>> {
@@ -164,7 +192,8 @@ impl Parser<'_> {
                 self.end().and(Err(unclosed(b'(')))
             };
         }
-        let (text, start) = (self.text, self.at);
+        let text = self.text;
+        let start = self.at;
         if let [quote @ (b'"' | b'\''), ..] = text[start..] {
             self.at = find_byte(text, start + 1, quote) + 1;
             return text
@@ -179,7 +208,8 @@ impl Parser<'_> {
         if word.is_empty() || !self.eat("(") {
             return Ok(word.to_vec());
         }
-        let (argument, mut depth) = (self.at, 1);
+        let argument = self.at;
+        let mut depth = 1;
         while depth > 0 {
             match text.get(self.at).ok_or_else(|| unclosed(b'('))? {
                 b'(' => depth += 1,
@@ -190,7 +220,7 @@ impl Parser<'_> {
         }
         let function = lossy(word.strip_prefix(b"%").unwrap_or(word)).to_ascii_lowercase();
         self.omake.context.meter.step(20)?;
-        self.omake.call(&function, &text[argument..self.at - 1])
+        call(self.omake, &function, &text[argument..self.at - 1])
     }
 }
 

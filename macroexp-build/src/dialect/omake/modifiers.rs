@@ -3,11 +3,12 @@
 use std::path::MAIN_SEPARATOR;
 use std::rc::Rc;
 
-use super::{Omake, paths};
-use crate::runtime::{Error, Form, Meter, Result, Value};
+use super::state::Cursor;
+use super::syntax::paths;
+use crate::runtime::{Context, Error, ErrorKind, Form, Meter, Result, Value};
 use crate::text::bytes::{find, find_byte, is_blank, is_digit, lossy, shown, skip, words};
 use crate::text::nearest::nearest;
-use crate::text::regex::{Captures, Encoding, Regex, Syntax};
+use crate::text::regex::{Cache, Captures, Encoding, Regex, Syntax};
 use crate::text::{path, sealed};
 
 /// What a modifier does to each element.
@@ -49,22 +50,59 @@ const NAMED: [(&str, Edit<'static>); 16] = [
     ("*D", Edit::List { folders: true }),
 ];
 
-impl Omake {
-    /// Applies `modifiers`, which starts with its separator, to the `text` of the macro `name`.
-    pub(super) fn modify(
+/// The regular expressions compiled so far, and the syntax that the makefile has chosen.
+#[derive(Clone)]
+pub(super) struct Regexes {
+    /// What stands for `\`.
+    pub(super) escape: u8,
+    /// What stands for `.`.
+    pub(super) wild: u8,
+    cache: Cache,
+}
+
+impl Default for Regexes {
+    fn default() -> Self {
+        Self {
+            escape: b'\\',
+            wild: b'.',
+            cache: Cache::default(),
+        }
+    }
+}
+
+pub(super) struct Modifiers<'a> {
+    pub(super) context: &'a mut Context,
+    pub(super) regexes: &'a mut Regexes,
+    pub(super) cursor: &'a Cursor,
+}
+
+impl Modifiers<'_> {
+    /// Whether the first of `modifiers` may be a quoting form, which needs a value's type.
+    pub(super) fn start_with_a_form(modifiers: &[u8]) -> bool {
+        matches!(
+            modifiers[skip(modifiers, 1, is_blank)..],
+            [b'a', b's', b'_', ..]
+        )
+    }
+
+    /// Applies `modifiers`, which starts with its separator, to `text`, which `value` may have given.
+    pub(super) fn apply_all(
         &mut self,
-        name: &[u8],
-        mut text: Vec<u8>,
         modifiers: &[u8],
+        mut text: Vec<u8>,
+        mut value: Option<Rc<Value>>,
     ) -> Result<Vec<u8>> {
         let mut at = 0;
         while at < modifiers.len() {
-            let (is_first, follows_colon) = (at == 0, modifiers[at] == b':');
+            let follows_colon = modifiers[at] == b':';
             let modifier = next_modifier(modifiers, &mut at);
             self.context.meter.step(2 + text.len() as u64 / 4)?;
-            text = match Form::named(&modifier) {
-                Some(form) if !self.context.settings.compat => {
-                    let value = self.value_named(name)?.filter(|_| is_first);
+            let form = match modifier[..] {
+                [b'a', ..] if !self.context.settings.compat => Form::named(&modifier),
+                _ => None,
+            };
+            text = match (form, value.take()) {
+                (Some(form), value) => {
                     let value =
                         value.unwrap_or_else(|| Rc::new(Value::text(sealed::unseal(&text))));
                     let mut literal = Vec::new();
@@ -115,13 +153,8 @@ impl Omake {
             [b'W', between @ ..] => self.join(text, [b"", b"", &unescape(between)]),
             _ if modifier.contains(&b'=') => self.replace(text, modifier),
             _ => {
-                let mut names = Vec::new();
-                for (name, _) in &NAMED {
-                    names.push(*name);
-                }
-                for form in &Form::ALL {
-                    names.push(form.name());
-                }
+                let forms = Form::ALL.map(Form::name);
+                let names: Vec<_> = NAMED.iter().map(|(name, _)| *name).chain(forms).collect();
                 Err(
                     Error::syntax(format!("`{}` is not a modifier", shown(modifier)))
                         .suggest(nearest(&lossy(modifier), &names)),
@@ -245,8 +278,8 @@ impl Omake {
                 .meter
                 .step(source.text.len() as u64 / 4)
                 .map(|()| source.text.clone()),
-            Err(error) if error.kind() == crate::ErrorKind::Io => {
-                self.warn(error);
+            Err(error) if error.kind() == ErrorKind::Io => {
+                self.cursor.warn(self.context, error);
                 Ok(Vec::new())
             }
             Err(error) => Err(error),
@@ -254,7 +287,8 @@ impl Omake {
     }
 
     fn list(&mut self, spec: &[u8], folders: bool) -> Result<Vec<Vec<u8>>> {
-        let (folder, mut found) = (paths::path(spec), Vec::new());
+        let folder = paths::path(spec);
+        let mut found = Vec::new();
         let names = self
             .context
             .host
@@ -278,11 +312,11 @@ impl Omake {
 
     fn regex(&mut self, pattern: &[u8]) -> Result<Rc<Regex>> {
         let syntax = Syntax::Omake {
-            escape: self.regex_escape,
-            wild: self.regex_wild,
+            escape: self.regexes.escape,
+            wild: self.regexes.wild,
         };
         let pattern = sealed::unseal(pattern);
-        let compiled = self.patterns.get(
+        let compiled = self.regexes.cache.get(
             &pattern,
             syntax,
             Encoding::Utf8,
@@ -305,7 +339,7 @@ impl Omake {
         let after = |mut at: usize| loop {
             match *text.get(at)? {
                 byte if byte == delimiter => return Some(at + 1),
-                byte => at += 1 + usize::from(byte == self.regex_escape),
+                byte => at += 1 + usize::from(byte == self.regexes.escape),
             }
         };
         let middle = after(1)?;
@@ -335,7 +369,7 @@ impl Omake {
                 at = value.range.end;
                 continue;
             }
-            let is_escape = to[at] == self.regex_escape && at + 1 < to.len();
+            let is_escape = to[at] == self.regexes.escape && at + 1 < to.len();
             at += 1 + usize::from(is_escape);
             match (is_escape, to[at - 1]) {
                 (false, b'&') => out.extend_from_slice(tag(0)),
