@@ -4,10 +4,10 @@ use std::mem;
 use std::rc::Rc;
 
 use super::levels::integer;
-use super::load::{Input, Loader};
+use super::load::{Loader, OpenFile};
 use super::scheme::Reader;
-use super::tree::Lines;
-use super::{Autogen, Definitions, installed, mention, quoted};
+use super::tree::LineNumbering;
+use super::{Autogen, Definitions, installed, portable_name, quoted};
 use crate::runtime::{Context, Error, Result, Source};
 use crate::text::bytes::{find, find_byte, is_blank, is_word, lossy, shown, skip, words};
 
@@ -32,7 +32,8 @@ fn line_end(text: &[u8], at: usize) -> usize {
 
 impl Loader<'_> {
     pub(super) fn directive(&mut self) -> Result<()> {
-        let (source, start) = (self.source(), self.input.at);
+        let source = self.source();
+        let start = self.input.at;
         let (name, from) = name_at(&source.text, start);
         let end = line_end(&source.text, from);
         let span = source.span(start..end);
@@ -47,7 +48,7 @@ impl Loader<'_> {
             operands[at..at + 2].fill(b' ');
             done = at;
         }
-        match self.obey(&name, &operands, start) {
+        match self.apply_directive(&name, &operands, start) {
             Ok(None) => {}
             Ok(Some(warning)) => self.autogen.context.host.warn(warning.at(&span)),
             Err(error) => return Err(error.at(&span)),
@@ -56,14 +57,19 @@ impl Loader<'_> {
     }
 
     /// Gives a warning, if there is cause for one.
-    fn obey(&mut self, name: &[u8], operands: &[u8], start: usize) -> Result<Option<Error>> {
+    fn apply_directive(
+        &mut self,
+        name: &[u8],
+        operands: &[u8],
+        start: usize,
+    ) -> Result<Option<Error>> {
         let words = words(operands);
         let word = |index: usize| words.get(index).copied().unwrap_or_default();
         let Autogen { state, context, .. } = &mut *self.autogen;
         let defines = &mut state.definitions.defines;
         match name {
             b"define" => *defines.entry(word(0)) = Some(word(1).into()),
-            b"undef" => state.definitions.forget(word(0), context)?,
+            b"undef" => state.definitions.undefine_matching(word(0), context)?,
             b"ifdef" | b"ifndef" => {
                 let holds = matches!(defines.get(word(0)), Some(Some(_))) == (name == b"ifdef");
                 if holds || self.skip_branch(true)? {
@@ -88,8 +94,7 @@ impl Loader<'_> {
             b"line" => self.renumber(word(0), operands),
             b"macdef" => drop(self.block(b"\n#endmac")?),
             b"option" => {
-                state.running = Some(Rc::clone(&self.input.lines.source));
-                state.running_at = start;
+                state.set_running(&self.input.lines.source, start);
                 state.set_option(context, operands)?;
             }
             b"shell" => {
@@ -111,7 +116,8 @@ impl Loader<'_> {
 
     /// Passes lines up to the matching `#endif`, or `#else` if it `may_resume` there. Says which.
     fn skip_branch(&mut self, may_resume: bool) -> Result<bool> {
-        let (source, mut depth) = (self.source(), 0);
+        let source = self.source();
+        let mut depth = 0;
         while let Some(at) = find(&source.text, self.input.at, b"\n#") {
             let (name, from) = name_at(&source.text, at + 1);
             self.input.at = find_byte(&source.text, from, b'\n');
@@ -128,7 +134,8 @@ impl Loader<'_> {
 
     /// Passes the lines up to `end`, and gives them.
     fn block(&mut self, end: &[u8]) -> Result<Vec<u8>> {
-        let (source, start) = (self.source(), self.input.at);
+        let source = self.source();
+        let start = self.input.at;
         let Some(at) = find(&source.text, start, end) else {
             return Err(Error::syntax(format!(
                 "this directive has no `{}`",
@@ -144,7 +151,7 @@ impl Loader<'_> {
         // Each level holds a whole file, so the limit is that on nesting, not that on stacks.
         context.meter.check_nesting(self.outer.len())?;
         context.meter.step_over(source.text.len())?;
-        let input = Input::new(source, mention(context, &source.path));
+        let input = OpenFile::new(source, portable_name(context, &source.path));
         self.outer.push(mem::replace(&mut self.input, input));
         Ok(())
     }
@@ -200,7 +207,7 @@ impl Loader<'_> {
             name.clone_from(&self.input.lines.name);
         }
         let shift = number.saturating_sub(self.here().line() as i64 + 1);
-        self.input.lines = Rc::new(Lines {
+        self.input.lines = Rc::new(LineNumbering {
             source: self.source(),
             name,
             shift,
@@ -210,7 +217,11 @@ impl Loader<'_> {
 
 impl Definitions {
     /// Removes a `#define`, or all that start alike if `pattern` ends in `*`.
-    pub(super) fn forget(&mut self, pattern: &[u8], context: &mut Context) -> Result<()> {
+    pub(super) fn undefine_matching(
+        &mut self,
+        pattern: &[u8],
+        context: &mut Context,
+    ) -> Result<()> {
         *self.defines.entry(pattern) = None;
         if let [start @ .., b'*'] = pattern {
             context.meter.step(self.defines.names().len() as u64)?;

@@ -91,7 +91,8 @@ impl Autogen {
 
     fn step(&mut self, instruction: &Instruction, source: &Rc<Source>) -> Result<Flow> {
         self.context.meter.step(1)?;
-        let (start, target) = (instruction.range.start, instruction.target);
+        let start = instruction.range.start;
+        let target = instruction.target;
         let jump_if = |is_taken| {
             Ok(if is_taken {
                 Flow::Jump(target)
@@ -100,9 +101,10 @@ impl Autogen {
             })
         };
         self.state.running_at = start;
-        self.state
-            .outputs
-            .mark(source, start, matches!(instruction.action, Action::Text));
+        if self.state.outputs.has_marks {
+            let is_copy = matches!(instruction.action, Action::Text);
+            self.state.outputs.mark(source, start, is_copy);
+        }
         match &instruction.action {
             Action::Text => {
                 self.state.outputs.write(
@@ -117,7 +119,7 @@ impl Autogen {
             Action::Include(expr) => self.include(expr, source),
             Action::Jump => jump_if(true),
             Action::JumpUnless(test) => {
-                jump_if(!matches!(self.expr(test)?, Some(text) if is_true(&text.clear)))
+                jump_if(!matches!(self.evaluate_expr(test)?, Some(text) if is_true(&text.clear)))
             }
             Action::Case(case) => Ok(Flow::Jump(self.select(&case.0, &case.1)?.unwrap_or(target))),
             Action::For(head) => jump_if(!self.start_loop(head)?),
@@ -127,12 +129,12 @@ impl Autogen {
                 jump_if(true)
             }
             Action::Return => Ok(Flow::Return),
-            Action::Stray => Err(Error::failed("this is outside any `FOR` or `WHILE`")),
+            Action::OutsideLoop => Err(Error::failed("this is outside any `FOR` or `WHILE`")),
         }
     }
 
     fn insert(&mut self, expr: &Expr) -> Result<Flow> {
-        if let Some(text) = self.expr(expr)? {
+        if let Some(text) = self.evaluate_expr(expr)? {
             self.state
                 .outputs
                 .write(text.spelling(), &mut self.context)?;
@@ -168,7 +170,7 @@ impl Autogen {
     }
 
     fn invoke(&mut self, name: &Basic, arguments: &[Argument]) -> Result<Flow> {
-        let name = self.basic(name)?.clear;
+        let name = self.evaluate_basic(name)?.clear;
         let macros = &self.state.macros;
         if let Some(id) = macros.find(&folded(&name))
             && let Some(body) = macros[id].clone()
@@ -198,7 +200,8 @@ impl Autogen {
         for is_literal in [true, false] {
             for argument in arguments {
                 if matches!(argument.value, Basic::Text(_)) == is_literal {
-                    let mut entry = Entry::new(Content::Text(self.basic(&argument.value)?));
+                    let mut entry =
+                        Entry::new(Content::Text(self.evaluate_basic(&argument.value)?));
                     entry.index = argument.index;
                     self.state.levels.add(argument.name, entry);
                 }
@@ -208,7 +211,7 @@ impl Autogen {
     }
 
     fn select(&mut self, subject: &Expr, arms: &[Arm]) -> Result<Option<usize>> {
-        let subject = self.expr(subject)?;
+        let subject = self.evaluate_expr(subject)?;
         let text: &[u8] = match &subject {
             Some(Text { clear, .. }) => clear,
             None => b"",
@@ -229,7 +232,10 @@ impl Autogen {
     }
 
     fn include(&mut self, name: &Expr, includer: &Source) -> Result<Flow> {
-        let Some(name) = self.expr(name)?.filter(|name| !name.clear.is_empty()) else {
+        let Some(name) = self
+            .evaluate_expr(name)?
+            .filter(|name| !name.clear.is_empty())
+        else {
             return Ok(Flow::Next);
         };
         let source =

@@ -79,7 +79,8 @@ impl<'a> Cursor<'a> {
 
     /// A quoted string, or else bare text.
     pub(super) fn literal(&mut self, extent: Extent) -> Result<Vec<u8>> {
-        let (rest, mut text) = (self.rest(), Vec::new());
+        let rest = self.rest();
+        let mut text = Vec::new();
         let length = match rest {
             [first, ..] if is_quote(*first) => {
                 quoted::read(rest, 0, &mut text).ok_or_else(|| {
@@ -191,7 +192,8 @@ impl Autogen {
     }
 
     pub(super) fn parse_arguments(&mut self, cursor: &mut Cursor) -> Result<Vec<Argument>> {
-        let (mut arguments, mut counts) = (Vec::new(), NameMap::<i64>::default());
+        let mut arguments = Vec::new();
+        let mut counts = NameMap::<i64>::default();
         while let rest @ [_, ..] = cursor.rest() {
             let name = cursor.word();
             if name.is_empty() {
@@ -234,7 +236,7 @@ impl Autogen {
         Ok(cell.get_or_init(|| program))
     }
 
-    pub(super) fn basic(&mut self, basic: &Basic) -> Result<Text> {
+    pub(super) fn evaluate_basic(&mut self, basic: &Basic) -> Result<Text> {
         match basic {
             Basic::Text(text) => Ok(text.clone()),
             Basic::Shell(script) => self.run_script(script),
@@ -254,9 +256,9 @@ impl Autogen {
     }
 
     /// The expression's text, or `None` if it has none because its name is missing.
-    pub(super) fn expr(&mut self, expr: &Expr) -> Result<Option<Text>> {
+    pub(super) fn evaluate_expr(&mut self, expr: &Expr) -> Result<Option<Text>> {
         match expr {
-            Expr::Basic(basic) => Ok(Some(self.basic(basic)?)),
+            Expr::Basic(basic) => Ok(Some(self.evaluate_basic(basic)?)),
             Expr::Value(name) => Ok(self
                 .state
                 .find(name, &mut self.context)?
@@ -270,7 +272,9 @@ impl Autogen {
                 (Some(entry), Some(format), _) if *formats => {
                     Ok(Some(self.formatted(format, entry.text())?))
                 }
-                (Some(_), Some(basic), _) | (None, _, Some(basic)) => Ok(Some(self.basic(basic)?)),
+                (Some(_), Some(basic), _) | (None, _, Some(basic)) => {
+                    Ok(Some(self.evaluate_basic(basic)?))
+                }
                 (Some(_), ..) => Ok(Some(Text::plain(b""))),
                 (None, ..) => Ok(None),
             },
@@ -279,7 +283,8 @@ impl Autogen {
 
     /// Pastes `value` into `format`, and then runs that.
     fn formatted(&mut self, format: &Basic, value: Text) -> Result<Text> {
-        let (values, context) = ([Value::string(value)], &mut self.context);
+        let values = [Value::string(value)];
+        let context = &mut self.context;
         match format {
             Basic::Text(format) => Ok(Text::spelled(&sprintf(&format.clear, &values, context)?)),
             Basic::Shell(format) => {

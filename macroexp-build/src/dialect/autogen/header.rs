@@ -184,13 +184,14 @@ impl Autogen {
         let mut reader = Reader::of_source(source, *at..source.text.len());
         let program = self.scheme.read(&mut reader, 1)?;
         let span = source.span(*at..*at + 1);
-        (self.state.running, self.state.running_at) = (Some(Rc::clone(source)), *at);
+        self.state.set_running(source, *at);
         *at = reader.at;
         self.run_scheme(&program).map_err(|error| error.at(&span))
     }
 
     fn suffix(&mut self, source: &Rc<Source>, at: &mut usize) -> Result<Suffix> {
-        let (text, start) = (&*source.text, *at);
+        let text = &*source.text;
+        let start = *at;
         *at = skip(text, start, is_in_suffix);
         let mut suffix = Suffix::plain(lossy(&text[start..*at]).into_owned(), start);
         if text.get(*at) != Some(&b'=') {

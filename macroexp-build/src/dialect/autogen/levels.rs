@@ -27,7 +27,7 @@ enum Subscript {
 /// Each name has its own stack of meanings, so a look-up costs the same at any depth.
 #[derive(Clone, Default)]
 pub(super) struct Levels {
-    names: NameMap<Meanings>,
+    names: NameMap<Bindings>,
     /// The names that the levels above the top-level definitions have bound, in order.
     bound: Vec<NameId>,
     /// Where each of those levels starts in `bound`.
@@ -38,7 +38,7 @@ pub(super) struct Levels {
 }
 
 #[derive(Clone, Default)]
-struct Meanings {
+struct Bindings {
     /// Each with its level, innermost last.
     stack: Vec<(usize, Rc<Member>)>,
     /// How the user spelled the value that has this name.
@@ -57,10 +57,8 @@ pub(super) fn fold(byte: u8) -> u8 {
 
 pub(super) fn folded(name: &[u8]) -> Vec<u8> {
     let mut folded = name.to_vec();
-    let (bytes, mut at) = (&mut *folded, 0);
-    while at < bytes.len() {
-        bytes[at] = fold(bytes[at]);
-        at += 1;
+    for byte in &mut folded {
+        *byte = fold(*byte);
     }
     folded
 }
@@ -135,7 +133,8 @@ impl Levels {
     fn part(&mut self, text: &[u8], at: &mut usize) -> Option<(NameId, Subscript)> {
         let start = *at;
         *at = Some(name_end(text, start)).filter(|end| *end > start)?;
-        let (key, open) = (self.key(&text[start..*at]), skip(text, *at, is_space));
+        let key = self.key(&text[start..*at]);
+        let open = skip(text, *at, is_space);
         if text.get(open) != Some(&b'[') {
             return Some((key, Subscript::Fixed(Index::Any)));
         }
@@ -218,11 +217,11 @@ impl Levels {
         name: &Name,
         context: &mut Context,
     ) -> Result<Option<Rc<Member>>> {
-        let meanings = &self.names[name.first];
-        match meanings.stack.last() {
+        let bindings = &self.names[name.first];
+        match bindings.stack.last() {
             Some((level, _)) if name.is_local && *level != self.starts.len() => Ok(None),
             Some((_, member)) => Ok(Some(Rc::clone(member))),
-            None if meanings.has_sought_value => Ok(None),
+            None if bindings.has_sought_value => Ok(None),
             None => {
                 self.seek_value(name.first, context)?;
                 self.root(name, context)
@@ -289,8 +288,8 @@ impl Levels {
 
     pub(super) fn suggestion(&self, name: &[u8], context: &Context) -> Option<String> {
         let mut nearest = context.nearest(name);
-        for (candidate, meanings) in self.names.entries() {
-            if !meanings.stack.is_empty() {
+        for (candidate, bindings) in self.names.entries() {
+            if !bindings.stack.is_empty() {
                 nearest.consider(candidate);
             }
         }
@@ -321,7 +320,8 @@ impl State {
         most: usize,
         context: &mut Context,
     ) -> Result<(Vec<Rc<Member>>, Index)> {
-        let (mut found, mut indexes) = (Vec::new(), Vec::new());
+        let mut found = Vec::new();
+        let mut indexes = Vec::new();
         for subscript in [&name.first_index]
             .into_iter()
             .chain(name.rest.iter().map(|part| &part.1))

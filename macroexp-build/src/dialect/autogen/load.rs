@@ -5,14 +5,14 @@ use std::rc::Rc;
 
 use super::levels::{integer, name_end};
 use super::scheme::{Reader, Text};
-use super::tree::{self, Content, Definition, Entry, Lines, Origin};
-use super::{Autogen, Identification, has_header, mention, quoted};
+use super::tree::{self, Content, Definition, Entry, LineNumbering, Origin};
+use super::{Autogen, Identification, has_header, portable_name, quoted};
 use crate::runtime::{Error, Result, Source, Span};
 use crate::text::bytes::{find, find_byte, is_blank, is_space, is_word, shown, skip};
 
 /// A file, or the output of `#shell`, that is being read.
-pub(super) struct Input {
-    pub(super) lines: Rc<Lines>,
+pub(super) struct OpenFile {
+    pub(super) lines: Rc<LineNumbering>,
     pub(super) at: usize,
     /// Where the `#ifdef`s that are still open stand.
     pub(super) conditions: Vec<usize>,
@@ -20,14 +20,14 @@ pub(super) struct Input {
 
 pub(super) struct Loader<'a> {
     pub(super) autogen: &'a mut Autogen,
-    pub(super) input: Input,
+    pub(super) input: OpenFile,
     /// What `#include` has interrupted.
-    pub(super) outer: Vec<Input>,
+    pub(super) outer: Vec<OpenFile>,
 }
 
-impl Input {
+impl OpenFile {
     pub(super) fn new(source: &Rc<Source>, name: &[u8]) -> Self {
-        let lines = Lines {
+        let lines = LineNumbering {
             source: Rc::clone(source),
             name: name.to_vec(),
             shift: 0,
@@ -82,7 +82,7 @@ fn is_in_word(byte: u8) -> bool {
 impl Autogen {
     pub(super) fn load_definitions(&mut self, source: &Rc<Source>) -> Result<()> {
         self.state.note_source(&mut self.context, source);
-        let input = Input::new(source, mention(&self.context, &source.path));
+        let input = OpenFile::new(source, portable_name(&self.context, &source.path));
         let mut loader = Loader {
             autogen: self,
             input,
@@ -171,7 +171,8 @@ impl Loader<'_> {
     /// Passes `word` in any case, if it is next.
     fn eat_word(&mut self, word: &[u8]) -> Result<bool> {
         self.peek()?;
-        let (text, at) = (&*self.input.lines.source.text, self.input.at);
+        let text = &*self.input.lines.source.text;
+        let at = self.input.at;
         let is_next = text
             .get(at..at + word.len())
             .is_some_and(|next| next.eq_ignore_ascii_case(word))
@@ -223,7 +224,8 @@ impl Loader<'_> {
     }
 
     fn definition(&mut self, into: &mut Vec<Definition>) -> Result<()> {
-        let (lines, start) = (Rc::clone(&self.input.lines), self.input.at);
+        let lines = Rc::clone(&self.input.lines);
+        let start = self.input.at;
         self.input.at = name_end(&lines.source.text, start);
         if self.input.at == start {
             return Err(self.expected("a name"));
@@ -273,7 +275,8 @@ impl Loader<'_> {
     /// What follows `[`.
     fn index(&mut self) -> Result<i64> {
         self.peek()?;
-        let (source, start) = (self.source(), self.input.at);
+        let source = self.source();
+        let start = self.input.at;
         let word = &source.text[start..skip(&source.text, start, is_in_word)];
         let Autogen { state, context, .. } = &mut *self.autogen;
         let Some(index) = integer(word).or_else(|| state.named_index(word, context)) else {
@@ -288,7 +291,9 @@ impl Loader<'_> {
         if !self.eat(b'{')? {
             return Ok(Content::Text(self.text()?));
         }
-        let (source, start, mut members) = (self.source(), self.input.at, Vec::new());
+        let source = self.source();
+        let start = self.input.at;
+        let mut members = Vec::new();
         self.autogen.context.meter.enter()?;
         let read = self.definitions(&mut members);
         self.autogen.context.meter.leave();
@@ -331,7 +336,8 @@ impl Loader<'_> {
     }
 
     fn word(&mut self) -> Result<Text> {
-        let (text, start) = (&*self.input.lines.source.text, self.input.at);
+        let text = &*self.input.lines.source.text;
+        let start = self.input.at;
         let word = &text[start..skip(text, start, is_in_word)];
         let is_valid = match word {
             [] => false,
@@ -350,11 +356,11 @@ impl Loader<'_> {
     }
 
     pub(super) fn scheme(&mut self) -> Result<Text> {
-        let (source, start) = (self.source(), self.input.at);
+        let source = self.source();
+        let start = self.input.at;
         let mut reader = Reader::of_source(&source, start..source.text.len());
         let program = self.autogen.scheme.read(&mut reader, 1)?;
-        (self.autogen.state.running, self.autogen.state.running_at) =
-            (Some(Rc::clone(&source)), start);
+        self.autogen.state.set_running(&source, start);
         let text = self.autogen.evaluate(&program)?;
         self.input.at = reader.at;
         Ok(text)
@@ -366,8 +372,7 @@ impl Loader<'_> {
         let start = self.input.at;
         let mut reader = Reader::of_source(&source, start + 1..source.text.len());
         let program = self.autogen.scheme.read(&mut reader, 1)?;
-        self.autogen.state.running = Some(Rc::clone(&source));
-        self.autogen.state.running_at = start;
+        self.autogen.state.set_running(&source, start);
         let list = self.autogen.run_scheme(&program)?;
         let origin = Origin::Definitions(Rc::clone(&self.input.lines), start);
         into.append(&mut self.autogen.alist_definitions(&list, &origin)?);
@@ -376,7 +381,8 @@ impl Loader<'_> {
     }
 
     fn here_string(&mut self, out: &mut Vec<u8>) -> Result<()> {
-        let (text, start) = (&*self.input.lines.source.text, self.input.at);
+        let text = &*self.input.lines.source.text;
+        let start = self.input.at;
         let strips_tabs = text[start..].starts_with(b"<<-");
         if !text[start..].starts_with(b"<<") {
             return Err(self.expected("a value").help("put text in quotes"));

@@ -14,12 +14,12 @@ use crate::text::bytes::{is_space, skip};
 /// How far `for-by` may count where the array is shorter.
 const LOOP_LIMIT: u64 = 256;
 
-pub(super) struct Head {
+pub(super) struct LoopHead {
     name: Name,
-    form: Form,
+    kind: LoopKind,
 }
 
-enum Form {
+enum LoopKind {
     Separated(Option<Text>),
     /// Calls of `for-from` and its kin.
     Bounded(Basic),
@@ -62,9 +62,10 @@ impl Loop {
 }
 
 impl Autogen {
-    pub(super) fn parse_head(&mut self, cursor: &mut Cursor) -> Result<Head> {
+    pub(super) fn parse_loop_head(&mut self, cursor: &mut Cursor) -> Result<LoopHead> {
         // What follows the name may be a separator such as `.`, so the name must be read alone.
-        let (start, rest) = (cursor.at, cursor.rest());
+        let start = cursor.at;
+        let rest = cursor.rest();
         if rest.is_empty() {
             return Err(Error::syntax("`FOR` requires iterator NAME")
                 .help("`FOR NAME` visits each entry that is called NAME"));
@@ -82,22 +83,22 @@ impl Autogen {
             );
         }
         cursor.at = alone.at;
-        let form = match cursor.rest() {
-            [] => Form::Separated(None),
-            [b'(' | b';', ..] => Form::Bounded(self.parse_basic(cursor, Extent::Rest)?),
+        let kind = match cursor.rest() {
+            [] => LoopKind::Separated(None),
+            [b'(' | b';', ..] => LoopKind::Bounded(self.parse_basic(cursor, Extent::Rest)?),
             [b'i' | b'I', b'n' | b'N', next, ..] if is_space(*next) => {
                 cursor.at += 2;
-                Form::In(Rc::new(Member::new(name.first, listed(cursor)?)))
+                LoopKind::In(Rc::new(Member::new(name.first, listed(cursor)?)))
             }
-            _ => Form::Separated(Some(Text::plain(&cursor.literal(Extent::Rest)?))),
+            _ => LoopKind::Separated(Some(Text::plain(&cursor.literal(Extent::Rest)?))),
         };
-        Ok(Head { name, form })
+        Ok(LoopHead { name, kind })
     }
 
     /// Starts the loop's first round, if it has one.
-    pub(super) fn start_loop(&mut self, head: &Head) -> Result<bool> {
-        let member = match &head.form {
-            Form::In(member) => Some(Rc::clone(member)),
+    pub(super) fn start_loop(&mut self, head: &LoopHead) -> Result<bool> {
+        let member = match &head.kind {
+            LoopKind::In(member) => Some(Rc::clone(member)),
             _ => self.state.levels.root(&head.name, &mut self.context)?,
         };
         let Some(member) = member.filter(|member| !member.entries.is_empty()) else {
@@ -115,10 +116,10 @@ impl Autogen {
             is_found: true,
             is_cut: false,
         };
-        match &head.form {
-            Form::Separated(separator) => running.separator.clone_from(separator),
-            Form::Bounded(scheme) => self.bound(&mut running, scheme)?,
-            Form::In(_) => {}
+        match &head.kind {
+            LoopKind::Separated(separator) => running.separator.clone_from(separator),
+            LoopKind::Bounded(scheme) => self.apply_bounds(&mut running, scheme)?,
+            LoopKind::In(_) => {}
         }
         if running.rounds_left == 0 {
             return Ok(false);
@@ -128,9 +129,9 @@ impl Autogen {
         self.start_round().map(|()| true)
     }
 
-    fn bound(&mut self, running: &mut Loop, scheme: &Basic) -> Result<()> {
+    fn apply_bounds(&mut self, running: &mut Loop, scheme: &Basic) -> Result<()> {
         self.state.bounds = Some(Bounds::default());
-        let result = self.basic(scheme);
+        let result = self.evaluate_basic(scheme);
         let Bounds {
             from,
             to,
@@ -139,19 +140,20 @@ impl Autogen {
         } = self.state.bounds.take().unwrap_or_default();
         result?;
         let member = &running.member;
-        let (low, high) = (
-            member.entries[0].index,
-            member.entries[member.entries.len() - 1].index,
-        );
-        (running.separator, running.by) = (separator, by.filter(|by| *by != 0));
+        let low = member.entries[0].index;
+        let high = member.entries[member.entries.len() - 1].index;
+        running.separator = separator;
+        running.by = by.filter(|by| *by != 0);
         let Some(by) = running.by else {
             let first = member.position(from.unwrap_or(low));
             let end = member.position(to.unwrap_or(high).saturating_add(1));
-            (running.at, running.rounds_left) = (first as i64, end.saturating_sub(first) as u64);
+            running.at = first as i64;
+            running.rounds_left = end.saturating_sub(first) as u64;
             return Ok(());
         };
         let (first, last) = if by > 0 { (low, high) } else { (high, low) };
-        let (from, to) = (from.unwrap_or(first), to.unwrap_or(last));
+        let from = from.unwrap_or(first);
+        let to = to.unwrap_or(last);
         let is_empty = if by > 0 { from > to } else { from < to };
         let rounds = if is_empty {
             0
@@ -165,7 +167,9 @@ impl Autogen {
             .unwrap_or(LOOP_LIMIT)
             .max(high.abs_diff(low))
             .saturating_add(1);
-        (running.at, running.rounds_left, running.is_cut) = (from, rounds.min(most), rounds > most);
+        running.at = from;
+        running.rounds_left = rounds.min(most);
+        running.is_cut = rounds > most;
         if running.is_cut {
             let warning = Error::failed(format!(
                 "this `FOR` stops after {most} of its {rounds} rounds"
@@ -187,7 +191,8 @@ impl Autogen {
             Some(_) => running.member.entry(Index::At(running.at)),
             None => running.member.entries.get(running.at as usize),
         };
-        (running.index, running.is_found) = (running.at, entry.is_some());
+        running.index = running.at;
+        running.is_found = entry.is_some();
         let Some(entry) = entry else {
             return Ok(());
         };

@@ -1,4 +1,25 @@
 //! GNU AutoGen 5: templates that walk a tree of definitions, with Scheme and a shell at hand.
+//!
+//! A run has three stages.
+//!
+//! 1. The definitions are read into a tree, in which every name is a sparse array of texts or of
+//!    groups. One Scheme world and one shell start here if they are needed, and last to the end.
+//! 2. The pseudo macro on the template's first line gives the markers and the suffixes. The whole
+//!    template is then scanned into a flat list of instructions, in which blocks have become jumps.
+//! 3. The instructions run once for each suffix. That is a *pass*. Each `FOR` round and each call
+//!    pushes a *level* of names, and a name means what the innermost level that has it says.
+//!
+//! | job | modules |
+//! | --- | --- |
+//! | options | `set_up`, `options`, `stand_in` |
+//! | definitions | `load`, `directives`, `alist`, `tree` |
+//! | reading templates | `header`, `scan`, `expr`, `quoted` |
+//! | running them | `expand`, `loops`, `select`, `levels` |
+//! | Scheme | `scheme` is the language and knows nothing of AutoGen; `builtins` adds AutoGen's procedures |
+//! | the outside | `output`, `shell`, `files`, `installed` |
+//!
+//! [`State`] is kept apart from the Scheme world, so that a procedure can change the one while the
+//! other is running it. Calls, includes and Scheme's recursion all keep their stacks on the heap.
 
 mod alist;
 mod builtins;
@@ -273,6 +294,12 @@ impl State {
         self.sources.intern(path::to_bytes(&source.path));
     }
 
+    /// Says where the Scheme or the directive that runs next stands, for its warnings.
+    fn set_running(&mut self, source: &Rc<Source>, at: usize) {
+        self.running = Some(Rc::clone(source));
+        self.running_at = at;
+    }
+
     fn running_span(&self) -> Option<Span> {
         Some(
             self.running
@@ -299,8 +326,8 @@ fn base_name(file: &Path) -> Vec<u8> {
     }
 }
 
-/// `file` as an output may mention it: the same wherever the package lies.
-fn mention<'a>(context: &Context, file: &'a Path) -> &'a [u8] {
+/// `file` as an output may name it: the same wherever the package lies.
+fn portable_name<'a>(context: &Context, file: &'a Path) -> &'a [u8] {
     match file.file_name() {
         Some(name) if file.is_absolute() && !context.settings.compat => path::to_bytes(name),
         _ => path::to_bytes(file),
@@ -352,7 +379,7 @@ impl Expander for Autogen {
             .base_name
             .get_or_insert_with(|| base_name(&template.path));
         if !load::holds_definitions(template) {
-            self.state.template.name = mention(&self.context, &template.path).to_vec();
+            self.state.template.name = portable_name(&self.context, &template.path).to_vec();
             return self.expand_template(template);
         }
         self.state.definitions.identification = None;

@@ -192,7 +192,7 @@ impl State {
             Flag::SkipSuffix => choices.skipped.push(lossy(&argument).into_owned()),
             Flag::SourceTime(is_on) => choices.source_time = is_on,
             Flag::TemplateFolder => add_template_folder(&argument, context)?,
-            Flag::Undefine => self.definitions.forget(&argument, context)?,
+            Flag::Undefine => self.definitions.undefine_matching(&argument, context)?,
             Flag::Writable(is_on) => choices.writable = Some(is_on),
             Flag::Harmless => {}
             Flag::Unsupported => self.warn(context, ignored())?,

@@ -8,7 +8,9 @@ pub(super) fn is_quote(byte: u8) -> bool {
 
 /// Appends the string whose quote is at `start` to `out`, and gives its end. `None` if it has none.
 pub(super) fn read(text: &[u8], start: usize, out: &mut Vec<u8>) -> Option<usize> {
-    let (quote, mut at, end) = (text[start], start + 1, text.len());
+    let quote = text[start];
+    let mut at = start + 1;
+    let end = text.len();
     loop {
         let run = at;
         while at < end && text[at] != quote && text[at] != b'\\' {
@@ -52,7 +54,8 @@ fn number(text: &[u8], at: &mut usize, radix: u32, most: usize) -> u8 {
         else {
             break;
         };
-        (value, *at) = (value * radix + digit, *at + 1);
+        value = value * radix + digit;
+        *at = *at + 1;
     }
     value.min(255) as u8
 }

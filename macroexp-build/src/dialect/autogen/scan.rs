@@ -8,7 +8,7 @@ use super::Autogen;
 use super::expr::{Argument, Basic, Cursor, Expr, Extent};
 use super::header::{Header, skip_line_end};
 use super::levels::folded;
-use super::loops::Head;
+use super::loops::LoopHead;
 use super::scheme::Text;
 use super::select::Matcher;
 use crate::runtime::{Error, NameId, Result, Source, Span};
@@ -69,14 +69,14 @@ pub(super) enum Action {
     /// Jumps to the first arm that matches.
     Case(Box<(Expr, Vec<Arm>)>),
     /// Jumps if there is nothing to visit.
-    For(Box<Head>),
+    For(Box<LoopHead>),
     /// Jumps back if there is more to visit.
     EndFor,
     /// Ends the innermost `FOR`, and jumps.
     Break,
     Return,
     /// `BREAK` or `CONTINUE` outside a loop, which is a fault only if it runs.
-    Stray,
+    OutsideLoop,
 }
 
 pub(super) struct Named {
@@ -98,7 +98,7 @@ pub(super) enum Selector {
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
-enum Kind {
+enum BlockKind {
     If,
     Case,
     For,
@@ -106,7 +106,7 @@ enum Kind {
     Define,
 }
 
-impl Kind {
+impl BlockKind {
     fn keywords(self) -> (&'static str, &'static str) {
         match self {
             Self::If => ("IF", "ENDIF"),
@@ -120,7 +120,7 @@ impl Kind {
 
 /// A block that is still open.
 struct Block {
-    kind: Kind,
+    kind: BlockKind,
     start: usize,
     /// The instruction that jumps to the next branch, or else past the end. None after `ELSE`.
     test: Option<usize>,
@@ -222,7 +222,7 @@ impl Scanner<'_> {
     }
 
     /// Makes the instruction at `from` jump to the next that is added.
-    fn land(&mut self, from: usize) {
+    fn patch_jump(&mut self, from: usize) {
         self.template.instructions[from].target = self.template.instructions.len();
     }
 
@@ -259,25 +259,32 @@ impl Scanner<'_> {
             b"comment" | b"debug" => return Ok(()),
             b"if" | b"while" => {
                 let test = Action::JumpUnless(self.expr(cursor)?);
-                return self.open(if word == b"if" { Kind::If } else { Kind::While }, test);
+                return self.open(
+                    if word == b"if" {
+                        BlockKind::If
+                    } else {
+                        BlockKind::While
+                    },
+                    test,
+                );
             }
             b"elif" | b"else" => return self.branch(cursor, word == b"elif"),
             b"case" => {
                 let case = Box::new((self.autogen.parse_expr(cursor)?, Vec::new()));
-                return self.open(Kind::Case, Action::Case(case));
+                return self.open(BlockKind::Case, Action::Case(case));
             }
             b"for" => {
-                let head = Box::new(self.autogen.parse_head(cursor)?);
-                return self.open(Kind::For, Action::For(head));
+                let head = Box::new(self.autogen.parse_loop_head(cursor)?);
+                return self.open(BlockKind::For, Action::For(head));
             }
             b"define" => return self.define(cursor),
-            b"endif" => return self.close(Kind::If),
-            b"esac" => return self.close(Kind::Case),
-            b"endfor" => return self.close(Kind::For),
-            b"endwhile" => return self.close(Kind::While),
-            b"enddef" => return self.close(Kind::Define),
+            b"endif" => return self.close(BlockKind::If),
+            b"esac" => return self.close(BlockKind::Case),
+            b"endfor" => return self.close(BlockKind::For),
+            b"endwhile" => return self.close(BlockKind::While),
+            b"enddef" => return self.close(BlockKind::Define),
             b"break" | b"continue" => {
-                self.leave(word == b"break");
+                self.break_or_continue(word == b"break");
                 return Ok(());
             }
             b"return" if self.is_in_define() || self.role == Role::Included => Action::Return,
@@ -312,7 +319,7 @@ impl Scanner<'_> {
         self.blocks.last().is_some_and(|block| block.is_in_define)
     }
 
-    fn open(&mut self, kind: Kind, action: Action) -> Result<()> {
+    fn open(&mut self, kind: BlockKind, action: Action) -> Result<()> {
         self.autogen.context.meter.check_stack(self.blocks.len())?;
         let start = self.add(action);
         self.blocks.push(Block {
@@ -322,17 +329,17 @@ impl Scanner<'_> {
             exits: Vec::new(),
             continues: Vec::new(),
             innermost_loop: match kind {
-                Kind::For | Kind::While => Some(self.blocks.len()),
-                Kind::Define => None,
+                BlockKind::For | BlockKind::While => Some(self.blocks.len()),
+                BlockKind::Define => None,
                 _ => self.blocks.last().and_then(|block| block.innermost_loop),
             },
-            is_in_define: kind == Kind::Define || self.is_in_define(),
+            is_in_define: kind == BlockKind::Define || self.is_in_define(),
         });
         Ok(())
     }
 
     /// Takes the innermost block, which `keyword` needs to be of `kind`.
-    fn innermost(&mut self, kind: Kind, keyword: &str) -> Result<Block> {
+    fn innermost(&mut self, kind: BlockKind, keyword: &str) -> Result<Block> {
         match self.blocks.pop() {
             Some(block) if block.kind == kind => Ok(block),
             Some(block) => {
@@ -352,38 +359,38 @@ impl Scanner<'_> {
         }
     }
 
-    fn close(&mut self, kind: Kind) -> Result<()> {
+    fn close(&mut self, kind: BlockKind) -> Result<()> {
         let block = self.innermost(kind, kind.keywords().1)?;
         for from in block.continues {
-            self.land(from);
+            self.patch_jump(from);
         }
         let last = match kind {
-            Kind::For => Some((Action::EndFor, block.start + 1)),
-            Kind::While => Some((Action::Jump, block.start)),
-            Kind::Define => Some((Action::Return, 0)),
-            Kind::Case if block.exits.is_empty() => {
+            BlockKind::For => Some((Action::EndFor, block.start + 1)),
+            BlockKind::While => Some((Action::Jump, block.start)),
+            BlockKind::Define => Some((Action::Return, 0)),
+            BlockKind::Case if block.exits.is_empty() => {
                 return Err(Error::syntax("this `CASE` has no selectors"));
             }
-            Kind::Case | Kind::If => None,
+            BlockKind::Case | BlockKind::If => None,
         };
         if let Some((action, target)) = last {
             let added = self.add(action);
             self.template.instructions[added].target = target;
         }
         for from in block.exits.into_iter().chain(block.test) {
-            self.land(from);
+            self.patch_jump(from);
         }
         Ok(())
     }
 
     fn branch(&mut self, cursor: &mut Cursor, has_test: bool) -> Result<()> {
         let keyword = if has_test { "ELIF" } else { "ELSE" };
-        let mut block = self.innermost(Kind::If, keyword)?;
+        let mut block = self.innermost(BlockKind::If, keyword)?;
         let Some(test) = block.test.take() else {
             return Err(Error::syntax(format!("`{keyword}` cannot follow `ELSE`")));
         };
         block.exits.push(self.add(Action::Jump));
-        self.land(test);
+        self.patch_jump(test);
         if has_test {
             let test = Action::JumpUnless(self.expr(cursor)?);
             block.test = Some(self.add(test));
@@ -416,7 +423,7 @@ impl Scanner<'_> {
                 }
             }
         };
-        let mut block = self.innermost(Kind::Case, &lossy(code))?;
+        let mut block = self.innermost(BlockKind::Case, &lossy(code))?;
         let exit = self.add(Action::Jump);
         block.exits.push(exit);
         if let Action::Case(case) = &mut self.template.instructions[block.start].action {
@@ -438,7 +445,7 @@ impl Scanner<'_> {
             return Err(Error::syntax("a `DEFINE` cannot stand within another")
                 .help("is an `ENDDEF` missing?"));
         }
-        self.open(Kind::Define, Action::Jump)?;
+        self.open(BlockKind::Define, Action::Jump)?;
         let name = self.autogen.state.macros.intern(&folded(name));
         self.template
             .macros
@@ -446,12 +453,12 @@ impl Scanner<'_> {
         Ok(())
     }
 
-    fn leave(&mut self, is_break: bool) {
+    fn break_or_continue(&mut self, is_break: bool) {
         let Some(index) = self.blocks.last().and_then(|block| block.innermost_loop) else {
-            self.add(Action::Stray);
+            self.add(Action::OutsideLoop);
             return;
         };
-        let ends_for = is_break && self.blocks[index].kind == Kind::For;
+        let ends_for = is_break && self.blocks[index].kind == BlockKind::For;
         let added = self.add(if ends_for {
             Action::Break
         } else {
@@ -459,10 +466,9 @@ impl Scanner<'_> {
         });
         let block = &mut self.blocks[index];
         if is_break {
-            &mut block.exits
+            block.exits.push(added);
         } else {
-            &mut block.continues
+            block.continues.push(added);
         }
-        .push(added);
     }
 }

@@ -15,11 +15,7 @@ pub(super) struct Matcher {
 }
 
 fn is_equivalent(a: &[u8], b: &[u8]) -> bool {
-    let mut at = 0;
-    while at < a.len() && at < b.len() && fold(a[at]) == fold(b[at]) {
-        at += 1;
-    }
-    at == a.len() && at == b.len()
+    a.len() == b.len() && a.iter().zip(b).all(|(a, b)| fold(*a) == fold(*b))
 }
 
 impl Matcher {

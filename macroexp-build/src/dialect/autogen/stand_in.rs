@@ -70,7 +70,7 @@ impl AutogenRun {
             [installed::folders(&context), self.template_dirs.clone()].concat();
         let mut autogen = Autogen::new(context);
         autogen.state.outputs.is_direct = true;
-        autogen.state.outputs.protects = true;
+        autogen.state.outputs.leaves_read_only = true;
         autogen.state.choices = Choices {
             base_name: match &self.base_name {
                 Some(name) => Some(to_bytes(name).to_vec()),
@@ -147,7 +147,8 @@ impl AutogenRun {
         expanded?;
         // Its temporary files go with it, and so are not listed as outputs or as sources.
         autogen.state.shell = None;
-        let (mut targets, host) = (Vec::new(), &mut autogen.context.host);
+        let mut targets = Vec::new();
+        let host = &mut autogen.context.host;
         let mut sources: Vec<PathBuf> = host.reads.files().map(PathBuf::from).collect();
         for file in &autogen.state.outputs.on_disk {
             if !targets.contains(file) && host.metadata(file).is_ok_and(|found| found.is_file()) {

@@ -35,13 +35,13 @@ pub(super) enum Content {
 #[derive(Clone)]
 pub(super) enum Origin {
     Unknown,
-    Definitions(Rc<Lines>, usize),
+    Definitions(Rc<LineNumbering>, usize),
     /// Kept for `as-json` and its kin, which tell numbers from texts.
     Data(Rc<Value>),
 }
 
 /// A stretch of a definitions file, and what `#line` has said of it.
-pub(super) struct Lines {
+pub(super) struct LineNumbering {
     pub(super) source: Rc<Source>,
     pub(super) name: Vec<u8>,
     /// What to add to the true line.

@@ -3,7 +3,7 @@
 use super::super::scheme::Result;
 use super::super::scheme::{Call, Value};
 use super::super::tree::{Entry, Origin};
-use super::super::{State, VERSION, mention};
+use super::super::{State, VERSION, portable_name};
 use super::definitions::find as find_entry;
 use super::printf::sprintf;
 use super::text::prefixed;
@@ -36,12 +36,12 @@ const FROM: &[u8] = b"from %s line %d";
 
 fn def_file<'a>(state: &'a State, call: &Call) -> &'a [u8] {
     match &state.definitions.identification {
-        Some(line) => mention(call.context, &line.file.path),
+        Some(line) => portable_name(call.context, &line.file.path),
         None => b"@@ No-Definitions @@",
     }
 }
 
-fn place(call: &mut Call, format: &[u8], file: &[u8], line: i128) -> Result<Value> {
+fn file_and_line(call: &mut Call, format: &[u8], file: &[u8], line: i128) -> Result<Value> {
     let file = path::from_bytes(file);
     let name = Value::plain(path::to_bytes(file.file_name().unwrap_or_default()));
     plain(&sprintf(format, &[name, Value::int(line)], call.context)?)
@@ -53,7 +53,7 @@ fn def_file_line(state: &mut State, call: &mut Call) -> Result<Value> {
         Some(Entry {
             origin: Origin::Definitions(lines, at),
             ..
-        }) => place(
+        }) => file_and_line(
             call,
             &format,
             &lines.name,
@@ -74,7 +74,7 @@ fn tpl_file_line(state: &mut State, call: &mut Call, ahead: i128, format: &[u8])
     let format = call.bytes_or(0, format)?;
     call.context.meter.step(8)?;
     match state.running_span() {
-        Some(span) => place(
+        Some(span) => file_and_line(
             call,
             &format,
             path::to_bytes(&span.source.path),
@@ -84,7 +84,7 @@ fn tpl_file_line(state: &mut State, call: &mut Call, ahead: i128, format: &[u8])
     }
 }
 
-fn stamp(call: &mut Call) -> Result<String> {
+fn date_stamp(call: &mut Call) -> Result<String> {
     const MONTHS: &str =
         "January February March April May June July August September October November December";
     let now = DateTime::from_unix(call.context.host.now_millis()?.div_euclid(1000));
@@ -99,10 +99,8 @@ fn stamp(call: &mut Call) -> Result<String> {
         .split(' ')
         .nth(now.month as usize - 1)
         .unwrap_or_default();
-    let (hour, half) = (
-        (now.hour + 11) % 12 + 1,
-        if now.hour < 12 { "AM" } else { "PM" },
-    );
+    let hour = (now.hour + 11) % 12 + 1;
+    let half = if now.hour < 12 { "AM" } else { "PM" };
     Ok(format!(
         "  {month} {day:2}, {year} at {hour:02}:{minute:02}:{second:02} {half} by AutoGen {VERSION}"
     ))
@@ -117,7 +115,8 @@ fn dne(state: &mut State, call: &mut Call) -> Result<Value> {
         None => first == 1 && *flag == *b"-D",
     };
     let is_writable = state.choices.writable.unwrap_or(state.outputs.is_writable);
-    let (mut notice, mut out) = (String::new(), Vec::new());
+    let mut notice = String::new();
+    let mut out = Vec::new();
     if call.has(first + 1) {
         out.extend_from_slice(&call.bytes(first + 1)?);
         if is_writable {
@@ -137,7 +136,7 @@ fn dne(state: &mut State, call: &mut Call) -> Result<Value> {
         },
         lossy(state.outputs.name(call.context)),
         if is_dated {
-            stamp(call)?
+            date_stamp(call)?
         } else {
             String::new()
         },
@@ -150,7 +149,8 @@ fn dne(state: &mut State, call: &mut Call) -> Result<Value> {
 }
 
 fn header_guard(state: &mut State, call: &mut Call) -> Result<Value> {
-    let (file, mut guard) = (state.outputs.name(call.context), call.bytes(0)?.to_vec());
+    let file = state.outputs.name(call.context);
+    let mut guard = call.bytes(0)?.to_vec();
     guard.push(b'_');
     for byte in file {
         guard.push(if byte.is_ascii_alphanumeric() {
@@ -168,7 +168,8 @@ fn header_guard(state: &mut State, call: &mut Call) -> Result<Value> {
 
 /// The text between two marks in an earlier output, with the marks.
 fn extract(state: &mut State, call: &mut Call) -> Result<Value> {
-    let (file, format) = (state.path_of(&call.bytes(0)?), call.bytes(1)?);
+    let file = state.path_of(&call.bytes(0)?);
+    let format = call.bytes(1)?;
     let caveat = Value::plain(match &*call.bytes_or(2, b"")? {
         [] => b"DO NOT CHANGE THIS COMMENT",
         caveat => caveat,

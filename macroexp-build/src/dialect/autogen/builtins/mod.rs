@@ -46,25 +46,19 @@ fn plain(text: &[u8]) -> Result<Value> {
 impl Embedder for State {
     fn find(&self, name: &[u8]) -> Option<usize> {
         for (number, table) in TABLES.iter().enumerate() {
-            let mut at = 0;
-            while at < table.len() {
-                if table[at].name.len() == name.len() && table[at].name.as_bytes() == name {
-                    return Some(number * ROWS + at);
-                }
-                at += 1;
+            if let Some(row) = Procedure::position(table, name) {
+                return Some(number * ROWS + row);
             }
         }
         None
     }
 
     fn names(&self) -> Vec<&'static str> {
-        let mut names = Vec::new();
-        for table in TABLES {
-            for builtin in table {
-                names.push(builtin.name);
-            }
-        }
-        names
+        TABLES
+            .into_iter()
+            .flatten()
+            .map(|builtin| builtin.name)
+            .collect()
     }
 
     fn call(&mut self, procedure: usize, call: &mut Call) -> Result<Value> {

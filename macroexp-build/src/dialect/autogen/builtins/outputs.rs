@@ -41,7 +41,7 @@ pub(super) const PROCEDURES: &[Builtin] = &[
 ];
 
 /// The output that is so many below the current one, or suspended under a name.
-fn chosen<'a>(state: &'a mut State, call: &mut Call, which: &Value) -> Result<&'a mut Output> {
+fn output_at<'a>(state: &'a mut State, call: &mut Call, which: &Value) -> Result<&'a mut Output> {
     let outputs = &mut state.outputs;
     let output = match which {
         Value::Number(Number::Int(below)) => outputs
@@ -51,7 +51,7 @@ fn chosen<'a>(state: &'a mut State, call: &mut Call, which: &Value) -> Result<&'
         _ => outputs.suspended.entry(&call.bytes_of(which)?).last_mut(),
     };
     output.ok_or_else(|| {
-        call.wrong(
+        call.wrong_type(
             "a depth in the stack of outputs, or the name of a suspended one",
             which,
         )
@@ -68,14 +68,14 @@ fn emit(state: &mut State, call: &mut Call) -> Result<Value> {
             Value::Bool(truth) => text.push(b'0' + truth as u8),
             _ => {}
         }
-        chosen(state, call, &which)?.write(&text, call.context)?;
+        output_at(state, call, &which)?.write(&text, call.context)?;
     }
     Ok(Value::Unspecified)
 }
 
 fn ag_fprintf(state: &mut State, call: &mut Call) -> Result<Value> {
     let text = formatted(call, 1)?;
-    chosen(state, call, &call.args[0])?.write(&text, call.context)?;
+    output_at(state, call, &call.args[0])?.write(&text, call.context)?;
     Ok(Value::Unspecified)
 }
 
@@ -129,7 +129,8 @@ fn pop(state: &mut State, call: &mut Call) -> Result<Value> {
 }
 
 fn suspend(state: &mut State, call: &mut Call) -> Result<Value> {
-    let (name, mut output) = (call.bytes(0)?, take_pushed(state, call)?);
+    let name = call.bytes(0)?;
+    let mut output = take_pushed(state, call)?;
     output.flush()?;
     call.context.meter.step(8)?;
     state.outputs.suspended.entry(&name).push(output);

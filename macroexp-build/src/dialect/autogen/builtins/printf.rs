@@ -31,7 +31,9 @@ pub(super) fn formatted(call: &mut Call, index: usize) -> scheme::Result<Vec<u8>
 
 /// The result holds sealed values where the arguments do.
 pub(crate) fn sprintf(format: &[u8], args: &[Value], context: &mut Context) -> Result<Vec<u8>> {
-    let (mut out, mut at, mut used) = (Vec::new(), 0, 0);
+    let mut out = Vec::new();
+    let mut at = 0;
+    let mut used = 0;
     loop {
         let percent = find_byte(format, at, b'%');
         out.extend_from_slice(&format[at..percent]);
@@ -43,7 +45,8 @@ pub(crate) fn sprintf(format: &[u8], args: &[Value], context: &mut Context) -> R
         at = percent + 1;
         let position = read_count(format, &mut at);
         if position > 0 && format.get(at) == Some(&b'$') {
-            (used, at) = (position - 1, at + 1);
+            used = position - 1;
+            at = at + 1;
         } else {
             at = percent + 1;
         }

@@ -68,7 +68,8 @@ fn c_string(text: &[u8], line_break: &str) -> Vec<u8> {
 }
 
 fn raw_shell_string(text: &[u8]) -> Vec<u8> {
-    let (mut out, mut is_open) = (Vec::new(), false);
+    let mut out = Vec::new();
+    let mut is_open = false;
     for &byte in text {
         if is_open == (byte == b'\'') {
             out.push(b'\'');
@@ -110,7 +111,8 @@ fn makefile_script(text: &[u8]) -> Vec<u8> {
         .collect();
     lines.retain(|line| !line.is_empty());
     let adds_tabs = lines.first().is_some_and(|first| first[0] != b'\t');
-    let (mut out, mut follows_tag) = (Vec::new(), false);
+    let mut out = Vec::new();
+    let mut follows_tag = false;
     for (index, line) in lines.iter().enumerate() {
         if adds_tabs && !follows_tag {
             out.push(b'\t');
@@ -180,7 +182,8 @@ fn gettextable(state: &mut State, call: &mut Call) -> Result<Value> {
 }
 
 fn hide_email(_: &mut State, call: &mut Call) -> Result<Value> {
-    let (label, address) = (call.bytes(0)?, call.bytes(1)?);
+    let label = call.bytes(0)?;
+    let address = call.bytes(1)?;
     call.context.meter.step(address.len() as u64)?;
     let address: String = address.iter().map(|byte| format!("&#{byte};")).collect();
     let script = format!(
@@ -210,7 +213,8 @@ fn table<'a>(state: &'a mut State, call: &mut Call) -> Result<&'a mut StringTabl
 
 fn add_to_table(state: &mut State, call: &mut Call) -> Result<Value> {
     call.name = "string-table-add";
-    let (table, text) = (table(state, call)?, call.bytes(1)?);
+    let table = table(state, call)?;
+    let text = call.bytes(1)?;
     let offset = *table.offsets.entry(&text).get_or_insert(table.size);
     if offset == table.size {
         table.size += text.len() + 1;
@@ -220,7 +224,8 @@ fn add_to_table(state: &mut State, call: &mut Call) -> Result<Value> {
 }
 
 fn emit_table(state: &mut State, call: &mut Call) -> Result<Value> {
-    let (name, table) = (call.bytes(0)?, table(state, call)?);
+    let name = call.bytes(0)?;
+    let table = table(state, call)?;
     call.context.meter.step(table.size as u64 / 4)?;
     let mut out = format!("\nstatic char const {}[{}] =\n", lossy(&name), table.size).into_bytes();
     let entries = table.offsets.names();

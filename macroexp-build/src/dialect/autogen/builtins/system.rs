@@ -85,7 +85,7 @@ fn setenv(_: &mut State, call: &mut Call) -> Result<Value> {
         None
     };
     if name.is_empty() || name.contains(&b'=') {
-        return Err(call.wrong("the name of a variable", &call.args[0]));
+        return Err(call.wrong_type("the name of a variable", &call.args[0]));
     }
     call.context.meter.step(1000)?;
     call.context.host.set_variable(&name, text.as_deref());
@@ -97,7 +97,7 @@ fn chdir(state: &mut State, call: &mut Call) -> Result<Value> {
     call.context.meter.step(100)?;
     match call.context.host.metadata(&folder) {
         Ok(metadata) if metadata.is_dir() => state.directory = path::fold(&folder),
-        Ok(_) => return Err(call.wrong("a folder", &call.args[0])),
+        Ok(_) => return Err(call.wrong_type("a folder", &call.args[0])),
         Err(cause) => return Err(Error::io("enter", &folder, &cause).into()),
     }
     Ok(call.args[0].clone())
@@ -130,7 +130,8 @@ fn exists(state: &mut State, call: &mut Call) -> Result<Value> {
 
 /// Judges by the file's mode, whoever owns it.
 fn access(state: &mut State, call: &mut Call) -> Result<Value> {
-    let (file, wanted) = (state.path_of(&call.bytes(0)?), call.int(1)?);
+    let file = state.path_of(&call.bytes(0)?);
+    let wanted = call.int(1)?;
     let Ok(metadata) = call.context.host.metadata(&file) else {
         return exists(state, call);
     };
@@ -151,7 +152,8 @@ fn delete_file(state: &mut State, call: &mut Call) -> Result<Value> {
 
 fn find_file(state: &mut State, call: &mut Call) -> Result<Value> {
     call.name = "find-file";
-    let (name, extension) = (call.bytes(0)?, call.bytes_or(1, b"")?);
+    let name = call.bytes(0)?;
+    let extension = call.bytes_or(1, b"")?;
     let paths = state.search_path(
         call.context,
         &name,

@@ -71,7 +71,7 @@ fn matches(_: &mut State, call: &mut Call) -> Result<Value> {
         &call.args[1],
         Matcher::parse(call.name.as_bytes()),
     ) else {
-        return Err(call.wrong("strings", &Value::list(call.args)));
+        return Err(call.wrong_type("strings", &Value::list(call.args)));
     };
     truth(matcher.matches(
         &text.get().clear,
@@ -99,7 +99,8 @@ fn is_in(_: &mut State, call: &mut Call) -> Result<Value> {
 }
 
 fn format_arg_count(_: &mut State, call: &mut Call) -> Result<Value> {
-    let (format, mut count) = (call.bytes(0)?, 0);
+    let format = call.bytes(0)?;
+    let mut count = 0;
     let mut at = find_byte(&format, 0, b'%');
     while at + 1 < format.len() {
         count += (format[at + 1] != b'%') as usize;
@@ -109,7 +110,8 @@ fn format_arg_count(_: &mut State, call: &mut Call) -> Result<Value> {
 }
 
 fn join(_: &mut State, call: &mut Call) -> Result<Value> {
-    let (separator, mut out) = (call.str(0)?.get(), Vec::new());
+    let separator = call.str(0)?.get();
+    let mut out = Vec::new();
     for (index, item) in call.flattened(1)?.iter().enumerate() {
         if index > 0 {
             call.append(separator.spelling(), &mut out)?;
@@ -121,7 +123,8 @@ fn join(_: &mut State, call: &mut Call) -> Result<Value> {
 
 /// `text` with `prefix` before each line, and no blanks at the end of any.
 pub(super) fn prefixed(call: &mut Call, prefix: &[u8], text: &[u8]) -> Result<Vec<u8>> {
-    let (mut out, mut start) = (Vec::new(), 0);
+    let mut out = Vec::new();
+    let mut start = 0;
     loop {
         let end = find_byte(text, start, b'\n');
         call.append(prefix, &mut out)?;
@@ -138,7 +141,8 @@ pub(super) fn prefixed(call: &mut Call, prefix: &[u8], text: &[u8]) -> Result<Ve
 }
 
 fn prefix(_: &mut State, call: &mut Call) -> Result<Value> {
-    let (prefix, text) = (call.str(0)?.get(), call.str(1)?.get());
+    let prefix = call.str(0)?.get();
+    let text = call.str(1)?.get();
     let Some(seal) = text.seal() else {
         return Ok(Value::string(Text::spelled(&prefixed(
             call,
@@ -164,7 +168,8 @@ fn prefix(_: &mut State, call: &mut Call) -> Result<Value> {
 }
 
 pub(super) fn replaced(call: &mut Call, text: &[u8], old: &[u8], new: &[u8]) -> Result<Vec<u8>> {
-    let (mut out, mut done) = (Vec::new(), 0);
+    let mut out = Vec::new();
+    let mut done = 0;
     while !old.is_empty()
         && let Some(at) = find(text, done, old)
     {
@@ -183,10 +188,11 @@ fn substitute(_: &mut State, call: &mut Call) -> Result<Value> {
         _ => (call.list(1)?, call.list(2)?),
     };
     if old.len() != new.len() {
-        return Err(call.wrong("as many replacements as patterns", &call.args[2]));
+        return Err(call.wrong_type("as many replacements as patterns", &call.args[2]));
     }
     for (old, new) in old.iter().zip(&new) {
-        let (old, new) = (call.bytes_of(old)?, call.bytes_of(new)?);
+        let old = call.bytes_of(old)?;
+        let new = call.bytes_of(new)?;
         text = replaced(call, &text, &old, &new)?;
     }
     call.string(&text)
@@ -194,7 +200,8 @@ fn substitute(_: &mut State, call: &mut Call) -> Result<Value> {
 
 /// A `-` makes a range only where both sets have one.
 fn translate(_: &mut State, call: &mut Call) -> Result<Value> {
-    let (from, to) = (call.bytes(1)?, call.bytes(2)?);
+    let from = call.bytes(1)?;
+    let to = call.bytes(2)?;
     call.context.meter.step(4 + 4 * from.len() as u64)?;
     let mut changes = [None; 256];
     for (at, byte) in from.iter().enumerate() {
@@ -266,12 +273,10 @@ fn to_camel_case(text: &mut Vec<u8>) {
 }
 
 pub(super) fn to_c_name(text: &mut [u8]) {
-    let mut at = 0;
-    while at < text.len() {
-        if !is_in_word(text[at]) && !is_space(text[at]) {
-            text[at] = b'_';
+    for byte in text {
+        if !is_in_word(*byte) && !is_space(*byte) {
+            *byte = b'_';
         }
-        at += 1;
     }
 }
 
@@ -285,7 +290,7 @@ fn extreme(call: &mut Call, wanted: Ordering) -> Result<Value> {
             }
             Value::Char(code) => Number::Int(*code as i128),
             Value::Bool(truth) => Number::Int(*truth as i128),
-            _ => return Err(call.wrong("numbers", arg)),
+            _ => return Err(call.wrong_type("numbers", arg)),
         };
         if best.is_none_or(|best| number.compare(best) == Some(wanted)) {
             best = Some(number);
@@ -298,7 +303,10 @@ fn extreme(call: &mut Call, wanted: Ordering) -> Result<Value> {
 fn seconds(_: &mut State, call: &mut Call) -> Result<Value> {
     const DAY: i128 = 86_400;
     let text = call.bytes(0)?;
-    let (mut total, mut clock, mut at, mut is_time) = (0_i128, 0_i128, 0, false);
+    let mut total = 0_i128;
+    let mut clock = 0_i128;
+    let mut at = 0;
+    let mut is_time = false;
     loop {
         at = skip(&text, at, is_space);
         let count = read_count(&text, &mut at) as i128;
@@ -324,9 +332,10 @@ fn seconds(_: &mut State, call: &mut Call) -> Result<Value> {
             Some(b'H' | b'h') => 3600,
             Some(b'M' | b'm') => 60,
             Some(b'S' | b's') => 1,
-            Some(_) => return Err(call.wrong("a duration such as `1h 30m`", &call.args[0])),
+            Some(_) => return Err(call.wrong_type("a duration such as `1h 30m`", &call.args[0])),
         };
-        (total, at) = (total.saturating_add(count * unit), at + 1);
+        total = total.saturating_add(count * unit);
+        at = at + 1;
     }
 }
 
@@ -334,7 +343,9 @@ fn seconds(_: &mut State, call: &mut Call) -> Result<Value> {
 fn version_number(_: &mut State, call: &mut Call) -> Result<Value> {
     call.name = "version-compare";
     let text = call.bytes(0)?;
-    let (mut number, mut at, mut bias) = (0_i128, 0, 0);
+    let mut number = 0_i128;
+    let mut at = 0;
+    let mut bias = 0;
     for part in (0..4).rev() {
         let start = at;
         number += ((read_count(&text, &mut at).min(0xFFFF) + bias) as i128) << (16 * part);

@@ -17,7 +17,7 @@ use super::State;
 use crate::runtime::{
     Context, Document, DocumentName, Error, ErrorKind, Marks, NameMap, Result, Source,
 };
-use crate::text::bytes::{find_byte, shown};
+use crate::text::bytes::shown;
 use crate::text::{path, sealed};
 use documents::{Documents, shares_folder_with_shell};
 
@@ -59,26 +59,34 @@ pub(super) struct Outputs {
     /// Whether files go straight to the disk, as the original's do.
     pub(super) is_direct: bool,
     /// Whether files on the disk are left read-only, unless the template says otherwise.
-    pub(super) protects: bool,
+    pub(super) leaves_read_only: bool,
     /// What the template has said for this suffix.
     pub(super) is_writable: bool,
+    /// Whether any output so far keeps marks. Most runs have none, and need not call [`Outputs::mark`].
+    pub(super) has_marks: bool,
     /// The files that were put on the disk, in order.
     pub(super) on_disk: Vec<PathBuf>,
 }
 
-impl Output {
-    fn new(name: Option<Vec<u8>>, sink: Sink, text: Vec<u8>, context: &Context) -> Self {
-        let marks = Marks::new(match &sink {
-            Sink::Main => context.wants_marks,
+impl Sink {
+    fn wants_marks(&self, context: &Context) -> bool {
+        match self {
+            Self::Main => context.wants_marks,
             // The front end has not seen the name that the template chose.
-            Sink::Document(path, _) => {
+            Self::Document(path, _) => {
                 context.wants_marks
                     || path
                         .extension()
                         .is_some_and(|end| end == "toml" || end == "json")
             }
-            Sink::Scratch | Sink::Disk(..) => false,
-        });
+            Self::Scratch | Self::Disk(..) => false,
+        }
+    }
+}
+
+impl Output {
+    fn new(name: Option<Vec<u8>>, sink: Sink, text: Vec<u8>, context: &Context) -> Self {
+        let marks = Marks::new(sink.wants_marks(context));
         Self {
             name,
             sink,
@@ -116,11 +124,7 @@ impl Output {
     /// The number of the line that is being written.
     pub(super) fn line(&mut self) -> usize {
         let fresh = sealed::unseal(&self.text[self.searched..]);
-        let mut at = find_byte(&fresh, 0, b'\n');
-        while at < fresh.len() {
-            self.newlines += 1;
-            at = find_byte(&fresh, at + 1, b'\n');
-        }
+        self.newlines += fresh.iter().filter(|byte| **byte == b'\n').count();
         self.searched = self.text.len();
         self.newlines + 1
     }
@@ -202,6 +206,7 @@ impl Outputs {
     }
 
     pub(super) fn open_main(&mut self, context: &Context) {
+        self.has_marks |= Sink::Main.wants_marks(context);
         self.stack
             .push(Output::new(None, Sink::Main, Vec::new(), context));
     }
@@ -247,7 +252,10 @@ impl Outputs {
                 let failed = |cause| Error::io("write", &path, &cause);
 
                 let metadata = file.metadata().map_err(failed)?;
-                if self.protects && metadata.is_file() && !writable.unwrap_or(self.is_writable) {
+                if self.leaves_read_only
+                    && metadata.is_file()
+                    && !writable.unwrap_or(self.is_writable)
+                {
                     let mut permissions = metadata.permissions();
                     permissions.set_readonly(true);
                     file.set_permissions(permissions).map_err(failed)?;
@@ -373,7 +381,8 @@ impl State {
     ) -> Result<Output> {
         context.meter.step(100)?;
         context.meter.check_stack(self.outputs.stack.len())?;
-        let (file, mut text) = (self.path_of(name), Vec::new());
+        let file = self.path_of(name);
+        let mut text = Vec::new();
         let sink = if self.goes_to_disk(context, &file)? {
             self.outputs.flush(context)?;
             let opened = open_on_disk(&file, opening, context)?;
@@ -389,7 +398,8 @@ impl State {
                     text: old,
                     ..
                 }) if opening == Opening::Append => {
-                    (suffix, text) = (its, old);
+                    suffix = its;
+                    text = old;
                 }
                 None if opening == Opening::Append
                     && context.settings.compat
@@ -401,6 +411,7 @@ impl State {
             }
             Sink::Document(path::fold(&file), suffix)
         };
+        self.outputs.has_marks |= sink.wants_marks(context);
         Ok(Output::new(Some(name.to_vec()), sink, text, context))
     }
 

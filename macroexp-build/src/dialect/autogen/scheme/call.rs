@@ -35,6 +35,20 @@ impl<F> Procedure<F> {
         }
     }
 
+    /// The row of `table` that is called `name`. Each new name searches every table, which an
+    /// iterator would do slowly without optimisation.
+    pub(crate) fn position(table: &[Self], name: &[u8]) -> Option<usize> {
+        let mut row = 0;
+        while row < table.len() {
+            if table[row].name.len() == name.len() && table[row].name.as_bytes() == name {
+                return Some(row);
+            }
+            row += 1;
+        }
+        None
+    }
+
+    /// Names `call` for its messages, and checks its count of arguments.
     pub(crate) fn begin(&self, call: &mut Call) -> Result<()> {
         call.name = self.name;
         let given = call.args.len();
@@ -69,11 +83,11 @@ pub(crate) struct Call<'a> {
 
 impl Call<'_> {
     /// The error for `value`, which should have been `wanted`.
-    pub(crate) fn wrong(&self, wanted: &str, value: &Value) -> Exception {
+    pub(crate) fn wrong_type(&self, wanted: &str, value: &Value) -> Exception {
         self.refusal(Key::WrongTypeArg, wanted, value)
     }
 
-    /// Like [`Call::wrong`], for a `value` of the right type.
+    /// Like [`Call::wrong_type`], for a `value` of the right type.
     pub(crate) fn out_of_range(&self, wanted: &str, value: &Value) -> Exception {
         self.refusal(Key::OutOfRange, wanted, value)
     }
@@ -96,14 +110,14 @@ impl Call<'_> {
     pub(crate) fn str(&self, index: usize) -> Result<&Rc<Str>> {
         match &self.args[index] {
             Value::String(string) => Ok(string),
-            other => Err(self.wrong("a string", other)),
+            other => Err(self.wrong_type("a string", other)),
         }
     }
 
     /// The bytes of a string, at no cost, for a caller that looks at few of them.
     pub(super) fn peek(&mut self, value: &Value) -> Result<Rc<[u8]>> {
         let Value::String(string) = value else {
-            return Err(self.wrong("a string", value));
+            return Err(self.wrong_type("a string", value));
         };
         let text = string.get();
         if !matches!(self.seal, Some(Seal::Value))
@@ -147,21 +161,21 @@ impl Call<'_> {
     pub(super) fn char(&self, index: usize) -> Result<u32> {
         match &self.args[index] {
             Value::Char(code) => Ok(*code),
-            other => Err(self.wrong("a character", other)),
+            other => Err(self.wrong_type("a character", other)),
         }
     }
 
     pub(super) fn number(&self, index: usize) -> Result<Number> {
         match &self.args[index] {
             Value::Number(number) => Ok(*number),
-            other => Err(self.wrong("a number", other)),
+            other => Err(self.wrong_type("a number", other)),
         }
     }
 
     pub(crate) fn int(&self, index: usize) -> Result<i128> {
         match &self.args[index] {
             Value::Number(Number::Int(number)) => Ok(*number),
-            other => Err(self.wrong("an integer", other)),
+            other => Err(self.wrong_type("an integer", other)),
         }
     }
 
@@ -194,14 +208,15 @@ impl Call<'_> {
         let mut items = Vec::new();
         match elements(&self.args[index], &mut items, self.context)? {
             Value::Nil => Ok(items),
-            _ => Err(self.wrong("a list", &self.args[index])),
+            _ => Err(self.wrong_type("a list", &self.args[index])),
         }
     }
 
     /// The arguments from `from` on, with lists at any depth replaced by their elements. An empty
     /// list counts as an empty string.
     pub(crate) fn flattened(&mut self, from: usize) -> Result<Vec<Value>> {
-        let (mut leaves, mut pending) = (Vec::new(), Vec::new());
+        let mut leaves = Vec::new();
+        let mut pending = Vec::new();
         let mut visited = 0;
         for arg in &self.args[from..] {
             pending.push(arg.clone());
@@ -270,7 +285,8 @@ pub(crate) fn elements(
     items: &mut Vec<Value>,
     context: &mut Context,
 ) -> runtime::Result<Value> {
-    let (mut rest, start) = (list.clone(), items.len());
+    let mut rest = list.clone();
+    let start = items.len();
     while let Value::Pair(pair) = &rest {
         context.meter.check_size(items.len() * ELEMENT_SIZE)?;
         items.push(pair.car());

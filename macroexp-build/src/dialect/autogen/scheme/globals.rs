@@ -45,14 +45,14 @@ const CONTROLS: [(&str, Control); 4] = [
 pub(super) struct Global {
     pub(super) value: Option<Value>,
     /// What the library means by the name, however the program has redefined it.
-    builtin: Builtin,
+    builtin: Lookup,
     module: Option<&'static str>,
 }
 
 #[derive(Clone, Default)]
-enum Builtin {
+enum Lookup {
     #[default]
-    Unsought,
+    NotYetDone,
     Absent,
     /// The expression that gives it.
     Pending(Value),
@@ -89,44 +89,38 @@ pub(crate) fn names_in(library: &'static str) -> Vec<&'static str> {
 /// The evaluator's own names, those of modules included.
 pub(crate) fn builtin_names() -> Vec<&'static str> {
     let mut names = builtins::names();
-    for (name, _) in &Syntax::SPECIAL {
-        names.push(name);
-    }
-    for (name, _) in &CONTROLS {
-        names.push(name);
-    }
-    names.append(&mut names_in(CORE));
-    for (_, library) in &MODULES {
-        names.append(&mut names_in(library));
-    }
+    names.extend(Syntax::SPECIAL.map(|(name, _)| name));
+    names.extend(CONTROLS.map(|(name, _)| name));
+    names.extend(names_in(CORE));
+    names.extend(MODULES.iter().flat_map(|(_, library)| names_in(library)));
     names.retain(|name| !name.starts_with('%'));
     names
 }
 
 impl Evaluator<'_> {
-    fn seek(&mut self, id: NameId) -> Result<Builtin> {
-        if matches!(self.scheme.globals[id].builtin, Builtin::Unsought) {
+    fn look_up_builtin(&mut self, id: NameId) -> Result<Lookup> {
+        if matches!(self.scheme.globals[id].builtin, Lookup::NotYetDone) {
             self.context.meter.step(100)?;
-            self.scheme.globals[id].builtin = self.search(id)?;
+            self.scheme.globals[id].builtin = self.search_libraries(id)?;
         }
         Ok(self.scheme.globals[id].builtin.clone())
     }
 
-    fn search(&mut self, id: NameId) -> Result<Builtin> {
+    fn search_libraries(&mut self, id: NameId) -> Result<Lookup> {
         let name = self.scheme.globals.name(id).clone();
         for (known, syntax) in Syntax::SPECIAL {
             if *known.as_bytes() == *name {
-                return Ok(Builtin::Ready(Value::Syntax(syntax)));
+                return Ok(Lookup::Ready(Value::Syntax(syntax)));
             }
         }
         for &(known, control) in &CONTROLS {
             if *known.as_bytes() == *name {
-                return Ok(Builtin::Ready(Value::Control(control)));
+                return Ok(Lookup::Ready(Value::Control(control)));
             }
         }
         let foreign = self.embedder.find(&name).map(Value::Foreign);
         if let Some(procedure) = foreign.or_else(|| builtins::find(&name)) {
-            return Ok(Builtin::Ready(procedure));
+            return Ok(Lookup::Ready(procedure));
         }
         let always_visible = [("", self.embedder.library()), ("", CORE)];
         for &(module, library) in always_visible.iter().chain(&MODULES) {
@@ -137,13 +131,13 @@ impl Evaluator<'_> {
                 self.scheme.globals[id].module = Some(module).filter(|name| !name.is_empty());
                 let (_, expression) = self.definition(&form)?;
                 return Ok(if library[start..].starts_with("\n(define-syntax") {
-                    Builtin::Ready(self.syntax_rules(&expression, ScopeId::LIBRARY)?)
+                    Lookup::Ready(self.syntax_rules(&expression, ScopeId::LIBRARY)?)
                 } else {
-                    Builtin::Pending(expression)
+                    Lookup::Pending(expression)
                 });
             }
         }
-        Ok(Builtin::Absent)
+        Ok(Lookup::Absent)
     }
 
     fn is_imported(&self, id: NameId) -> bool {
@@ -155,8 +149,8 @@ impl Evaluator<'_> {
     pub(super) fn global_syntax(&mut self, id: NameId, in_library: bool) -> Result<Option<Syntax>> {
         let value = match &self.scheme.globals[id].value {
             Some(value) if !in_library => value.clone(),
-            _ => match self.seek(id)? {
-                Builtin::Ready(value) => value,
+            _ => match self.look_up_builtin(id)? {
+                Lookup::Ready(value) => value,
                 _ => return Ok(None),
             },
         };
@@ -168,13 +162,13 @@ impl Evaluator<'_> {
 
     /// The library's meaning of a name.
     pub(super) fn builtin(&mut self, id: NameId) -> Result<Value> {
-        match self.seek(id)? {
-            Builtin::Ready(value) => Ok(value),
-            Builtin::Pending(expression) => {
+        match self.look_up_builtin(id)? {
+            Lookup::Ready(value) => Ok(value),
+            Lookup::Pending(expression) => {
                 let code = self.compile(&expression, ScopeId::LIBRARY, &None, NOWHERE)?;
                 let value = self.execute(code)?;
                 self.name_procedure(&value, id);
-                self.scheme.globals[id].builtin = Builtin::Ready(value.clone());
+                self.scheme.globals[id].builtin = Lookup::Ready(value.clone());
                 Ok(value)
             }
             _ => Err(self.unbound(id).into()),
@@ -183,7 +177,7 @@ impl Evaluator<'_> {
 
     pub(super) fn is_bound(&mut self, id: NameId) -> Result<bool> {
         Ok(self.scheme.globals[id].value.is_some()
-            || !matches!(self.seek(id)?, Builtin::Absent) && self.is_imported(id))
+            || !matches!(self.look_up_builtin(id)?, Lookup::Absent) && self.is_imported(id))
     }
 
     /// The value of a global that the program has not defined.
@@ -201,7 +195,7 @@ impl Evaluator<'_> {
         let global = &mut self.scheme.globals[id];
         let was_syntax = match global.value.replace(value) {
             Some(old) => matches!(old, Value::Syntax(_)),
-            None => matches!(global.builtin, Builtin::Ready(Value::Syntax(_))),
+            None => matches!(global.builtin, Lookup::Ready(Value::Syntax(_))),
         };
         self.scheme.epoch += (is_syntax || was_syntax) as usize;
     }

@@ -43,12 +43,14 @@ fn enclosing(frame: &Value, up: usize) -> Option<Rc<Vector>> {
     let Value::Vector(frame) = frame else {
         return None;
     };
-    let (mut frame, mut level) = (Rc::clone(frame), 0);
+    let mut frame = Rc::clone(frame);
+    let mut level = 0;
     while level < up {
         let Value::Vector(outer) = frame.0.borrow()[0].clone() else {
             return None;
         };
-        (frame, level) = (outer, level + 1);
+        frame = outer;
+        level = level + 1;
     }
     Some(frame)
 }
@@ -65,7 +67,7 @@ impl Machine {
     fn place(&self, mut exception: Exception) -> Exception {
         for activation in [&self.now].into_iter().chain(self.callers.iter().rev()) {
             let code = &activation.code;
-            if let Some(at) = code.places.get(activation.next.wrapping_sub(1)) {
+            if let Some(at) = code.offsets.get(activation.next.wrapping_sub(1)) {
                 exception = placed(exception, &code.source, *at);
             }
         }
@@ -85,17 +87,17 @@ impl Evaluator<'_> {
             handlers: Vec::new(),
             stack: Vec::with_capacity(8),
         };
-        let mut outcome = self.proceed(&mut machine);
+        let mut outcome = self.run_ops(&mut machine);
         while let Err(exception) = outcome {
             if !self.catch(&exception, &mut machine)? {
                 return Err(machine.place(exception));
             }
-            outcome = self.proceed(&mut machine);
+            outcome = self.run_ops(&mut machine);
         }
         outcome
     }
 
-    fn proceed(&mut self, machine: &mut Machine) -> Result<Value> {
+    fn run_ops(&mut self, machine: &mut Machine) -> Result<Value> {
         loop {
             let code = Rc::clone(&machine.now.code);
             let ops = &*code.ops;
@@ -135,7 +137,7 @@ impl Evaluator<'_> {
                         }
                         continue;
                     }
-                    Op::Decide(truth, label) => {
+                    Op::ShortCircuit(truth, label) => {
                         let value = machine.pop();
                         if value.is_true() != *truth {
                             continue;
@@ -223,7 +225,8 @@ impl Evaluator<'_> {
         loop {
             self.context.meter.step(1 + count as u64 / 2)?;
             let base = machine.stack.len() - count - 1;
-            let (procedure, args) = (&machine.stack[base], &machine.stack[base + 1..]);
+            let procedure = &machine.stack[base];
+            let args = &machine.stack[base + 1..];
             let mut call = Call {
                 scheme: self.scheme,
                 context: self.context,
@@ -238,7 +241,8 @@ impl Evaluator<'_> {
                 }
                 Value::Foreign(index) => self.embedder.call(*index, &mut call)?,
                 Value::Closure(closure) => {
-                    let (code, outer) = (closure.code, closure.frame.clone());
+                    let code = closure.code;
+                    let outer = closure.frame.clone();
                     let code = Rc::clone(&self.scheme.procedures[code]);
                     let frame = self.frame(&code, outer, &mut machine.stack, base)?;
                     return self.enter(machine, code, frame, is_tail);
@@ -259,7 +263,9 @@ impl Evaluator<'_> {
                     continue;
                 }
                 Value::Control(Control::Catch) if count == 3 => {
-                    let (procedure, body, key) = (machine.pop(), machine.pop(), machine.pop());
+                    let procedure = machine.pop();
+                    let body = machine.pop();
+                    let key = machine.pop();
                     machine.stack.truncate(base);
                     machine.handlers.push(Handler {
                         key,
@@ -267,7 +273,7 @@ impl Evaluator<'_> {
                         callers: machine.callers.len(),
                         stack: base,
                     });
-                    return self.enter(machine, calling(vec![body]), Value::Nil, false);
+                    return self.enter(machine, code_to_call(vec![body]), Value::Nil, false);
                 }
                 Value::Control(Control::Eval) if count == 1 => {
                     let expression = machine.pop();
@@ -329,7 +335,9 @@ impl Evaluator<'_> {
         }
         let mut slots = Vec::with_capacity(FIRST_SLOT + code.required + 1);
         slots.push(outer);
-        let (moved, mut at) = (&mut stack[base..], 0);
+        // Every call of a closure comes here, and `drain` is slow without optimisation.
+        let moved = &mut stack[base..];
+        let mut at = 0;
         while at < moved.len() {
             slots.push(mem::take(&mut moved[at]));
             at += 1;
@@ -396,7 +404,7 @@ impl Evaluator<'_> {
                 machine.stack.truncate(handler.stack);
                 call[0] = handler.procedure;
                 machine.now = Activation {
-                    code: calling(call),
+                    code: code_to_call(call),
                     next: 0,
                     frame: Value::Nil,
                 };
@@ -408,8 +416,9 @@ impl Evaluator<'_> {
 }
 
 /// Code that calls the first of `values` with the others.
-pub(super) fn calling(values: Vec<Value>) -> Rc<Code> {
-    let (mut code, count) = (Code::default(), values.len() - 1);
+pub(super) fn code_to_call(values: Vec<Value>) -> Rc<Code> {
+    let mut code = Code::default();
+    let count = values.len() - 1;
     for value in values {
         code.ops.push(Op::Constant(value));
     }

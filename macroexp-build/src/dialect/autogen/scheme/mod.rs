@@ -164,10 +164,10 @@ impl From<Value> for Program {
 impl Evaluator<'_> {
     /// The value of the last expression.
     pub(super) fn run(&mut self, program: &Program) -> Result<Value> {
-        let (mut result, forms) = (Value::Unspecified, &*program.forms);
-        let mut index = 0;
-        while index < forms.len() {
-            let form = &forms[index];
+        let mut result = Value::Unspecified;
+        let mut forms = &*program.forms;
+        while let [form, later @ ..] = forms {
+            forms = later;
             let code = match form.compiled.take() {
                 Some((epoch, code)) if epoch == self.scheme.epoch => code,
                 _ => self.compile(&form.datum, ScopeId::USER, &program.source, form.at)?,
@@ -175,7 +175,6 @@ impl Evaluator<'_> {
             form.compiled
                 .replace(Some((self.scheme.epoch, Rc::clone(&code))));
             result = self.execute(code)?;
-            index += 1;
         }
         Ok(result)
     }

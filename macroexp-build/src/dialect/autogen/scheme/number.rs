@@ -41,7 +41,8 @@ pub(super) fn division_by_zero() -> Exception {
 }
 
 pub(super) fn gcd(a: i128, b: i128) -> Result<i128> {
-    let (mut a, mut b) = (a.unsigned_abs(), b.unsigned_abs());
+    let mut a = a.unsigned_abs();
+    let mut b = b.unsigned_abs();
     while b != 0 {
         (a, b) = (b, a % b);
     }
@@ -60,10 +61,8 @@ impl Number {
             return Err(division_by_zero());
         }
         let common = gcd(above, below)? * below.signum();
-        let (above, below) = (
-            exact(above.checked_div(common))?,
-            exact(below.checked_div(common))?,
-        );
+        let above = exact(above.checked_div(common))?;
+        let below = exact(below.checked_div(common))?;
         match (above.try_into(), below.try_into()) {
             (_, Ok(1)) => Ok(Int(above)),
             (Ok(above), Ok(below)) => Ok(Ratio(above, below)),
@@ -93,7 +92,8 @@ impl Number {
         };
         let mut below = 1;
         while above.fract() != 0.0 && below < 1 << 100 {
-            (above, below) = (above * 2.0, below * 2);
+            above = above * 2.0;
+            below = below * 2;
         }
         if above.fract() == 0.0 && above.abs() < i128::MAX as f64 {
             Self::ratio(above as i128, below)
@@ -111,7 +111,8 @@ impl Number {
             _ => {}
         }
         let (Some((a, b)), Some((c, d))) = (self.fraction(), other.fraction()) else {
-            let (a, b) = (self.real(), other.real());
+            let a = self.real();
+            let b = other.real();
             return Ok(Real(match operator {
                 Operator::Add => a + b,
                 Operator::Subtract => a - b,
@@ -173,7 +174,8 @@ impl Number {
         match self {
             Int(number) if radix == 10 => number.to_string(),
             Int(number) => {
-                let (mut rest, mut digits) = (number.unsigned_abs(), String::new());
+                let mut rest = number.unsigned_abs();
+                let mut digits = String::new();
                 while rest > 0 || digits.is_empty() {
                     let digit = char::from_digit((rest % radix as u128) as u32, radix);
                     digits.insert(0, digit.unwrap_or('0'));

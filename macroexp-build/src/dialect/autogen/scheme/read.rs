@@ -195,7 +195,8 @@ impl<'a> Reader<'a> {
     }
 
     fn string(&mut self, start: usize) -> Result<Value> {
-        let (text, mut bytes) = (self.text, Vec::new());
+        let text = self.text;
+        let mut bytes = Vec::new();
         loop {
             let run = self.at;
             self.at = skip(text, run, |byte| byte != b'"' && byte != b'\\');

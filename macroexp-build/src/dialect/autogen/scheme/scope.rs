@@ -124,13 +124,7 @@ impl Scope {
     fn find(&self, symbol: Symbol, meter: &mut Meter) -> Result<Option<Local>> {
         let names = &*self.names;
         meter.step(1 + names.len() as u64 / 16)?;
-        let mut at = names.len();
-        while at > 0 {
-            at -= 1;
-            if names[at].0 == symbol {
-                return Ok(Some(names[at].1));
-            }
-        }
-        Ok(None)
+        let binding = names.iter().rfind(|(name, _)| *name == symbol);
+        Ok(binding.map(|(_, local)| *local))
     }
 }

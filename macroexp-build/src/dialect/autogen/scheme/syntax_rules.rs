@@ -5,7 +5,7 @@ use std::rc::Rc;
 use super::call::elements;
 use super::compile::Syntax;
 use super::exception::Result;
-use super::machine::calling;
+use super::machine::code_to_call;
 use super::scope::ScopeId;
 use super::value::{NOWHERE, Symbol, Value};
 use super::{Evaluator, Number, builtins};
@@ -52,7 +52,9 @@ impl Evaluator<'_> {
 
     /// The macro that `(syntax-rules ...)` describes.
     pub(super) fn syntax_rules(&mut self, form: &Value, scope: ScopeId) -> Result<Value> {
-        let (mut items, mut literals, mut rules) = (Vec::new(), Vec::new(), Vec::new());
+        let mut items = Vec::new();
+        let mut literals = Vec::new();
+        let mut rules = Vec::new();
         elements(form, &mut items, self.context)?;
         if items.len() < 2 || !self.is_named(&items[0], "syntax-rules") {
             return Err(self
@@ -86,7 +88,7 @@ impl Evaluator<'_> {
                 let mut operands = vec![procedure.clone()];
                 elements(&pair.cdr(), &mut operands, self.context)?;
                 self.context.meter.enter()?;
-                let expansion = self.execute(calling(operands));
+                let expansion = self.execute(code_to_call(operands));
                 self.context.meter.leave();
                 expansion
             }
@@ -183,7 +185,8 @@ impl Expansion<'_, '_> {
 
     /// The identifiers within `datum`.
     fn symbols(&mut self, datum: &Value) -> Result<Vec<Symbol>> {
-        let (mut symbols, mut pending) = (Vec::new(), vec![datum.clone()]);
+        let mut symbols = Vec::new();
+        let mut pending = vec![datum.clone()];
         while let Some(value) = pending.pop() {
             self.evaluator.context.meter.step(1)?;
             self.evaluator
@@ -222,10 +225,8 @@ impl Expansion<'_, '_> {
             }
             (Value::Pair(_), _) => self.list_matches(pattern.clone(), form.clone(), bindings),
             (Value::Vector(pattern), Value::Vector(form)) => {
-                let (pattern, form) = (
-                    Value::list(&pattern.0.borrow()),
-                    Value::list(&form.0.borrow()),
-                );
+                let pattern = Value::list(&pattern.0.borrow());
+                let form = Value::list(&form.0.borrow());
                 self.list_matches(pattern, form, bindings)
             }
             _ => builtins::is_equal(pattern, form, &mut self.evaluator.context.meter),
@@ -255,7 +256,8 @@ impl Expansion<'_, '_> {
             let after = self.after_ellipsis(&wanted.cdr());
             let mut times = 1;
             if let Some(after) = &after {
-                let (mut needed, mut given) = (Vec::new(), Vec::new());
+                let mut needed = Vec::new();
+                let mut given = Vec::new();
                 elements(after, &mut needed, self.evaluator.context)?;
                 elements(&form, &mut given, self.evaluator.context)?;
                 times = given.len().saturating_sub(needed.len());
@@ -303,7 +305,8 @@ impl Expansion<'_, '_> {
             },
             Value::Pair(_) => self.fill_list(template.clone(), bindings)?,
             Value::Vector(vector) => {
-                let (list, mut items) = (Value::list(&vector.0.borrow()), Vec::new());
+                let list = Value::list(&vector.0.borrow());
+                let mut items = Vec::new();
                 elements(
                     &self.fill_list(list, bindings)?,
                     &mut items,
@@ -335,10 +338,12 @@ impl Expansion<'_, '_> {
         }
         let mut items = Vec::new();
         while let Value::Pair(pair) = &template {
-            let (mut rest, mut depth) = (pair.cdr(), 0);
+            let mut rest = pair.cdr();
+            let mut depth = 0;
             while let Some(after) = self.after_ellipsis(&rest) {
                 self.evaluator.context.meter.step(1)?;
-                (rest, depth) = (after, depth + 1);
+                rest = after;
+                depth = depth + 1;
             }
             self.evaluator.context.meter.enter()?;
             let repeated = self.repeat(&pair.car(), depth, bindings, &mut items);
@@ -368,7 +373,8 @@ impl Expansion<'_, '_> {
             items.push(self.fill(template, bindings)?);
             return Ok(self.evaluator.context.meter.check_stack(items.len() / 16)?);
         }
-        let (mut varying, mut times) = (Vec::new(), usize::MAX);
+        let mut varying = Vec::new();
+        let mut times = usize::MAX;
         for symbol in self.symbols(template)? {
             if let Some(Match::Many(matches)) = bound(bindings, symbol) {
                 varying.push((symbol, matches));

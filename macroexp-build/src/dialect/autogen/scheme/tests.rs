@@ -25,7 +25,8 @@ impl Embedder for Bare {
 fn run(text: &str) -> runtime::Result<String> {
     let text = text.to_owned();
     let work = move || {
-        let (mut scheme, mut context) = (Scheme::default(), Context::new(Settings::default()));
+        let mut scheme = Scheme::default();
+        let mut context = Context::new(Settings::default());
         let program = scheme.read(&mut Reader::of_text(text.as_bytes()), usize::MAX)?;
         let mut evaluator = Evaluator {
             scheme: &mut scheme,

@@ -166,7 +166,7 @@ pub(crate) struct Vector(pub(super) RefCell<Vec<Value>>);
 /// Each key, as it is written, leads to a pair of the key and its value.
 #[derive(Default)]
 pub(crate) struct Table {
-    pub(super) places: RefCell<NameMap<Option<usize>>>,
+    pub(super) positions: RefCell<NameMap<Option<usize>>>,
     /// A removed entry is unspecified.
     pub(super) entries: RefCell<Vec<Value>>,
 }
@@ -214,10 +214,8 @@ impl Value {
     }
 
     pub(super) fn list_onto(items: &[Self], mut tail: Self) -> Self {
-        let mut at = items.len();
-        while at > 0 {
-            at -= 1;
-            tail = Self::cons(items[at].clone(), tail);
+        for item in items.iter().rev() {
+            tail = Self::cons(item.clone(), tail);
         }
         tail
     }
@@ -259,31 +257,31 @@ impl Value {
         }
     }
 
-    /// Moves this value to `doomed` if dropping it could drop others.
-    fn hand_over(&mut self, doomed: &mut Vec<Self>) {
+    /// Moves this value to `to_drop` if dropping it could drop others.
+    fn move_if_container(&mut self, to_drop: &mut Vec<Self>) {
         if let Self::Pair(_) | Self::Vector(_) | Self::Table(_) | Self::Closure(_) = self {
-            doomed.push(mem::take(self));
+            to_drop.push(mem::take(self));
         }
     }
 }
 
-/// Drops `doomed`, emptying each container first so that its own drop has nothing to do.
-fn release(doomed: &mut Vec<Value>) {
-    while let Some(mut value) = doomed.pop() {
+/// Drops `to_drop`, emptying each container first so that its own drop has nothing to do.
+fn release(to_drop: &mut Vec<Value>) {
+    while let Some(mut value) = to_drop.pop() {
         match &mut value {
             Value::Pair(pair) if Rc::strong_count(pair) == 1 => {
-                pair.cdr.borrow_mut().hand_over(doomed);
-                pair.car.borrow_mut().hand_over(doomed);
+                pair.cdr.borrow_mut().move_if_container(to_drop);
+                pair.car.borrow_mut().move_if_container(to_drop);
             }
             Value::Vector(vector) if Rc::strong_count(vector) == 1 => {
-                doomed.append(&mut vector.0.borrow_mut());
+                to_drop.append(&mut vector.0.borrow_mut());
             }
             Value::Table(table) if Rc::strong_count(table) == 1 => {
-                doomed.append(&mut table.entries.borrow_mut());
+                to_drop.append(&mut table.entries.borrow_mut());
             }
             Value::Closure(closure) => {
                 if let Some(closure) = Rc::get_mut(closure) {
-                    closure.frame.hand_over(doomed);
+                    closure.frame.move_if_container(to_drop);
                 }
             }
             _ => {}
@@ -293,10 +291,10 @@ fn release(doomed: &mut Vec<Value>) {
 
 impl Drop for Pair {
     fn drop(&mut self) {
-        let mut doomed = Vec::new();
-        self.cdr.get_mut().hand_over(&mut doomed);
-        self.car.get_mut().hand_over(&mut doomed);
-        release(&mut doomed);
+        let mut to_drop = Vec::new();
+        self.cdr.get_mut().move_if_container(&mut to_drop);
+        self.car.get_mut().move_if_container(&mut to_drop);
+        release(&mut to_drop);
     }
 }
 

@@ -44,7 +44,8 @@ impl Directive {
         at: &mut usize,
         take: &mut dyn FnMut() -> Result<Option<usize>>,
     ) -> Result<Self> {
-        let (mut directive, mut parameter) = (Self::default(), None);
+        let mut directive = Self::default();
+        let mut parameter = None;
         while let Some(&byte) = control.get(*at) {
             if is_digit(byte) {
                 parameter = Some(read_count(control, at));
@@ -53,7 +54,8 @@ impl Directive {
             *at += 1;
             match byte {
                 b'\'' if *at < control.len() => {
-                    (parameter, *at) = (Some(control[*at] as usize), *at + 1)
+                    parameter = Some(control[*at] as usize);
+                    *at += 1;
                 }
                 b'v' | b'V' => parameter = take()?,
                 b',' => directive.parameters.push(parameter.take()),
@@ -85,14 +87,18 @@ fn clauses<'a>(
     open: u8,
     close: u8,
 ) -> Result<Vec<(&'a [u8], bool)>> {
-    let (mut clauses, mut start, mut depth, mut is_default) = (Vec::new(), *at, 0, false);
+    let mut clauses = Vec::new();
+    let mut start = *at;
+    let mut depth = 0;
+    let mut is_default = false;
     loop {
         let tilde = find_byte(control, *at, b'~');
         *at = tilde + 1;
         let directive = Directive::read(control, at, &mut || Ok(None))?;
         if depth == 0 && (directive.letter == close || directive.letter == b';' && open == b'[') {
             clauses.push((&control[start..tilde], is_default));
-            (start, is_default) = (*at, directive.has_colon);
+            start = *at;
+            is_default = directive.has_colon;
             if directive.letter == close {
                 return Ok(clauses);
             }
@@ -168,7 +174,8 @@ fn directives(
                 }
             }
             b'?' => {
-                let (control, mut items) = (call.bytes_of(args.next()?)?, Vec::new());
+                let control = call.bytes_of(args.next()?)?;
+                let mut items = Vec::new();
                 elements(args.next()?, &mut items, call.context)?;
                 write(call, &control, &items, out)?;
             }
@@ -183,7 +190,8 @@ fn directives(
 }
 
 fn change_case(directive: &Directive, text: &mut [u8]) {
-    let (mut starts_word, mut is_first) = (true, true);
+    let mut starts_word = true;
+    let mut is_first = true;
     for byte in text {
         let is_upper = match (directive.has_colon, directive.has_at) {
             (true, all) => all || starts_word,
@@ -243,7 +251,7 @@ fn choose<'a>(
         }
         test if directive.has_colon => test.is_true() as usize,
         Value::Number(Number::Int(index)) => (*index).try_into().unwrap_or(usize::MAX),
-        other => return Err(call.wrong("an integer for `~[`", other)),
+        other => return Err(call.wrong_type("an integer for `~[`", other)),
     };
     let default = clauses.last().filter(|clause| clause.1);
     Ok(clauses
@@ -259,7 +267,9 @@ fn simple(
     out: &mut Vec<u8>,
 ) -> Result<()> {
     let mut text = Vec::new();
-    let (mut width, mut fill, mut pads_left) = (directive.parameter(0, 0), b' ' as usize, true);
+    let mut width = directive.parameter(0, 0);
+    let mut fill = b' ' as usize;
+    let mut pads_left = true;
     let column = |out: &[u8]| out.iter().rev().take_while(|byte| **byte != b'\n').count();
     match directive.letter {
         b'a' | b's' | b'c' => {
@@ -270,7 +280,8 @@ fn simple(
             };
             call.scheme
                 .print(args.next()?, style, &mut text, &mut call.context.meter)?;
-            (fill, pads_left) = (directive.parameter(3, fill), directive.has_at);
+            fill = directive.parameter(3, fill);
+            pads_left = directive.has_at;
         }
         b'd' | b'x' | b'o' | b'b' => {
             text = integer(call, directive, args.next()?)?.into();
@@ -282,10 +293,8 @@ fn simple(
                 _ => (directive.parameter(0, 2), 2, 3),
             };
             real(call, args.next()?, decimals, directive.has_at, &mut text)?;
-            (width, fill) = (
-                directive.parameter(width_at, 0),
-                directive.parameter(fill_at, fill),
-            );
+            width = directive.parameter(width_at, 0);
+            fill = directive.parameter(fill_at, fill);
         }
         b'%' | b'~' | b'_' | b'/' | b'&' => {
             width = directive.parameter(0, 1);
@@ -309,13 +318,12 @@ fn simple(
             text = [["s", ""], ["ies", "y"]][directive.has_at as usize][is_one as usize].into();
         }
         b'*' if directive.has_colon => {
-            (args.used, width) = (args.used.saturating_sub(width.max(1)), 0)
+            args.used = args.used.saturating_sub(width.max(1));
+            width = 0;
         }
         b'*' => {
-            (args.used, width) = (
-                args.used.saturating_add(width.max(1)).min(args.all.len()),
-                0,
-            )
+            args.used = args.used.saturating_add(width.max(1)).min(args.all.len());
+            width = 0;
         }
         b'!' => {}
         other => {
@@ -339,7 +347,7 @@ fn simple(
 
 fn integer(call: &Call, directive: &Directive, value: &Value) -> Result<String> {
     let Value::Number(number @ Number::Int(whole)) = value else {
-        return Err(call.wrong("an integer", value));
+        return Err(call.wrong_type("an integer", value));
     };
     let mut digits = number.spelled(match directive.letter {
         b'x' => 16,
@@ -347,7 +355,8 @@ fn integer(call: &Call, directive: &Directive, value: &Value) -> Result<String> 
         b'b' => 2,
         _ => 10,
     });
-    let (mut at, group) = (digits.len(), directive.parameter(3, 3).max(1));
+    let mut at = digits.len();
+    let group = directive.parameter(3, 3).max(1);
     while directive.has_colon && at - (*whole < 0) as usize > group {
         at -= group;
         digits.insert(at, directive.parameter(2, b',' as usize) as u8 as char);
@@ -361,7 +370,7 @@ fn integer(call: &Call, directive: &Directive, value: &Value) -> Result<String> 
 /// `decimals` is the largest there is for "as many as it takes".
 fn real(call: &Call, value: &Value, decimals: usize, plus: bool, out: &mut Vec<u8>) -> Result<()> {
     let Value::Number(number) = value else {
-        return Err(call.wrong("a number", value));
+        return Err(call.wrong_type("a number", value));
     };
     let mut number = number.real();
     if decimals == usize::MAX {

@@ -97,7 +97,8 @@ pub(crate) fn is_equal(a: &Value, b: &Value, meter: &mut Meter) -> Result<bool> 
         match (&a, &b) {
             _ if a.is_eqv(&b) => {}
             (Value::String(a), Value::String(b)) => {
-                let (a, b) = (a.get().clear, b.get().clear);
+                let a = a.get().clear;
+                let b = b.get().clear;
                 meter.step(a.len() as u64 / 256)?;
                 if a != b {
                     return Ok(false);
@@ -109,7 +110,8 @@ pub(crate) fn is_equal(a: &Value, b: &Value, meter: &mut Meter) -> Result<bool> 
                 pending.push((a.car(), b.car()));
             }
             (Value::Vector(a), Value::Vector(b)) => {
-                let (a, b) = (a.0.borrow(), b.0.borrow());
+                let a = a.0.borrow();
+                let b = b.0.borrow();
                 meter.step((a.len() + b.len()) as u64)?;
                 pending.push((Value::list(&a), Value::list(&b)));
             }
@@ -123,7 +125,7 @@ pub(crate) fn is_equal(a: &Value, b: &Value, meter: &mut Meter) -> Result<bool> 
 fn pair<'a>(call: &Call, value: &'a Value) -> Result<&'a Rc<Pair>> {
     match value {
         Value::Pair(pair) => Ok(pair),
-        _ => Err(call.wrong("a pair", value)),
+        _ => Err(call.wrong_type("a pair", value)),
     }
 }
 
@@ -218,8 +220,10 @@ fn list_set(call: &mut Call) -> Result<Value> {
 
 /// `member`, `assoc`, and their kin that compare by identity.
 fn member(call: &mut Call) -> Result<Value> {
-    let (is_assoc, is_deep) = (call.name.starts_with('a'), call.name.len() > 4);
-    let (wanted, mut rest) = (&call.args[0], call.args[1].clone());
+    let is_assoc = call.name.starts_with('a');
+    let is_deep = call.name.len() > 4;
+    let wanted = &call.args[0];
+    let mut rest = call.args[1].clone();
     while !matches!(rest, Value::Nil) {
         call.context.meter.step(1)?;
         let cell = pair(call, &rest)?;
@@ -240,7 +244,7 @@ fn member(call: &mut Call) -> Result<Value> {
 fn symbol_to_string(call: &mut Call) -> Result<Value> {
     match &call.args[0] {
         Value::Symbol(symbol) => call.string(&call.scheme.globals.name(symbol.name).clone()),
-        other => Err(call.wrong("a symbol", other)),
+        other => Err(call.wrong_type("a symbol", other)),
     }
 }
 
@@ -253,14 +257,14 @@ fn string_to_symbol(call: &mut Call) -> Result<Value> {
 fn symbol_to_keyword(call: &mut Call) -> Result<Value> {
     match &call.args[0] {
         Value::Symbol(symbol) => Ok(Value::Keyword(*symbol)),
-        other => Err(call.wrong("a symbol", other)),
+        other => Err(call.wrong_type("a symbol", other)),
     }
 }
 
 fn keyword_to_symbol(call: &mut Call) -> Result<Value> {
     match &call.args[0] {
         Value::Keyword(symbol) => Ok(Value::Symbol(*symbol)),
-        other => Err(call.wrong("a keyword", other)),
+        other => Err(call.wrong_type("a keyword", other)),
     }
 }
 
@@ -273,7 +277,7 @@ fn gensym(call: &mut Call) -> Result<Value> {
 fn throw(call: &mut Call) -> Result<Value> {
     match &call.args[0] {
         Value::Symbol(_) => escape(call),
-        other => Err(call.wrong("a symbol", other)),
+        other => Err(call.wrong_type("a symbol", other)),
     }
 }
 

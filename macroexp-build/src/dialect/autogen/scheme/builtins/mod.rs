@@ -38,24 +38,16 @@ fn found(index: Option<usize>) -> Result<Value> {
 }
 
 pub(super) fn find(name: &[u8]) -> Option<Value> {
-    for table in TABLES {
-        let mut at = 0;
-        while at < table.len() {
-            if table[at].name.len() == name.len() && table[at].name.as_bytes() == name {
-                return Some(Value::Native(&table[at]));
-            }
-            at += 1;
-        }
-    }
-    None
+    TABLES.into_iter().find_map(|table| {
+        let row = Procedure::position(table, name)?;
+        Some(Value::Native(&table[row]))
+    })
 }
 
 pub(super) fn names() -> Vec<&'static str> {
-    let mut names = Vec::new();
-    for table in TABLES {
-        for native in table {
-            names.push(native.name);
-        }
-    }
-    names
+    TABLES
+        .into_iter()
+        .flatten()
+        .map(|native| native.name)
+        .collect()
 }

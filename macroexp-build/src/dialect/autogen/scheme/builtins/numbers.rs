@@ -89,7 +89,7 @@ fn is_integer(call: &mut Call) -> Result<Value> {
 
 fn fraction(call: &Call) -> Result<(i128, i128)> {
     let fraction = call.number(0)?.fraction();
-    fraction.ok_or_else(|| call.wrong("an exact number", &call.args[0]))
+    fraction.ok_or_else(|| call.wrong_type("an exact number", &call.args[0]))
 }
 
 fn add(call: &mut Call, amount: i128) -> Result<Value> {
@@ -124,13 +124,15 @@ fn fold_ints(
 }
 
 fn ordered(call: &mut Call, holds: fn(Ordering) -> bool) -> Result<Value> {
-    let (mut previous, mut index) = (call.number(0)?, 1);
+    let mut previous = call.number(0)?;
+    let mut index = 1;
     while index < call.args.len() {
         let number = call.number(index)?;
         if !matches!(previous.compare(number), Some(order) if holds(order)) {
             return truth(false);
         }
-        (previous, index) = (number, index + 1);
+        previous = number;
+        index = index + 1;
     }
     truth(true)
 }
@@ -149,7 +151,8 @@ fn divide(call: &mut Call, operation: fn(i128, i128) -> Option<i128>) -> Result<
         Real(number) if number.fract() == 0.0 => Ok((number as i128, true)),
         _ => call.int(index).map(|number| (number, false)),
     };
-    let ((a, a_is_real), (b, b_is_real)) = (whole(0)?, whole(1)?);
+    let (a, a_is_real) = whole(0)?;
+    let (b, b_is_real) = whole(1)?;
     if b == 0 {
         return Err(division_by_zero());
     }
@@ -162,7 +165,8 @@ fn divide(call: &mut Call, operation: fn(i128, i128) -> Option<i128>) -> Result<
 }
 
 fn ash(call: &mut Call) -> Result<Value> {
-    let (number, shift) = (call.int(0)?, call.int(1)?);
+    let number = call.int(0)?;
+    let shift = call.int(1)?;
     let bits = shift.unsigned_abs().min(127) as u32;
     Ok(Value::int(match shift {
         1.. if number != 0 => exact(
@@ -175,15 +179,14 @@ fn ash(call: &mut Call) -> Result<Value> {
 }
 
 fn expt(call: &mut Call) -> Result<Value> {
-    let (base, power) = (call.number(0)?, call.number(1)?);
+    let base = call.number(0)?;
+    let power = call.number(1)?;
     let (Some((above, below)), Int(power)) = (base.fraction(), power) else {
         return real(base.real().powf(power.real()));
     };
     let times = u32::try_from(power.unsigned_abs()).unwrap_or(u32::MAX - 1 + (power & 1) as u32);
-    let (above, below) = (
-        exact(above.checked_pow(times))?,
-        exact(below.checked_pow(times))?,
-    );
+    let above = exact(above.checked_pow(times))?;
+    let below = exact(below.checked_pow(times))?;
     Ok(Value::Number(if power < 0 {
         Number::ratio(below, above)?
     } else {

@@ -42,7 +42,7 @@ fn port(call: &mut Call, index: usize) -> Result<Port> {
     match call.args.get(index) {
         None | Some(Value::Bool(true)) => Ok(current(call)),
         Some(Value::Port(port)) => Ok(Rc::clone(port)),
-        Some(other) => Err(call.wrong("a port", other)),
+        Some(other) => Err(call.wrong_type("a port", other)),
     }
 }
 
@@ -58,7 +58,8 @@ fn print(call: &mut Call, style: Style) -> Result<Value> {
 }
 
 fn format(call: &mut Call) -> Result<Value> {
-    let (control, mut text) = (call.str(1)?.get(), Vec::new());
+    let control = call.str(1)?.get();
+    let mut text = Vec::new();
     format::write(call, control.spelling(), &call.args[2..], &mut text)?;
     if !call.args[0].is_true() {
         return Ok(Value::string(Text::spelled(&text)));
@@ -83,7 +84,8 @@ fn contents(call: &mut Call) -> Result<Value> {
 /// The list of the data that a string holds.
 fn read_all(call: &mut Call) -> Result<Value> {
     call.name = "eval-string";
-    let (text, mut data) = (call.str(0)?.get(), Vec::new());
+    let text = call.str(0)?.get();
+    let mut data = Vec::new();
     call.context.meter.step(text.spelling().len() as u64)?;
     let mut reader = Reader::of_text(text.spelling());
     let unreadable = |error| Exception::new(Key::ReadError, error);

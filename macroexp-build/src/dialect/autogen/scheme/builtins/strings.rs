@@ -100,12 +100,12 @@ fn downcase(code: u32) -> u32 {
 }
 
 /// Whether the first argument has one byte for each character.
-fn is_flat(call: &Call) -> Result<bool> {
+fn is_ascii(call: &Call) -> Result<bool> {
     Ok(call.str(0)?.is_ascii())
 }
 
 fn length(call: &mut Call) -> Result<usize> {
-    if call.counts_bytes() || is_flat(call)? {
+    if call.counts_bytes() || is_ascii(call)? {
         return Ok(call.str(0)?.get().clear.len());
     }
     Ok(call.chars(0)?.len())
@@ -127,7 +127,7 @@ fn range(call: &Call, index: usize, length: usize) -> Result<Range<usize>> {
 }
 
 fn string_ref(call: &mut Call) -> Result<Value> {
-    if is_flat(call)? {
+    if is_ascii(call)? {
         let bytes = call.str(0)?.get().clear;
         return Ok(Value::Char(bytes[call.within(1, 0, bytes.len())?] as u32));
     }
@@ -137,7 +137,8 @@ fn string_ref(call: &mut Call) -> Result<Value> {
 
 fn string_set(call: &mut Call) -> Result<Value> {
     let length = length(call)?;
-    let (index, code) = (call.within(1, 0, length)?, call.char(2)?);
+    let index = call.within(1, 0, length)?;
+    let code = call.char(2)?;
     if code >= 0x80 || !call.str(0)?.set_ascii(index, code as u8) {
         let mut chars = call.chars(0)?;
         chars[index] = code;
@@ -151,7 +152,7 @@ fn substring(call: &mut Call) -> Result<Value> {
     if !call.has(1) {
         return Ok(Value::string(call.str(0)?.get()));
     }
-    if call.counts_bytes() || is_flat(call)? {
+    if call.counts_bytes() || is_ascii(call)? {
         let bytes = call.peek(&call.args[0])?;
         return call.string(&bytes[range(call, 1, bytes.len())?]);
     }
@@ -160,7 +161,8 @@ fn substring(call: &mut Call) -> Result<Value> {
 }
 
 fn make_string(call: &mut Call) -> Result<Value> {
-    let (count, mut one) = (call.size(0)?, Vec::new());
+    let count = call.size(0)?;
+    let mut one = Vec::new();
     encode(if call.has(1) { call.char(1)? } else { 0 }, &mut one);
     call.context
         .meter
@@ -171,7 +173,7 @@ fn make_string(call: &mut Call) -> Result<Value> {
 fn append_string(call: &mut Call, value: &Value, out: &mut Vec<u8>) -> Result<()> {
     match value {
         Value::String(string) => call.append(string.get().spelling(), out),
-        _ => Err(call.wrong("a string", value)),
+        _ => Err(call.wrong_type("a string", value)),
     }
 }
 
@@ -221,7 +223,7 @@ fn list_to_string(call: &mut Call) -> Result<Value> {
     for item in call.list(0)? {
         match item {
             Value::Char(code) => chars.push(code),
-            other => return Err(call.wrong("characters", &other)),
+            other => return Err(call.wrong_type("characters", &other)),
         }
     }
     call.string_of(&chars)
@@ -238,7 +240,7 @@ fn map_case(
     convert: fn(u32) -> u32,
     convert_ascii: fn(&[u8]) -> Vec<u8>,
 ) -> Result<Value> {
-    if is_flat(call)? {
+    if is_ascii(call)? {
         let bytes = call.bytes(0)?;
         return call.string(&convert_ascii(&bytes));
     }
@@ -264,7 +266,7 @@ fn ordered(call: &mut Call, holds: fn(Ordering) -> bool) -> Result<Value> {
 
 /// The characters in `text`, which starts the first argument.
 fn count_chars(call: &Call, text: &[u8]) -> Result<usize> {
-    Ok(if is_flat(call)? {
+    Ok(if is_ascii(call)? {
         text.len()
     } else {
         decode(text, call.counts_bytes()).len()
@@ -275,10 +277,12 @@ fn count_chars(call: &Call, text: &[u8]) -> Result<usize> {
 fn byte_range(call: &mut Call, index: usize) -> Result<Range<usize>> {
     let length = length(call)?;
     let wanted = range(call, index, length)?;
-    if call.counts_bytes() || is_flat(call)? {
+    if call.counts_bytes() || is_ascii(call)? {
         return Ok(wanted);
     }
-    let (chars, mut bytes, mut start) = (call.chars(0)?, Vec::new(), 0);
+    let chars = call.chars(0)?;
+    let mut bytes = Vec::new();
+    let mut start = 0;
     for (index, code) in chars[..wanted.end].iter().enumerate() {
         encode(*code, &mut bytes);
         if index < wanted.start {
@@ -290,7 +294,8 @@ fn byte_range(call: &mut Call, index: usize) -> Result<Range<usize>> {
 
 fn string_contains(call: &mut Call) -> Result<Value> {
     let within = byte_range(call, 2)?;
-    let (text, wanted) = (call.bytes(0)?, call.bytes(1)?);
+    let text = call.bytes(0)?;
+    let wanted = call.bytes(1)?;
     match find(&text[..within.end], within.start, &wanted) {
         Some(at) => found(Some(count_chars(call, &text[..at])?)),
         None => truth(false),
@@ -300,7 +305,8 @@ fn string_contains(call: &mut Call) -> Result<Value> {
 /// `string-index` for one character.
 fn char_index(call: &mut Call) -> Result<Value> {
     call.name = "string-index";
-    let (within, mut wanted) = (byte_range(call, 2)?, Vec::new());
+    let within = byte_range(call, 2)?;
+    let mut wanted = Vec::new();
     encode(call.char(1)?, &mut wanted);
     let text = call.str(0)?.get().clear;
     let at = find(&text[..within.end], within.start, &wanted);
@@ -316,7 +322,8 @@ fn char_index(call: &mut Call) -> Result<Value> {
 /// `(text pattern ignore-case is-line-start start)`: Guile's match structure, or false.
 fn regexp_exec(call: &mut Call) -> Result<Value> {
     call.name = "regexp-exec";
-    let (start, pattern) = (byte_range(call, 4)?.start, call.bytes(1)?);
+    let start = byte_range(call, 4)?.start;
+    let pattern = call.bytes(1)?;
     let text = call.str(0)?.get().clear;
     let regex = call
         .scheme

@@ -43,7 +43,7 @@ pub(super) const PROCEDURES: &[Native] = &[
 fn vector(call: &Call) -> Result<Rc<Vector>> {
     match &call.args[0] {
         Value::Vector(vector) => Ok(Rc::clone(vector)),
-        other => Err(call.wrong("a vector", other)),
+        other => Err(call.wrong_type("a vector", other)),
     }
 }
 
@@ -71,7 +71,7 @@ fn make_table(call: &mut Call) -> Result<Value> {
 fn table(call: &Call) -> Result<Rc<Table>> {
     match &call.args[0] {
         Value::Table(table) => Ok(Rc::clone(table)),
-        other => Err(call.wrong("a hash table", other)),
+        other => Err(call.wrong_type("a hash table", other)),
     }
 }
 
@@ -97,24 +97,26 @@ fn key(call: &mut Call) -> Result<Vec<u8>> {
 }
 
 fn handle(call: &mut Call) -> Result<Option<Value>> {
-    let (table, key) = (table(call)?, key(call)?);
-    let place = table.places.borrow().get(&key).copied().flatten();
-    Ok(place.map(|place| table.entries.borrow()[place].clone()))
+    let table = table(call)?;
+    let key = key(call)?;
+    let position = table.positions.borrow().get(&key).copied().flatten();
+    Ok(position.map(|position| table.entries.borrow()[position].clone()))
 }
 
 fn create_handle(call: &mut Call) -> Result<Value> {
-    let (table, key) = (table(call)?, key(call)?);
+    let table = table(call)?;
+    let key = key(call)?;
     call.afford(3)?;
     let mut entries = table.entries.borrow_mut();
-    let place = *table
-        .places
+    let position = *table
+        .positions
         .borrow_mut()
         .entry(&key)
         .get_or_insert(entries.len());
-    if place == entries.len() {
+    if position == entries.len() {
         entries.push(Value::cons(call.args[1].clone(), call.args[2].clone()));
     }
-    Ok(entries[place].clone())
+    Ok(entries[position].clone())
 }
 
 fn hash_ref(call: &mut Call) -> Result<Value> {
@@ -132,10 +134,11 @@ fn hash_set(call: &mut Call) -> Result<Value> {
 }
 
 fn hash_remove(call: &mut Call) -> Result<Value> {
-    let (table, key) = (table(call)?, key(call)?);
-    let place = table.places.borrow_mut().entry(&key).take();
-    Ok(match place {
-        Some(place) => std::mem::take(&mut table.entries.borrow_mut()[place]),
+    let table = table(call)?;
+    let key = key(call)?;
+    let position = table.positions.borrow_mut().entry(&key).take();
+    Ok(match position {
+        Some(position) => std::mem::take(&mut table.entries.borrow_mut()[position]),
         None => Value::Bool(false),
     })
 }

@@ -79,7 +79,7 @@ pub(super) enum Op {
     Jump(usize),
     JumpUnless(usize),
     /// Jumps if the top of the stack has this truth, and otherwise drops it.
-    Decide(bool, usize),
+    ShortCircuit(bool, usize),
     Pop,
     Call {
         count: usize,
@@ -93,7 +93,7 @@ pub(super) enum Op {
 pub(super) struct Code {
     pub(super) ops: Vec<Op>,
     /// For each operation, its offset in `source`.
-    pub(super) places: Vec<usize>,
+    pub(super) offsets: Vec<usize>,
     pub(super) labels: Vec<usize>,
     pub(super) source: Option<Rc<Source>>,
     pub(super) required: usize,
@@ -101,16 +101,16 @@ pub(super) struct Code {
     pub(super) name: Cell<Option<NameId>>,
 }
 
-/// The circumstances of an expression.
+/// Where an expression stands, which decides what it may do.
 #[derive(Clone, Copy)]
-struct Site {
+struct Position {
     scope: ScopeId,
     at: usize,
     is_tail: bool,
     may_define: bool,
 }
 
-impl Site {
+impl Position {
     fn operand(self) -> Self {
         Self {
             is_tail: false,
@@ -127,7 +127,7 @@ impl Site {
 }
 
 enum Task {
-    Compile(Value, Site),
+    Compile(Value, Position),
     Emit(Op, usize),
     Label(usize),
     /// Finishes a procedure, and goes back to the code around it.
@@ -152,7 +152,7 @@ impl Evaluator<'_> {
         source: &Option<Rc<Source>>,
         at: usize,
     ) -> Result<Rc<Code>> {
-        let site = Site {
+        let position = Position {
             scope,
             at,
             is_tail: true,
@@ -160,7 +160,7 @@ impl Evaluator<'_> {
         };
         let mut tasks = vec![
             Task::Emit(Op::Return, at),
-            Task::Compile(expression.clone(), site),
+            Task::Compile(expression.clone(), position),
         ];
         let mut compiler = Compiler {
             evaluator: self,
@@ -170,9 +170,9 @@ impl Evaluator<'_> {
         compiler.code.source = source.clone();
         while let Some(task) = tasks.pop() {
             match task {
-                Task::Compile(expression, site) => {
-                    let planned = compiler.expression(&expression, site);
-                    planned.map_err(|error| placed(error, source, site.at))?;
+                Task::Compile(expression, position) => {
+                    let planned = compiler.expression(&expression, position);
+                    planned.map_err(|error| placed(error, source, position.at))?;
                     while let Some(task) = compiler.plan.pop() {
                         tasks.push(task);
                     }
@@ -254,7 +254,8 @@ impl Evaluator<'_> {
 
     /// The elements of `list`, which is part of `form`.
     fn items(&mut self, list: &Value, form: &Value, at: usize) -> Result<Vec<Item>> {
-        let (mut items, mut rest) = (Vec::new(), list.clone());
+        let mut items = Vec::new();
+        let mut rest = list.clone();
         while let Value::Pair(pair) = &rest {
             self.context.meter.step(2)?;
             self.context.meter.check_stack(items.len() / 16)?;
@@ -284,16 +285,21 @@ pub(super) fn placed(exception: Exception, source: &Option<Rc<Source>>, at: usiz
 impl Compiler<'_, '_> {
     fn emit(&mut self, op: Op, at: usize) {
         self.code.ops.push(op);
-        self.code.places.push(at);
+        self.code.offsets.push(at);
     }
 
-    fn then(&mut self, op: Op, site: Site) {
-        self.plan.push(Task::Emit(op, site.at));
+    fn then(&mut self, op: Op, position: Position) {
+        self.plan.push(Task::Emit(op, position.at));
     }
 
-    fn then_compile(&mut self, (expression, at): &Item, site: Site) {
-        self.plan
-            .push(Task::Compile(expression.clone(), Site { at: *at, ..site }));
+    fn then_compile(&mut self, (expression, at): &Item, position: Position) {
+        self.plan.push(Task::Compile(
+            expression.clone(),
+            Position {
+                at: *at,
+                ..position
+            },
+        ));
     }
 
     fn label(&mut self) -> usize {
@@ -301,10 +307,10 @@ impl Compiler<'_, '_> {
         self.code.labels.len() - 1
     }
 
-    fn expression(&mut self, expression: &Value, site: Site) -> Result<()> {
+    fn expression(&mut self, expression: &Value, position: Position) -> Result<()> {
         self.evaluator.context.meter.step(4)?;
         let op = match expression {
-            Value::Symbol(symbol) => self.variable(*symbol, site)?,
+            Value::Symbol(symbol) => self.variable(*symbol, position)?,
             Value::String(string) => Op::String(string.get()),
             Value::Nil => {
                 return Err(self
@@ -314,30 +320,30 @@ impl Compiler<'_, '_> {
                     .into());
             }
             Value::Pair(pair) => {
-                let syntax = self.evaluator.syntax(&pair.car(), site.scope)?;
+                let syntax = self.evaluator.syntax(&pair.car(), position.scope)?;
                 if let Some(Syntax::Macro(index)) = syntax {
                     let expansion = self.evaluator.expand(index, expression)?;
-                    self.plan.push(Task::Compile(expansion, site));
+                    self.plan.push(Task::Compile(expansion, position));
                     return Ok(());
                 }
-                let items = self.evaluator.items(expression, expression, site.at)?;
+                let items = self.evaluator.items(expression, expression, position.at)?;
                 return match syntax {
-                    Some(syntax) => self.special(syntax, expression, &items[1..], site),
+                    Some(syntax) => self.special(syntax, expression, &items[1..], position),
                     None => {
-                        self.call(&items, site);
+                        self.call(&items, position);
                         Ok(())
                     }
                 };
             }
             _ => Op::Constant(expression.clone()),
         };
-        self.emit(op, site.at);
+        self.emit(op, position.at);
         Ok(())
     }
 
-    fn variable(&mut self, symbol: Symbol, site: Site) -> Result<Op> {
+    fn variable(&mut self, symbol: Symbol, position: Position) -> Result<Op> {
         let name = symbol.name;
-        Ok(match self.evaluator.meaning(symbol, site.scope)? {
+        Ok(match self.evaluator.meaning(symbol, position.scope)? {
             Meaning::Local(up, Local::Slot(slot)) => Op::Local { up, slot, name },
             Meaning::Local(up, Local::Callee) => Op::Local {
                 up,
@@ -352,11 +358,12 @@ impl Compiler<'_, '_> {
         })
     }
 
-    fn call(&mut self, items: &[Item], site: Site) {
+    fn call(&mut self, items: &[Item], position: Position) {
         for item in items {
-            self.then_compile(item, site.operand());
+            self.then_compile(item, position.operand());
         }
-        let (count, is_tail) = (items.len() - 1, site.is_tail);
-        self.then(Op::Call { count, is_tail }, site);
+        let count = items.len() - 1;
+        let is_tail = position.is_tail;
+        self.then(Op::Call { count, is_tail }, position);
     }
 }

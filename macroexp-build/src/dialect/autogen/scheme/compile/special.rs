@@ -8,7 +8,7 @@ use super::super::exception::Result;
 use super::super::scope::{Local, ScopeId};
 use super::super::syntax_rules::Macro;
 use super::super::value::{Symbol, Value};
-use super::{Code, Compiler, Item, Op, Site, Syntax, Task, placed};
+use super::{Code, Compiler, Item, Op, Position, Syntax, Task, placed};
 use crate::runtime::Error;
 
 fn list_of(items: &[Item]) -> Value {
@@ -25,92 +25,99 @@ impl Compiler<'_, '_> {
         syntax: Syntax,
         form: &Value,
         operands: &[Item],
-        site: Site,
+        position: Position,
     ) -> Result<()> {
         match (syntax, operands) {
-            (Syntax::Quote, [(datum, _)]) => self.then(Op::Constant(datum.clone()), site),
+            (Syntax::Quote, [(datum, _)]) => self.then(Op::Constant(datum.clone()), position),
             (Syntax::Quasiquote, [(template, _), depth @ ..]) if depth.len() <= 1 => {
                 let expansion = self
                     .evaluator
                     .quasiquote(template, depth.first().map(|item| &item.0));
-                self.plan.push(Task::Compile(expansion, site.branch()));
+                self.plan.push(Task::Compile(expansion, position.branch()));
             }
             (Syntax::If, [test, yes, no @ ..]) if no.len() <= 1 => {
-                let (otherwise, end) = (self.label(), self.label());
-                self.then_compile(test, site.operand());
-                self.then(Op::JumpUnless(otherwise), site);
-                self.then_compile(yes, site.branch());
-                self.then(Op::Jump(end), site);
+                let otherwise = self.label();
+                let end = self.label();
+                self.then_compile(test, position.operand());
+                self.then(Op::JumpUnless(otherwise), position);
+                self.then_compile(yes, position.branch());
+                self.then(Op::Jump(end), position);
                 self.plan.push(Task::Label(otherwise));
-                self.sequence(no, site.branch());
+                self.sequence(no, position.branch());
                 self.plan.push(Task::Label(end));
             }
             (Syntax::And | Syntax::Or, []) => {
-                self.then(Op::Constant(Value::Bool(syntax == Syntax::And)), site);
+                self.then(Op::Constant(Value::Bool(syntax == Syntax::And)), position);
             }
             (Syntax::And | Syntax::Or, [tests @ .., last]) => {
                 let end = self.label();
                 for test in tests {
-                    self.then_compile(test, site.operand());
-                    self.then(Op::Decide(syntax == Syntax::Or, end), site);
+                    self.then_compile(test, position.operand());
+                    self.then(Op::ShortCircuit(syntax == Syntax::Or, end), position);
                 }
-                self.then_compile(last, site.branch());
+                self.then_compile(last, position.branch());
                 self.plan.push(Task::Label(end));
             }
-            (Syntax::Begin, _) => self.sequence(operands, site),
+            (Syntax::Begin, _) => self.sequence(operands, position),
             (Syntax::Define | Syntax::DefineMacro | Syntax::DefineRules, [.., (_, last)]) => {
-                self.define(syntax, form, *last, site)?;
+                self.define(syntax, form, *last, position)?;
             }
             (Syntax::Set, [(Value::Symbol(symbol), at), value]) => {
-                let op = match self.variable(*symbol, site)? {
+                let op = match self.variable(*symbol, position)? {
                     Op::Local { up, slot, .. } => Op::SetLocal { up, slot },
                     _ => Op::SetGlobal(symbol.name),
                 };
-                self.then_compile(value, site.operand());
+                self.then_compile(value, position.operand());
                 self.plan.push(Task::Emit(op, *at));
             }
             (Syntax::Lambda, [(formals, _), body @ ..]) => {
-                self.lambda(None, formals, body, site)?
+                self.lambda(None, formals, body, position)?
             }
             (Syntax::NamedLambda, [(Value::Symbol(name), _), (formals, _), body @ ..]) => {
-                self.lambda(Some(*name), formals, body, site)?;
+                self.lambda(Some(*name), formals, body, position)?;
             }
             (Syntax::Let, [(name @ Value::Symbol(_), _), (bindings, _), body @ ..]) => {
-                self.bind(Some(name), bindings, body, form, site)?;
+                self.bind(Some(name), bindings, body, form, position)?;
             }
             (Syntax::Let, [(bindings, _), body @ ..]) => {
-                self.bind(None, bindings, body, form, site)?
+                self.bind(None, bindings, body, form, position)?
             }
             (Syntax::UseModules, _) => {
                 for (module, _) in operands {
                     self.evaluator.use_module(module)?;
                 }
-                self.sequence(&[], site);
+                self.sequence(&[], position);
             }
             _ => return Err(self.evaluator.malformed(form).into()),
         }
         Ok(())
     }
 
-    fn sequence(&mut self, items: &[Item], site: Site) {
+    fn sequence(&mut self, items: &[Item], position: Position) {
         let Some((last, others)) = items.split_last() else {
-            return self.then(Op::Constant(Value::Unspecified), site);
+            return self.then(Op::Constant(Value::Unspecified), position);
         };
         for item in others {
             self.then_compile(
                 item,
-                Site {
+                Position {
                     is_tail: false,
-                    ..site
+                    ..position
                 },
             );
-            self.then(Op::Pop, site);
+            self.then(Op::Pop, position);
         }
-        self.then_compile(last, site);
+        self.then_compile(last, position);
     }
 
-    fn define(&mut self, syntax: Syntax, form: &Value, last: usize, site: Site) -> Result<()> {
-        if !site.may_define {
+    fn define(
+        &mut self,
+        syntax: Syntax,
+        form: &Value,
+        last: usize,
+        position: Position,
+    ) -> Result<()> {
+        if !position.may_define {
             return Err(
                 Error::syntax("a definition cannot stand within an expression")
                     .help("define the name before this, and use `set!` here")
@@ -120,7 +127,7 @@ impl Compiler<'_, '_> {
         let evaluator = &mut *self.evaluator;
         let (symbol, expression) = evaluator.definition(form)?;
         let transformer = match syntax {
-            Syntax::DefineRules => evaluator.syntax_rules(&expression, site.scope)?,
+            Syntax::DefineRules => evaluator.syntax_rules(&expression, position.scope)?,
             Syntax::DefineMacro => {
                 evaluator.context.meter.enter()?;
                 let code = evaluator.compile(&expression, ScopeId::USER, &self.code.source, last);
@@ -129,28 +136,31 @@ impl Compiler<'_, '_> {
                 evaluator.add_macro(Macro::Procedure(procedure?))
             }
             _ => {
-                let op = if site.scope.is_top() {
+                let op = if position.scope.is_top() {
                     Op::Define(symbol.name)
                 } else {
                     let meter = &mut evaluator.context.meter;
-                    let slot = evaluator.scheme.scopes.slot(site.scope, symbol, meter)?;
+                    let slot = evaluator
+                        .scheme
+                        .scopes
+                        .slot(position.scope, symbol, meter)?;
                     Op::SetLocal { up: 0, slot }
                 };
-                self.then_compile(&(expression, last), site.operand());
-                self.then(op, site);
+                self.then_compile(&(expression, last), position.operand());
+                self.then(op, position);
                 return Ok(());
             }
         };
         match transformer {
-            Value::Syntax(syntax) if !site.scope.is_top() => {
+            Value::Syntax(syntax) if !position.scope.is_top() => {
                 evaluator
                     .scheme
                     .scopes
-                    .bind(site.scope, symbol, Local::Syntax(syntax));
+                    .bind(position.scope, symbol, Local::Syntax(syntax));
             }
             _ => evaluator.set_global(symbol.name, transformer),
         }
-        self.sequence(&[], site);
+        self.sequence(&[], position);
         Ok(())
     }
 
@@ -161,10 +171,11 @@ impl Compiler<'_, '_> {
         bindings: &Value,
         body: &[Item],
         form: &Value,
-        site: Site,
+        position: Position,
     ) -> Result<()> {
-        let (mut names, mut call) = (Vec::new(), vec![(Value::Nil, site.at)]);
-        for (binding, at) in self.evaluator.items(bindings, form, site.at)? {
+        let mut names = Vec::new();
+        let mut call = vec![(Value::Nil, position.at)];
+        for (binding, at) in self.evaluator.items(bindings, form, position.at)? {
             let [(name, _), value] = &self.evaluator.items(&binding, form, at)?[..] else {
                 return Err(self.evaluator.malformed(form).into());
             };
@@ -176,7 +187,7 @@ impl Compiler<'_, '_> {
             Some(name) => Syntax::NamedLambda.applied(Value::cons(name.clone(), procedure)),
             None => Syntax::Lambda.applied(procedure),
         };
-        self.call(&call, site);
+        self.call(&call, position);
         Ok(())
     }
 
@@ -185,14 +196,14 @@ impl Compiler<'_, '_> {
         name: Option<Symbol>,
         formals: &Value,
         body: &[Item],
-        site: Site,
+        position: Position,
     ) -> Result<()> {
         if body.is_empty() {
             return Err(Error::syntax("this needs at least one expression as its body").into());
         }
         let evaluator = &mut *self.evaluator;
         evaluator.context.meter.step(8)?;
-        let scope = evaluator.scheme.scopes.open(site.scope);
+        let scope = evaluator.scheme.scopes.open(position.scope);
         let mut parameters = Vec::new();
         let rest = elements(formals, &mut parameters, evaluator.context)?;
         let code = Code {
@@ -217,13 +228,13 @@ impl Compiler<'_, '_> {
         }
         let body = self.declare(body, scope)?;
         let outer = mem::replace(&mut self.code, code);
-        let site = Site {
+        let position = Position {
             scope,
-            at: site.at,
+            at: position.at,
             is_tail: true,
             may_define: true,
         };
-        self.sequence(&body, site);
+        self.sequence(&body, position);
         self.plan.push(Task::Close(Box::new(outer)));
         Ok(())
     }
@@ -234,7 +245,8 @@ impl Compiler<'_, '_> {
         let evaluator = &mut *self.evaluator;
         let mut pending = body.to_vec();
         pending.reverse();
-        let (mut declared, mut may_expand) = (Vec::new(), true);
+        let mut declared = Vec::new();
+        let mut may_expand = true;
         while let Some((form, at)) = pending.pop() {
             let syntax = match &form {
                 Value::Pair(pair) => evaluator.syntax(&pair.car(), scope)?,
