@@ -140,8 +140,13 @@ impl<'a> Arguments<'a> {
         !matches!(self.extras, [])
     }
 
+    #[inline]
     fn locate(&self, index: usize) -> Layout<'a> {
-        let end = self.extras.partition_point(|extra| extra.index <= index);
+        // Recursion over a list makes calls with one extra, which need no search.
+        let end = match self.extras {
+            [only] => (only.index <= index) as usize,
+            extras => extras.partition_point(|extra| extra.index <= index),
+        };
         let Some(nearest) = self.extras[..end].last() else {
             return Layout {
                 extras: &[],
@@ -161,9 +166,12 @@ impl<'a> Arguments<'a> {
                 last_extra: last,
             };
         }
-        let start = self
-            .extras
-            .partition_point(|extra| extra.index < nearest.index);
+        let start = match end {
+            1 => 0,
+            _ => self
+                .extras
+                .partition_point(|extra| extra.index < nearest.index),
+        };
         Layout {
             extras: &self.extras[start..end],
             bound,

@@ -89,10 +89,7 @@ fn read_word(m4: &mut M4, length: usize, pending: &mut Pending) -> Result<()> {
     let entry = &m4.macros.names[name];
     // The definition is chosen now, whatever the arguments may do to the name.
     let (definition, needs_arguments) = match &entry.current {
-        Some(Definition::Builtin(id)) => (
-            Definition::Builtin(*id),
-            m4.builtins[id.0].needs_parentheses,
-        ),
+        Some(Definition::Builtin(id)) => (Definition::Builtin(*id), id.needs_parentheses),
         Some(Definition::Text(body)) => (Definition::Text(Rc::clone(body)), false),
         None => return read_undefined_word(m4, length, pending),
     };
@@ -229,7 +226,7 @@ pub(super) fn apply(m4: &mut M4, definition: &Definition, arguments: &Arguments)
             Ok(())
         }
         Definition::Builtin(id) => {
-            let builtin = &m4.builtins[id.0];
+            let builtin = &m4.builtins[id.row as usize];
             if arguments.count < builtin.fewest
                 || arguments.count > builtin.most
                 || arguments.has_extras()

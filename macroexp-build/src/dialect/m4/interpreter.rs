@@ -60,6 +60,14 @@ pub(super) enum Family {
 }
 
 impl Builtin {
+    /// The id of this builtin, which is at `row` in the table.
+    pub(super) const fn id(&self, row: usize) -> BuiltinId {
+        BuiltinId {
+            row: row as u8,
+            needs_parentheses: self.needs_parentheses,
+        }
+    }
+
     /// Whether a builtin's token means anything among its arguments.
     pub(super) fn takes_tokens(&self) -> bool {
         matches!(self.name, "define" | "pushdef" | "indir" | "builtin")
@@ -165,7 +173,7 @@ impl M4 {
     }
 
     pub(super) fn builtin(&self, id: BuiltinId) -> &'static Builtin {
-        &self.builtins[id.0]
+        &self.builtins[id.row as usize]
     }
 
     pub(super) fn offers(&self, builtin: &Builtin) -> bool {
@@ -179,7 +187,8 @@ impl M4 {
     /// The builtin whose original name is `name`.
     pub(super) fn builtin_named(&self, name: &[u8]) -> Option<BuiltinId> {
         let is_wanted = |builtin: &Builtin| builtin.name.as_bytes() == name && self.offers(builtin);
-        self.builtins.iter().position(is_wanted).map(BuiltinId)
+        let row = self.builtins.iter().position(is_wanted)?;
+        Some(self.builtins[row].id(row))
     }
 
     /// The value called `name`, which has no definition.
@@ -202,6 +211,7 @@ impl M4 {
     }
 
     /// Starts the result of the call being made. Its pieces are then prepended to the input.
+    #[inline(always)]
     pub(super) fn open_result(&mut self) {
         let site = &self.io.site;
         self.scanner

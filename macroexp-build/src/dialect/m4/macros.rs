@@ -10,7 +10,11 @@ use crate::text::printf::read_count;
 
 /// A row of the table of builtins.
 #[derive(Clone, Copy)]
-pub(super) struct BuiltinId(pub(super) usize);
+pub(super) struct BuiltinId {
+    pub(super) row: u8,
+    /// A copy of what the row says, which spares each word a visit to the table.
+    pub(super) needs_parentheses: bool,
+}
 
 #[derive(Clone)]
 pub(super) enum Definition {

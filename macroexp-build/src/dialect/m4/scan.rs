@@ -41,38 +41,42 @@ pub(super) enum Stop {
 }
 
 impl Scanner {
-    /// Copies ordinary text to the output.
+    /// Copies ordinary text and strings to the output.
     #[inline(never)]
     pub(super) fn pass_text(&mut self, sieve: &Sieve, io: &mut Io) -> Stop {
-        let bytes = &self.input.bytes[..self.input.limit];
-        let classes = &self.delimiters.classes;
-        let limit = bytes.len();
-        let mut at = self.input.at;
-        let mut stop = Stop::Token;
-        while at < limit {
-            let first = bytes[at];
-            let class = classes[first as usize];
-            if class & (STARTS_NAME | STARTS_DELIMITER) == 0 {
-                at += 1;
-                continue;
+        loop {
+            let bytes = &self.input.bytes[..self.input.limit];
+            let classes = &self.delimiters.classes;
+            let limit = bytes.len();
+            let mut at = self.input.at;
+            let mut stop = Stop::Token;
+            while at < limit {
+                let first = bytes[at];
+                let class = classes[first as usize];
+                if class & (STARTS_NAME | STARTS_DELIMITER) == 0 {
+                    at += 1;
+                    continue;
+                }
+                if class & STARTS_DELIMITER != 0 {
+                    break;
+                }
+                let end = end_of_word(bytes, at, classes);
+                if end == limit {
+                    break;
+                }
+                if sieve.passes(first, bytes[end - 1], end - at) {
+                    stop = Stop::Word(end - at);
+                    break;
+                }
+                at = end;
             }
-            if class & STARTS_DELIMITER != 0 {
-                break;
+            if at > self.input.at {
+                self.write_input(at, io);
             }
-            let end = end_of_word(bytes, at, classes);
-            if end == limit {
-                break;
+            if matches!(stop, Stop::Word(_)) || !self.write_short_string(io) {
+                return stop;
             }
-            if sieve.passes(first, bytes[end - 1], end - at) {
-                stop = Stop::Word(end - at);
-                break;
-            }
-            at = end;
         }
-        if at > self.input.at {
-            self.write_input(at, io);
-        }
-        stop
     }
 
     /// Copies ordinary text into the arguments of the innermost call.
@@ -147,6 +151,7 @@ impl Scanner {
     }
 
     /// Reads one token of any kind, or widens the window. Gives [`Stop::Token`] if that is all.
+    #[inline(never)]
     pub(super) fn token(&mut self, pending: &mut Pending, io: &mut Io) -> Result<Stop> {
         if self.input.at >= self.input.limit {
             let goes_on = self.adopt_list(pending) || widen(&mut self.input, io)?;
@@ -158,9 +163,6 @@ impl Scanner {
         }
         let first = self.input.bytes[self.input.at];
         let class = self.delimiters.classes[first as usize];
-        if class & SHORT_QUOTE != 0 && pending.depth == 0 && self.write_short_string(io) {
-            return Ok(Stop::Token);
-        }
         if class & STARTS_COMMENT != 0
             && self.sees(0, &Rc::clone(&self.delimiters.comments).open, io)?
         {
@@ -349,10 +351,14 @@ impl Scanner {
         true
     }
 
-    /// Writes the string that comes next, if it ends in the window and its place does not matter.
+    /// Writes what comes next, if it is a string in one-byte quotes that ends in the window, and
+    /// its place does not matter.
     fn write_short_string(&mut self, io: &mut Io) -> bool {
         let Input { at, limit, .. } = self.input;
-        if io.output.needs_places() {
+        if at == limit
+            || self.delimiters.classes[self.input.bytes[at] as usize] & SHORT_QUOTE == 0
+            || io.output.needs_places()
+        {
             return false;
         }
         let close = self.delimiters.quotes.close[0];

@@ -100,7 +100,8 @@ impl Stage {
     /// A stage that leaves `root` untouched, and from which relative paths lead to the same files.
     pub(super) fn mirror(root: &Path) -> Result<Self> {
         let temporary = env::temp_dir();
-        let private = make_private_folder(&temporary)
+        let private = std::path::absolute(&temporary)
+            .and_then(|temporary| make_private_folder(&temporary))
             .map_err(|cause| Error::io("make a folder in", &temporary, &cause))?;
         let mut stage = Self::new(Kind::Mirror, private.join("top"), private);
         let root = fs::canonicalize(root).map_err(|cause| Error::io("enter", root, &cause))?;

@@ -16,7 +16,7 @@ use crate::text::sealed;
 /// What the macro called `name` expands to, on its own and with no arguments.
 fn expansion_of(m4: &mut M4, name: &[u8]) -> Result<Option<Vec<u8>>> {
     let (name, definition) = match m4.macros.get(name) {
-        Some((_, Definition::Builtin(id))) if m4.builtin(*id).needs_parentheses => return Ok(None),
+        Some((_, Definition::Builtin(id))) if id.needs_parentheses => return Ok(None),
         Some((name, definition)) => (name, definition.clone()),
         None => return Ok(None),
     };

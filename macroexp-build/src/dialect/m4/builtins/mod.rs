@@ -11,7 +11,9 @@ mod strings;
 mod system;
 
 use super::interpreter::{Builtin, Family, M4, Run};
-use super::macros::{BuiltinId, Definition};
+#[cfg(feature = "cli")]
+use super::macros::BuiltinId;
+use super::macros::Definition;
 use crate::runtime::{Error, Form, Result};
 
 const ANY: usize = usize::MAX;
@@ -116,9 +118,11 @@ pub(super) static BUILTINS: &[Builtin] = &[
     row("placeholder", 0, ANY, |m4, _| unsupported(m4)).placeholder(),
 ];
 
+const _: () = assert!(BUILTINS.len() <= 256, "an id has one byte for its row");
+
 /// Stands for a builtin that a frozen file names and that does not exist.
 #[cfg(feature = "cli")]
-pub(super) const PLACEHOLDER: BuiltinId = BuiltinId(BUILTINS.len() - 1);
+pub(super) const PLACEHOLDER: BuiltinId = BUILTINS[BUILTINS.len() - 1].id(BUILTINS.len() - 1);
 
 fn unsupported(m4: &mut M4) -> Result<()> {
     let message = format!(
@@ -136,7 +140,7 @@ pub(super) fn define_all(m4: &mut M4) {
         if m4.offers(builtin) && !(m4.is_traditional && builtin.family == Family::Gnu) {
             let name = [prefix, builtin.name.as_bytes()].concat();
             m4.macros
-                .define(&name, Definition::Builtin(BuiltinId(index)));
+                .define(&name, Definition::Builtin(builtin.id(index)));
         }
     }
     let markers: &[&str] = match (m4.is_traditional, cfg!(windows)) {
