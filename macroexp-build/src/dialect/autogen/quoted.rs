@@ -55,7 +55,7 @@ fn number(text: &[u8], at: &mut usize, radix: u32, most: usize) -> u8 {
             break;
         };
         value = value * radix + digit;
-        *at = *at + 1;
+        *at += 1;
     }
     value.min(255) as u8
 }

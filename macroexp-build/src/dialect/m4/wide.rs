@@ -55,7 +55,7 @@ pub(super) fn length_of_string(bytes: &[u8], start: usize, close: u8) -> usize {
             }
             quotes = others;
         }
-        at = at + 8;
+        at += 8;
         rest = later;
     }
     while let [byte, ref later @ ..] = *rest {
@@ -67,7 +67,7 @@ pub(super) fn length_of_string(bytes: &[u8], start: usize, close: u8) -> usize {
         } else if byte == open {
             depth += 1;
         }
-        at = at + 1;
+        at += 1;
         rest = later;
     }
     at

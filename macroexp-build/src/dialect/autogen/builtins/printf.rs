@@ -46,7 +46,7 @@ pub(crate) fn sprintf(format: &[u8], args: &[Value], context: &mut Context) -> R
         let position = read_count(format, &mut at);
         if position > 0 && format.get(at) == Some(&b'$') {
             used = position - 1;
-            at = at + 1;
+            at += 1;
         } else {
             at = percent + 1;
         }

@@ -335,7 +335,7 @@ fn seconds(_: &mut State, call: &mut Call) -> Result<Value> {
             Some(_) => return Err(call.wrong_type("a duration such as `1h 30m`", &call.args[0])),
         };
         total = total.saturating_add(count * unit);
-        at = at + 1;
+        at += 1;
     }
 }
 

@@ -50,7 +50,7 @@ fn enclosing(frame: &Value, up: usize) -> Option<Rc<Vector>> {
             return None;
         };
         frame = outer;
-        level = level + 1;
+        level += 1;
     }
     Some(frame)
 }

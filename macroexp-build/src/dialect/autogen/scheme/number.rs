@@ -92,8 +92,8 @@ impl Number {
         };
         let mut below = 1;
         while above.fract() != 0.0 && below < 1 << 100 {
-            above = above * 2.0;
-            below = below * 2;
+            above *= 2.0;
+            below *= 2;
         }
         if above.fract() == 0.0 && above.abs() < i128::MAX as f64 {
             Self::ratio(above as i128, below)

@@ -343,7 +343,7 @@ impl Expansion<'_, '_> {
             while let Some(after) = self.after_ellipsis(&rest) {
                 self.evaluator.context.meter.step(1)?;
                 rest = after;
-                depth = depth + 1;
+                depth += 1;
             }
             self.evaluator.context.meter.enter()?;
             let repeated = self.repeat(&pair.car(), depth, bindings, &mut items);

@@ -132,7 +132,7 @@ fn ordered(call: &mut Call, holds: fn(Ordering) -> bool) -> Result<Value> {
             return truth(false);
         }
         previous = number;
-        index = index + 1;
+        index += 1;
     }
     truth(true)
 }
