@@ -6,7 +6,9 @@ use std::rc::Rc;
 use super::state::Cursor;
 use super::syntax::paths;
 use crate::runtime::{Context, Error, ErrorKind, Form, Meter, Result, Value};
-use crate::text::bytes::{find, find_byte, is_blank, is_digit, lossy, shown, skip, words};
+use crate::text::bytes::{
+    find, find_byte, is_blank, is_digit, is_space, lossy, shown, skip, words,
+};
 use crate::text::nearest::nearest;
 use crate::text::regex::{Cache, Captures, Encoding, Regex, Syntax};
 use crate::text::{path, sealed};
@@ -194,7 +196,12 @@ impl Modifiers<'_> {
         let mut out = Vec::with_capacity(text.len() + 32);
         let added_seal = sealed::seal_of(added);
         let has_values = added_seal.is_some() || sealed::next(text, 0).is_some();
-        for element in words(text) {
+        // This is the hottest loop of most makefiles, so it makes no list of the elements.
+        let mut at = skip(text, 0, is_space);
+        while at < text.len() {
+            let end = skip(text, at, |byte| !is_space(byte));
+            let element = &text[at..end];
+            at = skip(text, end, is_space);
             let start = out.len();
             if has_values {
                 let mut result = Vec::new();
