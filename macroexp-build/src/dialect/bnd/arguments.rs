@@ -27,20 +27,38 @@ pub(super) fn split(meter: &mut Meter, key: &[u8]) -> Result<Items> {
     Ok(pieces)
 }
 
-/// How many pieces `call` has, up to the last in which another call was written. `written` is its
-/// key before it was trimmed.
-pub(super) fn count_to_last_call(call: &Call<'_>, written: &[u8]) -> usize {
-    let Some(last_start) = call.inner_calls.last_start else {
-        return 0;
+/// How many pieces a key has, once those at its end count that only expanded to nothing.
+#[derive(Clone, Copy)]
+pub(super) struct Count {
+    pub(super) for_builtin: usize,
+    /// A call that is written with a last `;` still gives a property `null`, as templates can test.
+    pub(super) for_property: usize,
+}
+
+impl Count {
+    /// For a key that has lost no such piece.
+    pub(super) const AS_SPLIT: Self = Self {
+        for_builtin: 0,
+        for_property: 0,
     };
-    let before = &written[..last_start.min(written.len())];
-    let mut count = 0;
-    let mut start = 0;
-    while start <= before.len() {
-        start = find_separator(before, start) + 1;
-        count += 1;
+
+    /// `written` is the key of `call` before it was trimmed.
+    pub(super) fn of(call: &Call<'_>, written: &[u8]) -> Self {
+        let (Some(last_start), [.., b';']) = (call.inner_calls.last_start, call.key) else {
+            return Self::AS_SPLIT;
+        };
+        let (before, after) = written.split_at(last_start.min(written.len()));
+        let mut count = 0;
+        let mut start = 0;
+        while start <= before.len() {
+            start = find_separator(before, start) + 1;
+            count += 1;
+        }
+        Self {
+            for_builtin: count,
+            for_property: if after.contains(&b';') { 0 } else { count },
+        }
     }
-    count
 }
 
 /// Who gets the arguments.

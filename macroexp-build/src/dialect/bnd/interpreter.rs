@@ -4,7 +4,7 @@ use std::mem;
 use std::path::{MAIN_SEPARATOR_STR, Path};
 use std::rc::Rc;
 
-use super::arguments::{self, Callee};
+use super::arguments::{self, Callee, Count};
 use super::builtins::{self, Builtin};
 use super::condition;
 use super::expand::Expand;
@@ -129,11 +129,7 @@ impl Interpreter {
         match &pieces[..] {
             [name] if !is_plain(name) => self.select(name, call, out),
             [name, ..] if !name.is_empty() => {
-                // Only a key that ends in `;` has lost an argument.
-                let count = match call.key {
-                    [.., b';'] => arguments::count_to_last_call(call, written),
-                    _ => 0,
-                };
+                let count = Count::of(call, written);
                 self.expand_named(pieces, count, call, out)
             }
             [] if self.state.context.settings.compat && !call.key.is_empty() => {
@@ -192,7 +188,7 @@ impl Interpreter {
         let may_be_text = unknown::may_be_text(&self.state, call);
         let selector = Selector::parse(name);
         if let Some(name) = selector.literal() {
-            return self.expand_named(vec![name.to_vec()], 0, call, out);
+            return self.expand_named(vec![name.to_vec()], Count::AS_SPLIT, call, out);
         }
         let names = match self.state.selected_names(&selector) {
             Ok(names) if names.is_empty() && may_be_text => return Ok(Outcome::Kept),
@@ -233,7 +229,7 @@ impl Interpreter {
     fn expand_named(
         &mut self,
         mut pieces: Items,
-        count: usize,
+        count: Count,
         call: &Call<'_>,
         out: &mut Vec<u8>,
     ) -> Result<Outcome> {
@@ -241,7 +237,7 @@ impl Interpreter {
         if let Some(property) = property {
             return self.expand_property(&property, pieces, count, call, out);
         }
-        if (builtin.is_none() || pieces.len() == 1 && count <= 1)
+        if (builtin.is_none() || pieces.len() == 1 && count.for_builtin <= 1)
             && self.insert_value(&pieces[0], out)?
         {
             return Ok(Outcome::Expanded);
@@ -250,8 +246,9 @@ impl Interpreter {
             return self.expand_other(pieces, count, call, out);
         };
         let builtin = Builtin::of(builtin);
-        if count > pieces.len() {
-            pieces.resize(pieces.len().max(1 + builtin.heeded(count - 1)), Vec::new());
+        if count.for_builtin > pieces.len() {
+            let heeded = 1 + builtin.heeded(count.for_builtin - 1);
+            pieces.resize(pieces.len().max(heeded), Vec::new());
         }
         if call.inner_calls.first_cutting.is_some() {
             arguments::warn_of_a_cut(&mut self.state, call, &pieces[0], Callee::Builtin)?;
@@ -267,12 +264,12 @@ impl Interpreter {
         &mut self,
         property: &Property,
         mut pieces: Items,
-        count: usize,
+        count: Count,
         call: &Call<'_>,
         out: &mut Vec<u8>,
     ) -> Result<Outcome> {
-        if count > pieces.len() {
-            pieces.resize(count, Vec::new());
+        if count.for_property > pieces.len() {
+            pieces.resize(count.for_property, Vec::new());
         }
         if call.inner_calls.first_cutting.is_some() {
             arguments::warn_of_a_cut(&mut self.state, call, &pieces[0], Callee::Property)?;
@@ -308,7 +305,7 @@ impl Interpreter {
     fn expand_other(
         &mut self,
         mut pieces: Items,
-        count: usize,
+        count: Count,
         call: &Call<'_>,
         out: &mut Vec<u8>,
     ) -> Result<Outcome> {
@@ -388,7 +385,7 @@ impl Interpreter {
         if pieces.is_empty() {
             return Ok(Outcome::Unknown);
         }
-        self.expand_named(pieces, 0, &Call::root(name), out)
+        self.expand_named(pieces, Count::AS_SPLIT, &Call::root(name), out)
     }
 
     fn look_up_all(&mut self, selector: &Selector) -> Result<Option<Vec<u8>>> {
