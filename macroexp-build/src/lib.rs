@@ -73,7 +73,7 @@ mod runtime;
 mod text;
 
 pub use build::{Build, expand, forward_values};
-pub use engine::{Dialect, Engine, Escape, Expansion, Newline};
+pub use engine::{Dialect, Engine, Escape, Expansion, Newline, Value};
 pub use runtime::{Error, ErrorKind, Location, Reads, Warning};
 
 /// What `macroexp-derive` and the command need. It may change in any release.
@@ -94,9 +94,11 @@ pub mod __private {
     pub use crate::dialect::omake::stand_in as omake;
     #[cfg(feature = "cli")]
     pub use crate::dialect::rpm::stand_in as rpm;
+    #[cfg(feature = "cli")]
+    pub use crate::engine::builtins_of;
     pub use crate::engine::{
         Batch, Fault, Input, OPTIONS, Options, Outcome, Output, Requirement, Scope, Shape, Spec,
         Target, Task,
     };
-    pub use crate::runtime::{Message, Style, Value};
+    pub use crate::runtime::{Message, Style, Table, Value};
 }

@@ -127,12 +127,12 @@ impl Reader {
                 .ok_or_else(not_a_literal);
         }
         Ok(match input.parse()? {
-            Lit::Str(text) => Value::Text(text.value().into()),
-            Lit::ByteStr(bytes) => Value::Text(bytes.value()),
-            Lit::Char(character) => Value::Text(character.value().to_string().into()),
+            Lit::Str(text) => Value::text(text.value()),
+            Lit::ByteStr(bytes) => Value::text(bytes.value()),
+            Lit::Char(character) => Value::text(character.value().to_string()),
             Lit::Int(number) => Value::Number(number.base10_digits().into()),
             Lit::Float(number) if number.base10_digits().ends_with('.') => {
-                Value::Number(format!("{}0", number.base10_digits()))
+                Value::number(format!("{}0", number.base10_digits()))
             }
             Lit::Float(number) => Value::Number(number.base10_digits().into()),
             Lit::Bool(is_true) => Value::Bool(is_true.value),
@@ -146,7 +146,7 @@ impl Reader {
             return Ok(None);
         };
         if name == "stringify" {
-            return Ok(Some(Value::Text(call.tokens.to_string().into())));
+            return Ok(Some(Value::text(call.tokens.to_string())));
         } else if name != "concat" && name != "env" {
             return Ok(None);
         }
@@ -155,13 +155,13 @@ impl Reader {
             return Ok(None);
         };
         if name == "concat" {
-            return Ok(Some(Value::Text(parts.concat())));
+            return Ok(Some(Value::text(parts.concat())));
         }
         let variable = String::from_utf8_lossy(parts.first().unwrap_or(&&[][..]));
         let text = std::env::var(&*variable).map_err(|_| {
             Error::new(name.span(), format!("the variable `{variable}` is not set"))
         })?;
         self.variables.push(variable.into_owned());
-        Ok(Some(Value::Text(text.into())))
+        Ok(Some(Value::text(text)))
     }
 }

@@ -3,6 +3,7 @@
 
 mod as_dependency;
 mod build_script;
+mod builtins;
 mod cargo_values;
 mod cases;
 mod docs;

@@ -171,7 +171,8 @@ fn a_file_earns_its_steps_only_once() {
         "%{load:other}%{load:other}%{load:other}%{lua:while 1 do end}¦«#»",
     );
     let error = expand(pattern, 1000, &mut Engine::new(Rpm)).unwrap_err();
-    let earned = 4 * (pattern.1.find('¦').unwrap() + 1000);
+    let the_value = "1".len() + 4;
+    let earned = 4 * (pattern.1.find('¦').unwrap() + 1000 + the_value);
     let steps = 10_000_000 + earned;
     assert_eq!(
         error.message(),

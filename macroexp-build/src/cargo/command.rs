@@ -162,7 +162,7 @@ impl Package {
                 .iter()
                 .any(|on| on == name)
                 .then(|| "1".to_owned()),
-            (_, RUSTC_VERSION) => return Ok(build_script_value(name, host)?.map(Value::Text)),
+            (_, RUSTC_VERSION) => return Ok(build_script_value(name, host)?.map(Value::text)),
             (_, "CARGO_CFG_FEATURE") => Some(self.features(selection, host)?.join(",")),
             (_, "BUILD_TARGET") => Some(selection.target(&Config::read(host)?, host)?),
             (_, "BUILD_HOST") => Some(host_target(host)?),
@@ -224,8 +224,11 @@ impl Batch {
                 add(dependency.value.as_bytes(), &version);
             }
         }
-        for (name, value) in self.given_values()?.given.entries() {
-            value.iter().for_each(|value| add(name, value));
+        let values = self.values(&mut self.context())?;
+        for name in values.names(usize::MAX) {
+            if let Ok(Some(value)) = values.given(&name) {
+                add(&name, value);
+            }
         }
         Ok(texts)
     }

@@ -23,9 +23,7 @@ impl Config {
         for folder in folders {
             let names = ["config", "config.toml"].map(|name| folder.join(name));
             if let Some(file) = names.iter().find(|file| host.peek(file)) {
-                let entries = parse_toml(&Source::new(file, host.read(file)?), &[])?;
-                let members = entries.into_iter().map(|entry| (entry.key, entry.value));
-                files.push(Value::Table(members.collect()));
+                files.push(parse_toml(&Source::new(file, host.read(file)?))?);
             }
         }
         Ok(Self(files))

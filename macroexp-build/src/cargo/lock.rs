@@ -161,12 +161,8 @@ fn locked_versions(
     name: &str,
     host: &mut Host,
 ) -> Result<Option<Vec<String>>> {
-    let entries = parse_toml(&Source::new(lock, host.read(lock)?), &[])?;
-    let Some(Value::List(locked)) = entries
-        .iter()
-        .find(|entry| entry.key == "package")
-        .map(|entry| &entry.value)
-    else {
+    let whole = parse_toml(&Source::new(lock, host.read(lock)?))?;
+    let Some(Value::List(locked)) = whole.get("package") else {
         return Ok(None);
     };
     let field = |package: &Value, key| Some(lossy(package.get(key)?.scalar()?).into_owned());

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::{origin, variable_name};
-use crate::engine::{Entry, Options, parse_toml};
+use crate::engine::{Entry, Options, parse_toml, toml_entries};
 use crate::runtime::{Host, Result, Source, Value};
 use crate::text::bytes::{find, is_word, lossy};
 use crate::text::nearest::Nearest;
@@ -83,7 +83,7 @@ impl Manifest {
     fn table(&self, keys: &[&str]) -> Result<Vec<Entry>> {
         let is_needed = cfg!(feature = "toml") || self.mentions("metadata.macroexp");
         if is_needed {
-            parse_toml(&self.0, keys)
+            toml_entries(&self.0, keys)
         } else {
             Ok(Vec::new())
         }
@@ -91,8 +91,7 @@ impl Manifest {
 
     #[cfg(feature = "metadata")]
     pub(super) fn whole(&self) -> Result<Value> {
-        let entries = self.table(&[])?.into_iter();
-        Ok(Value::Table(entries.map(|it| (it.key, it.value)).collect()))
+        parse_toml(&self.0)
     }
 
     fn settings(&self, section: &str) -> Result<Options> {
@@ -112,7 +111,7 @@ impl Manifest {
         let section = |name: &str| {
             entries
                 .iter()
-                .find(|entry| entry.key == name)
+                .find(|entry| *entry.key == *name)
                 .map(|entry| &entry.value)
         };
         if section("workspace").is_some() {
@@ -144,7 +143,7 @@ impl Manifest {
         let Some(workspace) = self
             .table(&[])?
             .into_iter()
-            .find(|entry| entry.key == "workspace")
+            .find(|entry| &*entry.key == "workspace")
         else {
             return Ok(false);
         };

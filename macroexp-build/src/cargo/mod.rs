@@ -131,9 +131,9 @@ impl Package {
             (Group::Workspace, _) => Err(Error::missing_feature(&format!("`{name}`"), "metadata")),
             #[cfg(feature = "cli")]
             (_, Caller::Command(selection)) => self.command_value(name, group, selection, host),
-            (Group::Package, _) => Ok(host.variable(name.as_bytes()).map(Value::Text)),
+            (Group::Package, _) => Ok(host.variable(name.as_bytes()).map(Value::text)),
             (_, Caller::Macro) => forward::value(name, host),
-            (_, Caller::BuildScript) => Ok(build_script_value(name, host)?.map(Value::Text)),
+            (_, Caller::BuildScript) => Ok(build_script_value(name, host)?.map(Value::text)),
         }
     }
 }

@@ -51,6 +51,12 @@ pub(crate) trait Expander {
 
     fn expand(&mut self, template: &Rc<Source>) -> Result<Vec<Document>>;
 
+    /// The rows of its tables, so that a test can go through every builtin.
+    #[cfg(feature = "cli")]
+    fn builtins(&self) -> Vec<crate::runtime::Signature> {
+        Vec::new()
+    }
+
     /// An independent copy, so that definitions are parsed once for many templates. `None` if
     /// the state cannot be copied, in which case the engine sets up anew.
     fn fork(&self) -> Option<Box<dyn Expander>>;

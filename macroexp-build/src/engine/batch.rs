@@ -2,13 +2,15 @@
 
 use std::ops::Range;
 use std::path::PathBuf;
+use std::rc::Rc;
 use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::{mem, thread};
 
 use super::options::Options;
-use super::runner::{Output, Report, Runner, Task};
-use crate::runtime::{Error, Message, NameMap, Reads, Result, ValueSource};
+use super::runner::{Report, Runner};
+use super::task::{Output, Task};
+use crate::runtime::{Context, Error, Message, NameMap, Reads, Result, ValueSource, Values};
 
 /// A thread must have this many templates to repay its set-up.
 const TASKS_PER_THREAD: usize = 64;
@@ -39,7 +41,7 @@ pub struct Outcome {
 }
 
 /// What one thread gave.
-type Share = (Result<Vec<Report>>, Reads);
+type Share = (Vec<Report>, Reads);
 
 impl Batch {
     pub(crate) fn new(options: Options) -> Self {
@@ -57,6 +59,16 @@ impl Batch {
         self.options.allow_shell == Some(true)
     }
 
+    /// Whether a template gives an output for each item of a list.
+    pub fn repeats(&self) -> bool {
+        !self.options.each.is_empty()
+    }
+
+    /// Whether the files of a folder that are no templates are copied.
+    pub fn copies_others(&self) -> bool {
+        self.options.copy_other == Some(true)
+    }
+
     /// The folder in which the macro keeps generated code.
     pub fn keep_in(&self) -> Option<PathBuf> {
         self.options.keep_in.clone()
@@ -64,6 +76,22 @@ impl Batch {
 
     /// Expands every task, whether or not others fail.
     pub fn run(&self, tasks: &[Task]) -> Outcome {
+        let mut context = self.context();
+        let values = self.values(&mut context);
+        let mut outcome = Outcome {
+            outputs: Ok(Vec::new()),
+            messages: context.host.messages,
+            reads: self.reads.clone(),
+        };
+        outcome.reads.add(context.host.reads);
+        match values.and_then(|values| self.run_shares(tasks, &values)) {
+            Ok(shares) => outcome.merge(shares),
+            Err(error) => outcome.outputs = Err(error),
+        }
+        outcome
+    }
+
+    fn run_shares(&self, tasks: &[Task], values: &Values) -> Result<Vec<OnceLock<Share>>> {
         // Commands may depend on the order in which they run.
         let threads = if self.allows_shell() {
             1
@@ -72,12 +100,10 @@ impl Batch {
         };
         let shares = places(threads);
         let run = |thread: usize, range: Range<usize>| {
-            shares[thread].get_or_init(|| self.run_share(range.start, &tasks[range]));
+            shares[thread].get_or_init(|| self.run_share(range.start, &tasks[range], values));
         };
-        match share_out(tasks.len(), threads, self.options.limits.stack_size(), &run) {
-            Ok(()) => self.merge(shares),
-            Err(error) => self.merge(vec![OnceLock::from((Err(error), Reads::default()))]),
-        }
+        share_out(tasks.len(), threads, self.options.limits.stack_size(), &run)?;
+        Ok(shares)
     }
 
     /// Does `work` for each output, and reports the first failure.
@@ -101,47 +127,52 @@ impl Batch {
         self.threads.min(tasks / TASKS_PER_THREAD).max(1)
     }
 
-    /// The values of the options and the data files.
-    #[cfg(feature = "cli")]
-    pub(crate) fn given_values(&self) -> Result<crate::runtime::Values> {
-        let mut context = crate::runtime::Context::new(self.options.settings(&self.root));
-        super::data::values(&self.options, &mut context)
+    pub(crate) fn context(&self) -> Context {
+        Context::new(self.options.settings(&self.root))
     }
 
-    fn run_share(&self, first: usize, tasks: &[Task]) -> Share {
-        let mut runner = Runner::new(self);
-        let reports = runner.read_values(self).map(|()| {
-            let mut reports = Vec::new();
-            for (index, task) in tasks.iter().enumerate() {
-                reports.push(runner.run(first + index, task, index + 1 == tasks.len()));
-                self.finished.fetch_add(1, Ordering::Relaxed);
-            }
-            reports
-        });
+    /// The values of the options and the data files, and those that are computed.
+    pub(crate) fn values(&self, context: &mut Context) -> Result<Values> {
+        let mut values = super::data::values(&self.options, context)?;
+        if context.settings.compat {
+            values.functions.clear();
+        } else {
+            values.computed.clone_from(&self.computed);
+        }
+        Ok(values)
+    }
+
+    fn run_share(&self, first: usize, tasks: &[Task], values: &Values) -> Share {
+        let mut context = self.context();
+        context.meter.allow_for_input(values.size);
+        context.values = Rc::new(values.clone());
+        let mut runner = Runner::new(&self.options, context);
+        let mut reports = Vec::new();
+        for (index, task) in tasks.iter().enumerate() {
+            reports.push(runner.run(first + index, task, index + 1 == tasks.len()));
+            self.finished.fetch_add(1, Ordering::Relaxed);
+        }
         (reports, runner.reads)
     }
+}
 
-    /// Joins the shares so that the result does not show how many there were.
-    fn merge(&self, mut shares: Vec<OnceLock<Share>>) -> Outcome {
-        let (mut outputs, mut errors, mut messages) = (Vec::new(), Vec::new(), Vec::new());
-        let mut reads = self.reads.clone();
+impl Outcome {
+    /// Adds the shares, so that the result does not show how many there were.
+    fn merge(&mut self, mut shares: Vec<OnceLock<Share>>) {
+        let mut outputs = Vec::new();
+        let mut errors = Vec::new();
         let mut dialects = Vec::new();
         for share in &mut shares {
-            let Some((reports, read)) = share.take() else {
-                continue;
-            };
-            reads.add(read);
-            for mut report in reports.unwrap_or_else(|error| {
-                errors.push(error);
-                Vec::new()
-            }) {
+            let (reports, reads) = share.take().unwrap_or_default();
+            self.reads.add(reads);
+            for mut report in reports {
                 if let Some((dialect, mut said)) = report.set_up
                     && !dialects.contains(&dialect)
                 {
                     dialects.push(dialect);
-                    messages.append(&mut said);
+                    self.messages.append(&mut said);
                 }
-                messages.append(&mut report.messages);
+                self.messages.append(&mut report.messages);
                 match report.outputs {
                     Ok(mut made) => outputs.append(&mut made),
                     Err(error) => errors.push(error),
@@ -153,15 +184,8 @@ impl Batch {
         if errors.len() > 1 {
             errors.retain(|error| !mem::replace(seen.entry(error.to_string().as_bytes()), true));
         }
-        let outputs = errors
-            .into_iter()
-            .reduce(Error::and)
-            .map_or(Ok(outputs), Err);
-        Outcome {
-            outputs,
-            messages,
-            reads,
-        }
+        let failure = errors.into_iter().reduce(Error::and);
+        self.outputs = failure.map_or(Ok(outputs), Err);
     }
 }
 

@@ -62,7 +62,7 @@ const FORMATS: &[Format] = &[
         suffix: "json",
         name: "JSON",
         form: Form::Json,
-        check: |text| formats::parse_json(text).err(),
+        check: formats::check_json,
     },
 ];
 

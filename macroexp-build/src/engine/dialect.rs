@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 #[cfg(feature = "autogen")]
 pub(super) use crate::dialect::autogen::has_header as has_autogen_header;
 use crate::dialect::{self, Expander};
-use crate::runtime::{Context, Error, Result, Spelling};
+use crate::runtime::{Context, Error, Insertion, Result, Spelling};
+use crate::text::marked::Coding;
 
 type Start = fn(Context) -> Result<Box<dyn Expander>>;
 
@@ -35,9 +36,7 @@ macro_rules! dialects {
         feature: $feature:literal,
         start: $start:expr,
         suffixes: $suffixes:expr,
-        value: $value:literal,
-        form: $form:literal,
-        list_separator: $separator:literal,
+        spelling: $spelling:expr,
     })+) => {
         /// A template language.
         ///
@@ -68,11 +67,7 @@ macro_rules! dialects {
             #[cfg(not(feature = $feature))]
             start: None,
             suffixes: &$suffixes,
-            spelling: Spelling {
-                value: $value,
-                form: $form,
-                list_separator: $separator,
-            },
+            spelling: $spelling,
         }),+];
     };
 }
@@ -85,9 +80,13 @@ dialects! {
         feature: "rpm",
         start: |context| Ok(Box::new(dialect::rpm::Rpm::new(context))),
         suffixes: [Suffix::AlsoBeforeIn("rpm")],
-        value: "%{NAME}",
-        form: "%{as_FORM:NAME}",
-        list_separator: " ",
+        spelling: Spelling {
+            value: "%{NAME}",
+            form: "%{as_FORM:NAME}",
+            variable: Some("%{getenv:NAME}"),
+            insertion: Insertion { separator: " ", coding: Coding::Punctuation, keeps_empty: true },
+            ..Spelling::PLAIN
+        },
     }
     /// GNU m4: `name(argument)`.
     M4 {
@@ -95,9 +94,12 @@ dialects! {
         feature: "m4",
         start: |context| Ok(Box::new(dialect::m4::M4::new(context))),
         suffixes: [Suffix::AlsoBeforeIn("m4")],
-        value: "NAME",
-        form: "as_FORM(`NAME')",
-        list_separator: ",",
+        spelling: Spelling {
+            value: "NAME",
+            form: "as_FORM(`NAME')",
+            insertion: Insertion { separator: ",", coding: Coding::Everything, keeps_empty: true },
+            ..Spelling::PLAIN
+        },
     }
     /// bnd macros: `${name;argument}`.
     Bnd {
@@ -105,9 +107,13 @@ dialects! {
         feature: "bnd",
         start: |context| Ok(Box::new(dialect::bnd::Bnd::new(context))),
         suffixes: [Suffix::AlsoBeforeIn("bnd")],
-        value: "${NAME}",
-        form: "${as_FORM;NAME}",
-        list_separator: ",",
+        spelling: Spelling {
+            value: "${NAME}",
+            form: "${as_FORM;NAME}",
+            variable: Some("${env.NAME}"),
+            insertion: Insertion { separator: ",", coding: Coding::Punctuation, keeps_empty: true },
+            ..Spelling::PLAIN
+        },
     }
     /// ClearCase omake macros: `$(NAME,modifier)`.
     Omake {
@@ -115,9 +121,12 @@ dialects! {
         feature: "omake",
         start: |context| Ok(Box::new(dialect::omake::Omake::new(context))),
         suffixes: [Suffix::AlsoBeforeIn("omake")],
-        value: "$(NAME)",
-        form: "$(NAME,as_FORM)",
-        list_separator: " ",
+        spelling: Spelling {
+            value: "$(NAME)",
+            form: "$(NAME,as_FORM)",
+            variable: Some("$(NAME)"),
+            ..Spelling::PLAIN
+        },
     }
     /// GNU AutoGen templates: `[+ name +]`.
     Autogen {
@@ -125,9 +134,13 @@ dialects! {
         feature: "autogen",
         start: |context| Ok(Box::new(dialect::autogen::Autogen::new(context))),
         suffixes: [Suffix::AlsoBeforeIn("autogen"), Suffix::Last("tpl"), Suffix::Last("def")],
-        value: "[+ NAME +]",
-        form: "[+ (as-FORM \"NAME\") +]",
-        list_separator: " ",
+        spelling: Spelling {
+            header: "[+ AutoGen5 template +]\n",
+            value: "[+ NAME +]",
+            form: "[+ (as-FORM \"NAME\") +]",
+            variable: Some("[+ (getenv \"NAME\") +]"),
+            ..Spelling::PLAIN
+        },
     }
     /// Placeholders and nothing else: `@NAME@`, or the form that the option `placeholder` gives.
     Plain {
@@ -135,9 +148,7 @@ dialects! {
         feature: "configure",
         start: dialect::configure::Configure::plain,
         suffixes: [],
-        value: "@NAME@",
-        form: "@as_FORM:NAME@",
-        list_separator: " ",
+        spelling: Spelling::PLAIN,
     }
     /// CMake's `configure_file`: `@NAME@`, `${NAME}` and `#cmakedefine`.
     Cmake {
@@ -145,9 +156,11 @@ dialects! {
         feature: "configure",
         start: dialect::configure::Configure::cmake,
         suffixes: [],
-        value: "@NAME@",
-        form: "@as_FORM:NAME@",
-        list_separator: ";",
+        spelling: Spelling {
+            variable: Some("$ENV{NAME}"),
+            insertion: Insertion { separator: ";", ..Spelling::PLAIN.insertion },
+            ..Spelling::PLAIN
+        },
     }
     /// Meson's `configure_file`: `@NAME@` and `#mesondefine`.
     Meson {
@@ -155,9 +168,7 @@ dialects! {
         feature: "configure",
         start: dialect::configure::Configure::meson,
         suffixes: [],
-        value: "@NAME@",
-        form: "@as_FORM:NAME@",
-        list_separator: " ",
+        spelling: Spelling::PLAIN,
     }
     /// Autoconf's `config.h.in`, which has an `#undef NAME` for each setting.
     Autoheader {
@@ -165,9 +176,11 @@ dialects! {
         feature: "configure",
         start: dialect::configure::Configure::autoheader,
         suffixes: [],
-        value: "#undef NAME",
-        form: "as_FORM",
-        list_separator: " ",
+        spelling: Spelling {
+            value: "#undef NAME",
+            form: "as_FORM",
+            ..Spelling::PLAIN
+        },
     }
 }
 
@@ -182,6 +195,14 @@ impl Dialect {
 
     pub(super) fn spelling(self) -> &'static Spelling {
         &self.descriptor().spelling
+    }
+
+    /// The dialect in which the name of an output is a template. `autoheader` inserts nothing.
+    pub(super) fn for_names(self) -> Self {
+        match self {
+            Self::Autoheader => Self::Plain,
+            other => other,
+        }
     }
 
     pub(super) fn start(self, context: Context) -> Result<Box<dyn Expander>> {
@@ -223,6 +244,13 @@ impl Dialect {
             (name, _) => name.file_stem().unwrap_or_default().into(),
         }
     }
+}
+
+/// The builtins of `dialect`, from its own tables.
+#[cfg(feature = "cli")]
+pub fn builtins_of(dialect: Dialect) -> Vec<crate::runtime::Signature> {
+    let started = dialect.start(Context::new(crate::runtime::Settings::default()));
+    started.map_or(Vec::new(), |expander| expander.builtins())
 }
 
 /// The file name of `path` less any `.in`, and whether it had one.

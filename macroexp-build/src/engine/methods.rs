@@ -17,15 +17,50 @@ macro_rules! option_methods {
             self
         }
 
-        /// Sets a value. A value is data: it is inserted as it is, and never run as a macro.
+        /// Sets a value to text. A value is data: it is inserted as it is, and never run as a macro.
         pub fn value(&mut self, name: impl Into<String>, text: impl std::fmt::Display) -> &mut Self {
-            let value = $crate::runtime::Value::text(text.to_string());
-            self.options.data.values.push((name.into(), value));
+            self.typed_value(name, text.to_string())
+        }
+
+        /// Sets a value that keeps its type: a boolean, a number, a list or a table. See
+        /// [`Value`](crate::Value).
+        pub fn typed_value(
+            &mut self,
+            name: impl Into<String>,
+            value: impl Into<$crate::Value>,
+        ) -> &mut Self {
+            self.options.data.values.push((name.into(), Ok(value.into().0)));
             self
         }
 
-        /// Reads values from a TOML file, or from a `.json` file with the feature `json`.
-        /// The key `port` of the table `web` is the value `web_port`.
+        /// Sets a value to anything that serde can serialize. A struct is a table, and a field
+        /// that is `None` is undefined. This needs the feature `serde`.
+        #[cfg(feature = "serde")]
+        pub fn serialize(
+            &mut self,
+            name: impl Into<String>,
+            data: &(impl serde_core::Serialize + ?Sized),
+        ) -> &mut Self {
+            let name = name.into();
+            let value = $crate::engine::serialized(&name, data).map(|value| value.0);
+            self.options.data.values.push((name, value));
+            self
+        }
+
+        /// Adds a function, which a template calls as it would a macro. Its result is a value, and
+        /// its error is reported at the template's line.
+        pub fn function(
+            &mut self,
+            name: impl Into<String>,
+            function: impl Fn(&[&str]) -> Result<String, String> + Send + Sync + 'static,
+        ) -> &mut Self {
+            let function = $crate::runtime::Function::new(name.into(), Box::new(function));
+            self.options.functions.push(function);
+            self
+        }
+
+        /// Reads values from a TOML or `.env` file, or with their features from JSON or YAML. The key
+        /// `port` of the table `web` is the value `web_port`. A later file wins, and tables merge.
         pub fn data(&mut self, file: impl AsRef<std::path::Path>) -> &mut Self {
             self.options.data.files.push(file.as_ref().into());
             self

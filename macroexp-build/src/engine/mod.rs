@@ -5,23 +5,33 @@ mod check;
 mod data;
 mod definitions;
 mod dialect;
+mod each;
 mod finish;
 mod foreign;
 mod formats;
 mod methods;
 mod options;
 mod runner;
+#[cfg(feature = "serde")]
+mod serialize;
+mod task;
+mod typed;
 
 use std::path::{Path, PathBuf};
 
 pub use self::batch::{Batch, Outcome};
 pub use self::check::{Fault, Requirement};
 pub use self::dialect::Dialect;
-pub(crate) use self::formats::{Entry, parse_toml};
+#[cfg(feature = "cli")]
+pub use self::dialect::builtins_of;
+pub(crate) use self::formats::{Entry, parse_toml, toml_entries};
 pub(crate) use self::methods::option_methods;
 pub(crate) use self::options::Definition;
 pub use self::options::{Escape, Newline, OPTIONS, Options, Scope, Shape, Spec};
-pub use self::runner::{Input, Output, Target, Task};
+#[cfg(feature = "serde")]
+pub(crate) use self::serialize::serialized;
+pub use self::task::{Input, Output, Target, Task};
+pub use self::typed::Value;
 use crate::runtime::{Error, Message, Reads, Warning};
 use crate::text::bytes::lossy;
 

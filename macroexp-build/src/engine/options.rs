@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::dialect::{self, Dialect};
-use crate::runtime::{Error, Limits, Result, Settings, Value};
+use crate::runtime::{Error, Function, Limits, Result, Settings, Value};
 use crate::text::bytes::{lossy, shown};
 use crate::text::nearest::nearest;
 use crate::text::path;
@@ -65,7 +65,8 @@ pub(crate) enum Definition {
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Data {
     pub(crate) files: Vec<PathBuf>,
-    pub(crate) values: Vec<(String, Value)>,
+    /// `None` is undefined. An error is that of serializing, which waits for the expansion.
+    pub(crate) values: Vec<(String, Result<Option<Value>>)>,
 }
 
 /// What the user asked for. An option that is `None` is left to the manifest, or to its default.
@@ -80,6 +81,7 @@ pub struct Options {
     pub(crate) data: Data,
     /// The data of the manifests, farthest first.
     pub(crate) inherited_data: Vec<Data>,
+    pub(crate) functions: Vec<Function>,
     pub(crate) definitions: Vec<Definition>,
     pub(crate) include_dirs: Vec<PathBuf>,
     pub(crate) allow_shell: Option<bool>,
@@ -94,6 +96,10 @@ pub struct Options {
     pub(crate) escape: Option<Escape>,
     pub(crate) suffix: Option<String>,
     pub(crate) base_name: Option<String>,
+    /// Each variable, with the name of its list.
+    pub(crate) each: Vec<(String, String)>,
+    pub(crate) copy_other: Option<bool>,
+    pub(crate) out_dir: Option<PathBuf>,
     pub(crate) keep_in: Option<PathBuf>,
     pub(crate) limits: Limits,
 }
@@ -115,6 +121,10 @@ pub struct Spec {
 pub enum Scope {
     /// All of them.
     All,
+    /// Those that write files: `Build` and the command.
+    Files,
+    /// `Build`
+    Build,
     /// `include_expanded!`
     Macro,
 }
@@ -164,7 +174,7 @@ pub const OPTIONS: &[Spec] = &[
         Shape::Names(|o, example| o.placeholders.push(example))),
     spec("values", "Set a value: data, which is never expanded",
         Shape::Pairs(Options::add_value)),
-    spec("data", "Read values from a TOML or JSON file",
+    spec("data", "Read values from a TOML, JSON, YAML or .env file; a later file wins",
         Shape::Paths(|o, path| o.data.files.push(path))),
     spec("defines", "Define a macro, with a body in the dialect's language",
         Shape::Pairs(Options::add_define)),
@@ -200,6 +210,12 @@ pub const OPTIONS: &[Spec] = &[
         Shape::Choice(&["auto", "xml", "none"], |o, index| o.escape = Some([Escape::Auto, Escape::Xml, Escape::None][index]))),
     spec("check_output", "Parse .toml and .json outputs before writing them [default: true]",
         Shape::Switch(|o| &mut o.check_output)),
+    spec("each", "Expand once for each item of a list; the output's name is then a template too",
+        Shape::Pairs(Options::add_each)).only(Scope::Files),
+    spec("copy_other", "Copy the files of a folder that are no templates",
+        Shape::Switch(|o| &mut o.copy_other)).only(Scope::Files),
+    spec("out_dir", "Write the outputs in this folder, in place of OUT_DIR",
+        Shape::Paths(|o, folder| o.out_dir = Some(folder))).only(Scope::Build),
     spec("keep_in", "Write generated code in this folder, so that errors show its lines",
         Shape::Paths(|o, folder| o.keep_in = Some(folder))).only(Scope::Macro),
     spec("max_depth", "Limit how deep macros and brackets nest",
@@ -256,8 +272,8 @@ impl Options {
                 }
             }
             (Shape::Pairs(add), Value::Table(pairs)) => {
-                for (key, value) in pairs.iter().cloned() {
-                    add(self, key, value)?;
+                for (key, value) in pairs.members() {
+                    add(self, key.to_string(), value.clone())?;
                 }
             }
             (Shape::Switch(_), _) => return Err(takes("`true` or `false`")),
@@ -271,7 +287,17 @@ impl Options {
     }
 
     fn add_value(&mut self, name: String, value: Value) -> Result<()> {
-        self.data.values.push((name, value));
+        self.data.values.push((name, Ok(Some(value))));
+        Ok(())
+    }
+
+    fn add_each(&mut self, variable: String, list: Value) -> Result<()> {
+        let Value::Text(list) = list else {
+            return Err(Error::options(format!(
+                "the option `each` takes the name of a list, as in `{variable} = \"services\"`"
+            )));
+        };
+        self.each.push((variable, lossy(&list).into_owned()));
         Ok(())
     }
 
@@ -321,6 +347,7 @@ impl Options {
             },
             data: self.data,
             inherited_data: [vec![base.data], self.inherited_data].concat(),
+            functions: self.functions,
             definitions: [base.definitions, self.definitions].concat(),
             include_dirs: [self.include_dirs, base.include_dirs].concat(),
             allow_shell: self.allow_shell.or(base.allow_shell),
@@ -335,6 +362,13 @@ impl Options {
             escape: self.escape.or(base.escape),
             suffix: self.suffix.or(base.suffix),
             base_name: self.base_name.or(base.base_name),
+            each: if self.each.is_empty() {
+                base.each
+            } else {
+                self.each
+            },
+            copy_other: self.copy_other.or(base.copy_other),
+            out_dir: self.out_dir.or(base.out_dir),
             keep_in: self.keep_in.or(base.keep_in),
             limits: Limits {
                 depth: self.limits.depth.or(base.limits.depth),

@@ -4,95 +4,17 @@ use std::mem;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::batch::Batch;
 use super::check::Requirement;
+use super::each::{self, Round};
+use super::finish::Finish;
 use super::options::Options;
-use super::{Dialect, data, definitions, finish, foreign};
+use super::task::{Input, Output, Target, Task};
+use super::{Dialect, definitions, foreign};
 use crate::dialect::Expander;
 use crate::runtime::{
     Context, Document, DocumentName, Error, Host, Message, Reads, Result, Source,
 };
-
-/// A template, and where its output is bound.
-#[derive(Clone, Debug)]
-pub struct Task {
-    pub(crate) input: Input,
-    pub(crate) target: Target,
-    pub(super) requirement: Requirement,
-}
-
-impl Task {
-    /// A task whose output may be any bytes.
-    pub fn new(input: Input, target: Target) -> Self {
-        Self {
-            input,
-            target,
-            requirement: Requirement::Bytes,
-        }
-    }
-
-    /// The template's path, or what stands for one.
-    pub fn template(&self) -> &Path {
-        match &self.input {
-            Input::File(path) => path,
-            Input::Text(name, _) => Path::new(name),
-            Input::Stdin => Path::new("<stdin>"),
-        }
-    }
-
-    /// This task, failing unless its output meets `requirement`.
-    pub fn requiring(self, requirement: Requirement) -> Self {
-        Self {
-            requirement,
-            ..self
-        }
-    }
-}
-
-/// A template.
-#[derive(Clone, Debug)]
-pub enum Input {
-    /// Relative to the root.
-    File(PathBuf),
-    /// Text in no file, with the name that errors give it.
-    Text(&'static str, Vec<u8>),
-    /// Standard input.
-    Stdin,
-}
-
-/// Where an output is bound.
-#[derive(Clone, Debug)]
-pub enum Target {
-    /// For no file, so the template may write none either.
-    Memory,
-    /// For this folder, under a name made from the template's.
-    Folder(PathBuf),
-    /// For this file. Further outputs go beside it.
-    File(PathBuf),
-}
-
-impl Target {
-    fn folder(&self) -> Option<&Path> {
-        match self {
-            Self::Memory => None,
-            Self::Folder(folder) => Some(folder),
-            Self::File(file) => file.parent(),
-        }
-    }
-}
-
-/// A finished output.
-#[derive(Debug)]
-pub struct Output {
-    /// Where it is bound.
-    pub path: PathBuf,
-    /// Its contents.
-    pub bytes: Vec<u8>,
-    /// False for a file that the template itself names.
-    pub is_main: bool,
-    /// The index of the task that made it.
-    pub task: usize,
-}
+use crate::text::path;
 
 /// What one task gave.
 pub(super) struct Report {
@@ -111,26 +33,24 @@ pub(super) struct Runner<'a> {
     pub(super) reads: Reads,
 }
 
+/// One template on its way to one main output.
+struct Job<'a> {
+    task: &'a Task,
+    template: &'a Rc<Source>,
+    dialect: Dialect,
+    main: PathBuf,
+    /// Whether no later job will need the definitions.
+    is_last: bool,
+}
+
 impl<'a> Runner<'a> {
-    pub(super) fn new(batch: &'a Batch) -> Self {
-        let context = Context::new(batch.options.settings(&batch.root));
+    pub(super) fn new(options: &'a Options, context: Context) -> Self {
         Self {
-            options: &batch.options,
+            options,
             context,
             prepared: Vec::new(),
             reads: Reads::default(),
         }
-    }
-
-    pub(super) fn read_values(&mut self, batch: &Batch) -> Result<()> {
-        let values = data::values(self.options, &mut self.context);
-        self.reads.add(mem::take(&mut self.context.host.reads));
-        let mut values = values?;
-        if !self.context.settings.compat {
-            values.computed.clone_from(&batch.computed);
-        }
-        self.context.values = Rc::new(values);
-        Ok(())
     }
 
     pub(super) fn run(&mut self, index: usize, task: &Task, is_last: bool) -> Report {
@@ -139,50 +59,98 @@ impl<'a> Runner<'a> {
             set_up: None,
             messages: Vec::new(),
         };
-        report.outputs = self.expand(index, task, is_last, &mut report);
+        report.outputs = self.outputs(task, is_last, &mut report);
+        for output in report.outputs.iter_mut().flatten() {
+            output.task = index;
+        }
         report
             .messages
             .append(&mut drain(&mut self.context.host, &mut self.reads));
         report
     }
 
-    fn expand(
-        &mut self,
-        index: usize,
-        task: &Task,
-        is_last: bool,
-        report: &mut Report,
-    ) -> Result<Vec<Output>> {
+    fn outputs(&mut self, task: &Task, is_last: bool, report: &mut Report) -> Result<Vec<Output>> {
         let template = self.read(task)?;
-        let dialect = self
-            .options
-            .own_dialect()
-            .or_else(|| Dialect::of_template(&template.path, &template.text));
+        let by_template = || match task.input {
+            Input::Copy(_) => None,
+            _ => Dialect::of_template(&template.path, &template.text),
+        };
+        let dialect = self.options.own_dialect().or_else(by_template);
         let dialect = dialect
             .or(self.options.fallback_dialect)
             .unwrap_or_default();
-        let folder = task.target.folder().unwrap_or(Path::new(""));
+        self.context.spelling = dialect.spelling();
         let main = match &task.target {
             Target::File(file) => file.clone(),
-            _ => folder.join(dialect.output_name(&template.path)),
+            Target::Folder(folder) => folder.join(dialect.output_name(&template.path)),
+            Target::Memory => dialect.output_name(&template.path),
         };
-
-        self.context.spelling = dialect.spelling();
-        let mut expander = self.expander(dialect, is_last, report)?;
-        let context = expander.context();
-        context.host.output_folder = task.target.folder().map(Path::to_owned);
-        context.wants_marks = task.requirement.checks(&main, self.options);
-        let (_, own) = definitions::split(&self.options.definitions);
-        let documents = definitions::expand_after(own, &template, &mut *expander);
-        report.messages = drain(&mut expander.context().host, &mut self.reads);
-        drop(expander);
-
-        let mut documents = documents
-            .map_err(|error| foreign::advise(error, &template, dialect, &main, &self.context))?;
-        self.choose_main(&mut documents, task)?;
-        if !self.context.settings.lenient {
-            foreign::warn(&template, dialect, &main, &documents, &mut self.context);
+        let mut job = Job {
+            task,
+            template: &template,
+            dialect,
+            main,
+            is_last,
+        };
+        if self.options.each.is_empty() || matches!(task.target, Target::Memory) {
+            return self.expand(&job, None, report);
         }
+
+        let written = mem::take(&mut job.main);
+        job.is_last = false;
+        let mut outputs = Vec::new();
+        for round in each::rounds(&self.options.each, &self.context)? {
+            let for_item = |error: Error| error.note(format!("for the item {}", round.label));
+            job.main = self
+                .name_for(&round, &written, &job, report)
+                .map_err(for_item)?;
+            outputs.append(&mut self.expand(&job, Some(&round), report).map_err(for_item)?);
+        }
+        Ok(outputs)
+    }
+
+    /// Expands `written`, the path of an output.
+    fn name_for(
+        &mut self,
+        round: &Round,
+        written: &Path,
+        job: &Job<'_>,
+        report: &mut Report,
+    ) -> Result<PathBuf> {
+        let written = written.strip_prefix(&job.task.base).unwrap_or(written);
+        let dialect = job.dialect.for_names();
+        let header = dialect.spelling().header.as_bytes();
+        let text = [header, &path::with_slashes(written)].concat();
+        let mut expander = self.expander(dialect, false, report)?;
+        expander.context().values = Rc::clone(&round.values);
+        let documents = expander.expand(&Source::new("<the output's name>", text));
+        (report.messages).append(&mut drain(&mut expander.context().host, &mut self.reads));
+        let name = documents?.first().map(|it| path::from_bytes(&it.text));
+        let name = name.unwrap_or_default();
+        each::check_inside(written, &name)?;
+        Ok(job.task.base.join(name))
+    }
+
+    fn expand(
+        &mut self,
+        job: &Job<'_>,
+        round: Option<&Round>,
+        report: &mut Report,
+    ) -> Result<Vec<Output>> {
+        let Job { task, template, .. } = *job;
+        let output = |path, bytes, is_main| Output {
+            path,
+            bytes,
+            is_main,
+            task: 0,
+            item: round.map(|round| round.label.clone()),
+        };
+        if let Input::Copy(_) = task.input {
+            let copy = output(job.main.clone(), template.text.clone(), true);
+            return Ok(vec![Output { item: None, ..copy }]);
+        }
+        let folder = job.main.parent().unwrap_or(Path::new(""));
+        let documents = self.documents(job, round, report)?;
         let is_only = documents.len() == 1;
         let mut outputs = Vec::new();
         for document in documents {
@@ -191,34 +159,67 @@ impl<'a> Runner<'a> {
                     folder.join(path),
                     is_only && matches!(task.target, Target::Memory),
                 ),
-                DocumentName::Main => (main.clone(), true),
+                DocumentName::Main => (job.main.clone(), true),
             };
             let requirement = if is_main {
                 task.requirement
             } else {
                 Requirement::Bytes
             };
-            let bytes = finish::finish(
-                document,
-                &name,
-                &template,
+            let finish = Finish {
+                name: &name,
+                template,
                 requirement,
-                self.options,
-                &self.context,
-            )?;
-            outputs.push(Output {
-                path: name,
-                bytes,
-                is_main,
-                task: index,
-            });
+                options: self.options,
+            };
+            let bytes = finish.run(document, &mut self.context)?;
+            outputs.push(output(name, bytes, is_main));
         }
         Ok(outputs)
+    }
+
+    fn documents(
+        &mut self,
+        job: &Job<'_>,
+        round: Option<&Round>,
+        report: &mut Report,
+    ) -> Result<Vec<Document>> {
+        let Job {
+            template, dialect, ..
+        } = *job;
+        let finish = Finish {
+            name: &job.main,
+            template,
+            requirement: job.task.requirement,
+            options: self.options,
+        };
+        let mut expander = self.expander(dialect, job.is_last, report)?;
+        let context = expander.context();
+        if let Some(round) = round {
+            context.values = Rc::clone(&round.values);
+        }
+        let folder = job.task.target.folder().and(job.main.parent());
+        context.host.output_folder = folder.map(Path::to_owned);
+        context.output = job.main.clone();
+        context.wants_source_map = finish.can_find_fault();
+        let (_, own) = definitions::split(&self.options.definitions);
+        let documents = definitions::expand_after(own, template, &mut *expander);
+        (report.messages).append(&mut drain(&mut expander.context().host, &mut self.reads));
+        drop(expander);
+
+        let mut documents = documents
+            .map_err(|error| foreign::advise(error, template, dialect, &job.main, &self.context))?;
+        self.choose_main(&mut documents, job.task)?;
+        if !self.context.settings.lenient {
+            foreign::warn(template, dialect, &job.main, &documents, &mut self.context);
+        }
+        Ok(documents)
     }
 
     fn read(&mut self, task: &Task) -> Result<Rc<Source>> {
         let bytes = match &task.input {
             Input::File(path) => self.context.host.read(path)?,
+            Input::Copy(path) => return Ok(Source::new(path, self.context.host.read(path)?)),
             Input::Text(_, text) => text.clone(),
             Input::Stdin => self.context.host.read_stdin()?,
         };
@@ -242,6 +243,7 @@ impl<'a> Runner<'a> {
                 let mut context = self.context.clone();
                 context.host.reads = Reads::default();
                 context.host.messages.clear();
+                context.spelling = dialect.spelling();
                 context.settings.placeholders = self.options.placeholders_for(dialect).to_vec();
                 check_placeholders(dialect, &mut context);
                 let mut expander = dialect.start(context)?;

@@ -4,15 +4,17 @@ use std::mem;
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use super::cost::{Cost, Pace};
 use super::error::{Error, ErrorKind, Result};
 use super::form::Form;
 use super::host::{Console, Host};
 use super::limits::{Limits, Meter};
 use super::source::Source;
 use super::spelling::Spelling;
-use super::value::{Value, Values};
+use super::value::{Function, Value, Values};
 use crate::text::bytes::{lossy, shown};
 use crate::text::decode::{self, Undecodable};
+use crate::text::marked::{self, Marked};
 use crate::text::names::NameMap;
 use crate::text::nearest::Nearest;
 use crate::text::path;
@@ -58,8 +60,10 @@ pub(crate) struct Context {
     pub(crate) meter: Meter,
     pub(crate) values: Rc<Values>,
     pub(crate) spelling: &'static Spelling,
-    /// Whether the output may be checked, and so needs its [`Marks`](super::Marks).
-    pub(crate) wants_marks: bool,
+    /// The name of the main output.
+    pub(crate) output: PathBuf,
+    /// Whether the output may be checked, and so needs its [`SourceMap`](super::SourceMap).
+    pub(crate) wants_source_map: bool,
     /// The files that have earned their steps.
     allowed_for: NameMap<bool>,
 }
@@ -73,8 +77,9 @@ impl Context {
             host: Host::new(&settings),
             meter: Meter::new(&settings.limits, settings.compat),
             values: Rc::default(),
-            spelling: &Spelling::BARE,
-            wants_marks: false,
+            spelling: &Spelling::PLAIN,
+            output: PathBuf::new(),
+            wants_source_map: false,
             allowed_for: NameMap::default(),
             settings,
         }
@@ -89,20 +94,20 @@ impl Context {
 
     /// Warns, and counts the work of rendering the warning.
     pub(crate) fn warn(&mut self, warning: Error) {
-        self.meter.fuel = self.meter.fuel.saturating_sub(Self::STEPS_TO_WARN);
+        self.meter.charge_quietly(Cost::WARNING);
         self.host.warn(warning);
     }
 
     /// The value called `name`. A dialect asks after its own definitions, which hide values.
-    pub(crate) fn value(&mut self, name: &[u8]) -> Result<Option<Rc<Value>>> {
-        if let Some(Some(value)) = self.values.given.get(name) {
-            return Ok(Some(Rc::clone(value)));
+    pub(crate) fn value(&mut self, name: &[u8]) -> Result<Option<Value>> {
+        if let Some(value) = self.values.given(name)? {
+            return Ok(Some(value.clone()));
         }
         if Values::may_be_computed(name)
             && let Some(source) = &self.values.computed
             && let Ok(name) = str::from_utf8(name)
         {
-            return Ok(source.get(name, &mut self.host)?.map(Rc::new));
+            return source.get(name, &mut self.host);
         }
         Ok(None)
     }
@@ -110,9 +115,8 @@ impl Context {
     /// Whether there is a value called `name`, without computing it. `computed` keeps the names
     /// of the computed values for the next call.
     pub(crate) fn knows_value(&self, name: &[u8], computed: &mut Option<Vec<String>>) -> bool {
-        let given = &self.values.given;
         match &self.values.computed {
-            _ if given.get(name).is_some() || given.get(&Value::flat_name(name)).is_some() => true,
+            _ if self.values.is_given(name) => true,
             Some(source) if Values::may_be_computed(name) => computed
                 .get_or_insert_with(|| source.names(&self.host))
                 .iter()
@@ -123,9 +127,11 @@ impl Context {
 
     /// The names of the values, as far as they are known without computing any.
     pub(crate) fn value_names(&self) -> Vec<Vec<u8>> {
-        let mut names = Vec::new();
-        for name in self.values.given.names() {
-            names.push(name.to_vec());
+        /// The later rows of a large table add nothing but time.
+        const MOST_ITEMS: usize = 100;
+        let mut names = self.values.names(MOST_ITEMS);
+        for function in &self.values.functions {
+            names.push(function.name().into());
         }
         if let Some(source) = &self.values.computed {
             for name in source.names(&self.host) {
@@ -155,10 +161,70 @@ impl Context {
     pub(crate) fn undefined(&self, name: &[u8], nearest: Option<String>) -> Error {
         let message = format!("`{}` is not defined", shown(name));
         let error = Error::new(ErrorKind::Undefined, message);
-        match self.why_undefined(name) {
-            Some(reason) => error.note(reason),
-            None => error.suggest(nearest),
+        if let Some(reason) = self.why_undefined(name) {
+            return error.note(reason);
         }
+        let error = error.suggest(nearest);
+        if !self.host.variable_names().iter().any(|set| set == name) {
+            return error;
+        }
+        error.help(match self.spelling.variable {
+            Some(spelling) => format!(
+                "an environment variable is no value; to read this one, write `{}`",
+                spelling.replace("NAME", &shown(name))
+            ),
+            None => {
+                "an environment variable is no value; hand it on with the option `values`".into()
+            }
+        })
+    }
+
+    /// Appends the value called `name`, as this dialect needs it in the text that it scans.
+    pub(crate) fn insert(&mut self, name: &[u8], value: &Value, out: &mut Vec<u8>) -> Result<()> {
+        let start = out.len();
+        value.write(name, &self.spelling.insertion, out);
+        self.meter.charge_bytes(out.len() - start, Pace::COPY)?;
+        self.meter.check_size(out.len())
+    }
+
+    /// The literal for `value`. All of it has the form's mark.
+    pub(crate) fn literal(&mut self, form: Form, value: &Value) -> Result<Vec<u8>> {
+        let mut literal = Vec::new();
+        let separator = self.spelling.insertion.separator;
+        form.write(value, separator.as_bytes(), &mut literal)?;
+        self.meter.charge_bytes(literal.len(), Pace::PARSE)?;
+        Ok(literal)
+    }
+
+    /// Appends the literal for `value`, as this dialect needs it in the text that it scans.
+    pub(crate) fn insert_form(
+        &mut self,
+        form: Form,
+        value: &Value,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let literal = self.literal(form, value)?;
+        self.spelling.insertion.write(&literal, form.mark(), out);
+        self.meter.check_size(out.len())
+    }
+
+    /// Calls one of the user's functions. The arguments may hold codes.
+    pub(crate) fn call(&mut self, function: &Function, arguments: &[&[u8]]) -> Result<Value> {
+        self.meter.charge(Cost::SYSTEM_CALL)?;
+        let clear: Vec<_> = arguments.iter().map(|it| marked::clear(it)).collect();
+        function.call(&clear.iter().map(|it| &it[..]).collect::<Vec<_>>())
+    }
+
+    /// The warning for a command in which a value could be shell syntax. The dialect places it.
+    pub(crate) fn check_command(&self, command: &Marked<'_>) -> Option<Error> {
+        let sign = command.shell_syntax().filter(|_| !self.settings.compat)?;
+        let warning = Error::failed(format!(
+            "a value puts `{sign}` in a command, where the shell may take it for syntax"
+        ));
+        Some(warning.help(format!(
+            "`{}` makes the value one word, and `as_is` says that it is meant as syntax",
+            self.spelling.of_form(Form::Shell, "NAME")
+        )))
     }
 
     /// Appends the sealed literal for `value`. `separator` is the dialect's, for lists.
@@ -174,7 +240,7 @@ impl Context {
         }
         let mut literal = Vec::new();
         form.write(value, separator, &mut literal)?;
-        self.meter.check_size(out.len() + 2 * literal.len())?;
+        self.meter.check_size(out.len() + 4 * literal.len())?;
         Seal::Verbatim.write(&literal, out);
         Ok(())
     }
@@ -217,18 +283,13 @@ impl Context {
     }
 
     pub(crate) fn read_source(&mut self, path: &Path) -> Result<Rc<Source>> {
-        const STEPS_TO_OPEN: u64 = 100;
-        self.meter.step(STEPS_TO_OPEN)?;
+        self.meter.charge(Cost::OPEN_FILE)?;
         let bytes = self.host.read(path)?;
         self.source(path, bytes)
     }
 
-    /// Makes a source of a file's bytes. Outside `compat`, this is the one place that undoes
-    /// byte-order marks, UTF-16 and CRLF.
-    pub(crate) fn source(&mut self, path: &Path, bytes: Vec<u8>) -> Result<Rc<Source>> {
-        if self.settings.compat {
-            return Ok(Source::new(path, bytes));
-        }
+    /// Undoes a byte-order mark and UTF-16.
+    pub(crate) fn decode(&mut self, path: &Path, bytes: Vec<u8>) -> Result<Vec<u8>> {
         let text = decode::decode(bytes).map_err(|fault| undecodable(path, fault))?;
         if decode::is_cr(&text) {
             let message = format!("`{}` ends its lines with CR alone", path.display());
@@ -237,6 +298,16 @@ impl Context {
                     .help("save it with LF or CRLF, or it may be read as one line"),
             );
         }
+        Ok(text)
+    }
+
+    /// Makes a source of a file's bytes. Outside `compat`, this is the one place that undoes
+    /// byte-order marks, UTF-16 and CRLF.
+    pub(crate) fn source(&mut self, path: &Path, bytes: Vec<u8>) -> Result<Rc<Source>> {
+        if self.settings.compat {
+            return Ok(Source::new(path, bytes));
+        }
+        let text = marked::code::without_lookalikes(self.decode(path, bytes)?);
         if !decode::is_crlf(&text) {
             return Ok(Source::new(path, text));
         }

@@ -5,11 +5,11 @@ use std::rc::Rc;
 
 use super::source::{Source, Span};
 
-/// One output of a template. Its values are still sealed.
+/// One output of a template. Its values still have their codes.
 pub(crate) struct Document {
     pub(crate) name: DocumentName,
     pub(crate) text: Vec<u8>,
-    pub(crate) marks: Marks,
+    pub(crate) source_map: SourceMap,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,16 +25,16 @@ pub(crate) enum DocumentName {
 }
 
 impl Document {
-    pub(crate) fn main(text: Vec<u8>, marks: Marks) -> Self {
+    pub(crate) fn main(text: Vec<u8>, source_map: SourceMap) -> Self {
         Self {
             name: DocumentName::Main,
             text,
-            marks,
+            source_map,
         }
     }
 
     pub(crate) fn append(&mut self, mut later: Self) {
-        self.marks.append(self.text.len(), later.marks);
+        self.source_map.append(self.text.len(), later.source_map);
         self.text.append(&mut later.text);
     }
 
@@ -49,32 +49,32 @@ impl Document {
 
 /// Where each part of a document came from, so that a fault in it can name the template's line.
 #[derive(Clone, Default)]
-pub(crate) struct Marks {
+pub(crate) struct SourceMap {
     is_wanted: bool,
-    marks: Vec<Mark>,
+    parts: Vec<Part>,
 }
 
 #[derive(Clone)]
-struct Mark {
-    /// The part starts here in the document, and runs to the next mark.
+struct Part {
+    /// The part starts here in the document, and runs to the next part.
     start: usize,
     origin: Span,
     is_copy: bool,
 }
 
-impl Marks {
-    /// Marks that are kept only if `is_wanted`: most outputs are never checked.
+impl SourceMap {
+    /// A map that is kept only if `is_wanted`: most outputs are never checked.
     pub(crate) fn new(is_wanted: bool) -> Self {
         Self {
             is_wanted,
-            marks: Vec::new(),
+            parts: Vec::new(),
         }
     }
 
     /// The document from `start` on is a copy of `source` from `offset` on.
     pub(crate) fn copied(&mut self, start: usize, source: &Rc<Source>, offset: usize) {
         if self.is_wanted {
-            self.push(Mark {
+            self.push(Part {
                 start,
                 origin: source.span(offset..offset),
                 is_copy: true,
@@ -85,7 +85,7 @@ impl Marks {
     /// The document from `start` on was made by the macro at `offset` in `source`.
     pub(crate) fn expanded(&mut self, start: usize, source: &Rc<Source>, offset: usize) {
         if self.is_wanted {
-            self.push(Mark {
+            self.push(Part {
                 start,
                 origin: source.span(offset..offset + 1),
                 is_copy: false,
@@ -93,33 +93,42 @@ impl Marks {
         }
     }
 
-    fn push(&mut self, mark: Mark) {
+    fn push(&mut self, part: Part) {
         while self
-            .marks
+            .parts
             .last()
-            .is_some_and(|last| last.start >= mark.start)
+            .is_some_and(|last| last.start >= part.start)
         {
-            self.marks.pop();
+            self.parts.pop();
         }
-        self.marks.push(mark);
+        self.parts.push(part);
     }
 
-    /// Adds the marks of a text that is appended to the document at `start`.
+    /// Adds the map of a text that is appended to the document at `start`.
     pub(crate) fn append(&mut self, start: usize, other: Self) {
-        for mut mark in other.marks {
-            mark.start += start;
-            self.push(mark);
+        for mut part in other.parts {
+            part.start += start;
+            self.push(part);
         }
+    }
+
+    fn part_at(&self, offset: usize) -> Option<&Part> {
+        let after = self.parts.partition_point(|part| part.start <= offset);
+        Some(&self.parts[after.checked_sub(1)?])
+    }
+
+    /// Whether a macro made the document's byte at `offset`.
+    pub(crate) fn is_made(&self, offset: usize) -> bool {
+        self.part_at(offset).is_some_and(|part| !part.is_copy)
     }
 
     /// The place that gave the document's byte at `offset`.
     pub(crate) fn origin(&self, offset: usize) -> Option<Span> {
-        let after = self.marks.partition_point(|mark| mark.start <= offset);
-        let mark = &self.marks[after.checked_sub(1)?];
-        if !mark.is_copy {
-            return Some(mark.origin.clone());
+        let part = self.part_at(offset)?;
+        if !part.is_copy {
+            return Some(part.origin.clone());
         }
-        let at = mark.origin.range.start + (offset - mark.start);
-        Some(mark.origin.source.span(at..at + 1))
+        let at = part.origin.range.start + (offset - part.start);
+        Some(part.origin.source.span(at..at + 1))
     }
 }

@@ -1,8 +1,14 @@
-//! `as_json` and its kin: a value as a complete literal of another language.
+//! `as_json` and its kin: a value as a complete literal of another language, or as a name in it.
 
+use std::borrow::Cow;
+use std::sync::Arc;
+
+use super::builtin::Standing;
 use super::error::{Error, Result};
 use super::value::Value;
-use crate::text::bytes::{is_word, shown};
+use crate::text::bytes::{is_word, lossy, shown};
+use crate::text::marked::Mark;
+use crate::text::nearest::nearest;
 use crate::text::quote;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -16,10 +22,69 @@ pub(crate) enum Form {
     Xml,
     /// The text unchanged, even where values are escaped.
     Is,
+    Sql,
+    Hex,
+    Snake,
+    UpperSnake,
+    Pascal,
+    Camel,
+    Kebab,
 }
 
 impl Form {
-    /// The error for an argument, still sealed, that names nothing.
+    /// In the order of the variants.
+    pub(crate) const ALL: [(Self, &str); 15] = [
+        (Self::Rust, "as_rust"),
+        (Self::Json, "as_json"),
+        (Self::Toml, "as_toml"),
+        (Self::Yaml, "as_yaml"),
+        (Self::C, "as_c"),
+        (Self::Shell, "as_shell"),
+        (Self::Xml, "as_xml"),
+        (Self::Is, "as_is"),
+        (Self::Sql, "as_sql"),
+        (Self::Hex, "as_hex"),
+        (Self::Snake, "as_snake"),
+        (Self::UpperSnake, "as_upper_snake"),
+        (Self::Pascal, "as_pascal"),
+        (Self::Camel, "as_camel"),
+        (Self::Kebab, "as_kebab"),
+    ];
+
+    pub(crate) const fn name(self) -> &'static str {
+        Self::ALL[self as usize].1
+    }
+
+    pub(crate) fn named(name: &[u8]) -> Option<Self> {
+        let found = Self::ALL.iter().find(|(_, own)| own.as_bytes() == name);
+        found.map(|(form, _)| *form)
+    }
+
+    /// The name of the form that was likely meant by `name`.
+    pub(crate) fn nearest(name: &str) -> Option<String> {
+        nearest(name, &Self::ALL.map(|(_, name)| name))
+    }
+
+    /// The first eight have always reserved their names. Templates may use the others' as text.
+    pub(crate) const fn standing(self) -> Standing {
+        if self as usize <= Self::Is as usize {
+            Standing::Added
+        } else {
+            Standing::Unreserved
+        }
+    }
+
+    /// The mark of its result.
+    pub(crate) fn mark(self) -> Mark {
+        match self {
+            Self::Shell => Mark::ShellWord,
+            Self::Xml => Mark::XmlText,
+            Self::Is => Mark::AsIs,
+            _ => Mark::Literal,
+        }
+    }
+
+    /// The error for an argument, with its codes, that names nothing.
     #[cfg(any(feature = "rpm", feature = "bnd"))]
     pub(crate) fn undefined(
         self,
@@ -27,97 +92,72 @@ impl Form {
         nearest: Option<String>,
         context: &super::Context,
     ) -> Error {
-        use crate::text::sealed;
-
         let is_explained = nearest.is_some() || context.why_undefined(name).is_some();
-        let error = context.undefined(sealed::unseal(name).trim_ascii(), nearest);
-        let remedy = match sealed::seal_of(name) {
-            Some(_) => "write the name alone, with no brackets of its own",
-            None if is_explained => return error,
-            None => "the options `values` and `data` set values",
-        };
+        let clear = crate::text::sealed::unseal(name);
+        let error = context.undefined(clear.trim_ascii(), nearest);
+        if is_explained && *clear == *name {
+            return error;
+        }
         let form = self.name();
+        let spelling = context.spelling.of_form(self, "NAME");
         error
             .note(format!(
                 "`{form}` takes the name of a value or a macro, not its text"
             ))
-            .help(remedy)
+            .help(format!(
+                "write `{spelling}`, with no brackets around the name; `values` and `data` set values"
+            ))
     }
 
-    pub(crate) const ALL: [Self; 8] = [
-        Self::Rust,
-        Self::Json,
-        Self::Toml,
-        Self::Yaml,
-        Self::C,
-        Self::Shell,
-        Self::Xml,
-        Self::Is,
-    ];
-
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Rust => "as_rust",
-            Self::Json => "as_json",
-            Self::Toml => "as_toml",
-            Self::Yaml => "as_yaml",
-            Self::C => "as_c",
-            Self::Shell => "as_shell",
-            Self::Xml => "as_xml",
-            Self::Is => "as_is",
-        }
-    }
-
-    pub(crate) fn named(name: &[u8]) -> Option<Self> {
-        Self::ALL
-            .into_iter()
-            .find(|form| form.name().as_bytes() == name)
-    }
-
-    /// The name of the form that was likely meant by `name`.
-    pub(crate) fn nearest(name: &str) -> Option<String> {
-        crate::text::nearest::nearest(name, &Self::ALL.map(Self::name))
+    /// Whether it is for a language that has numbers, booleans and lists of its own.
+    fn is_typed(self) -> bool {
+        use Form::{C, Json, Rust, Sql, Toml, Yaml};
+        matches!(self, Rust | Json | Toml | Yaml | C | Sql)
     }
 
     /// Appends the literal for `value`. Where the form has no lists, `separator` joins items.
-    pub(super) fn write(self, value: &Value, separator: &[u8], out: &mut Vec<u8>) -> Result<()> {
-        let has_lists = !matches!(self, Self::Shell | Self::Xml | Self::Is);
-        match value {
-            Value::List(items) => {
-                let (open, between, close): (&[u8], &[u8], &[u8]) = match self {
-                    Self::C => (b"{", b", ", b"}"),
-                    Self::Shell => (b"", b" ", b""),
-                    Self::Xml | Self::Is => (b"", separator, b""),
-                    _ => (b"[", b", ", b"]"),
-                };
-                out.extend_from_slice(open);
-                for (index, item) in items.iter().enumerate() {
-                    if index > 0 {
-                        out.extend_from_slice(between);
-                    }
-                    self.write(item, separator, out)?;
-                }
-                out.extend_from_slice(close);
+    pub(crate) fn write(self, value: &Value, separator: &[u8], out: &mut Vec<u8>) -> Result<()> {
+        let word: &[u8] = match (value, self) {
+            (Value::List(items), _) => return self.write_list(items, separator, out),
+            (Value::Table(table), _) => return self.write_table(table.members(), out),
+            (Value::Date(date), Self::Toml) => date.as_bytes(),
+            (Value::Number(number), _) if self.is_typed() => {
+                out.extend_from_slice(self.number(number)?.as_bytes());
+                return Ok(());
             }
-            Value::Table(members) => self.write_table(members, out)?,
-            Value::Number(number) if has_lists => {
-                out.extend_from_slice(self.number(number)?.as_bytes())
-            }
-            Value::Bool(_) if has_lists => {
-                out.extend_from_slice(value.scalar().unwrap_or_default())
-            }
-            Value::Null if has_lists => out.extend_from_slice(match self {
-                Self::Rust => b"None",
-                Self::C => b"NULL",
-                Self::Toml => return Err(self.cannot_write("null")),
-                _ => b"null",
-            }),
-            _ => self.write_text(value.scalar().unwrap_or_default(), out)?,
-        }
+            (Value::Bool(true), Self::Sql) => b"TRUE",
+            (Value::Bool(false), Self::Sql) => b"FALSE",
+            (Value::Bool(_), _) if self.is_typed() => value.scalar().unwrap_or_default(),
+            (Value::Null, Self::Rust) => b"None",
+            (Value::Null, Self::C | Self::Sql) => b"NULL",
+            (Value::Null, Self::Json | Self::Yaml) => b"null",
+            (Value::Null, Self::Toml) => return Err(self.cannot_write("null")),
+            _ => return self.write_text(value.scalar().unwrap_or_default(), out),
+        };
+        out.extend_from_slice(word);
         Ok(())
     }
 
-    fn write_table(self, members: &[(String, Value)], out: &mut Vec<u8>) -> Result<()> {
+    fn write_list(self, items: &[Value], separator: &[u8], out: &mut Vec<u8>) -> Result<()> {
+        let (open, between, close): (&[u8], &[u8], &[u8]) = match self {
+            Self::C => (b"{", b", ", b"}"),
+            Self::Sql => (b"(", b", ", b")"),
+            Self::Shell => (b"", b" ", b""),
+            _ if self.is_typed() => (b"[", b", ", b"]"),
+            _ => (b"", separator, b""),
+        };
+        out.extend_from_slice(open);
+        for (index, item) in items.iter().enumerate() {
+            if index > 0 {
+                out.extend_from_slice(between);
+            }
+            self.write(item, separator, out)?;
+        }
+        out.extend_from_slice(close);
+        Ok(())
+    }
+
+    fn write_table(self, members: &[(Arc<str>, Value)], out: &mut Vec<u8>) -> Result<()> {
         if !matches!(self, Self::Json | Self::Toml | Self::Yaml) {
             return Err(self
                 .cannot_write("a table")
@@ -143,54 +183,77 @@ impl Form {
         Ok(())
     }
 
-    fn number(self, number: &str) -> Result<&str> {
-        let Some(index) = ["inf", "-inf", "nan"]
-            .iter()
-            .position(|special| *special == number)
-        else {
-            return Ok(number);
+    fn number(self, number: &str) -> Result<Cow<'_, str>> {
+        let special = match number {
+            "inf" => 0,
+            "-inf" => 1,
+            "nan" => 2,
+            _ if self == Self::Yaml => return Ok(quote::yaml_number(number)),
+            _ => return Ok(number.into()),
         };
-        Ok(match self {
-            Self::Rust => ["f64::INFINITY", "f64::NEG_INFINITY", "f64::NAN"][index],
-            Self::Yaml => [".inf", "-.inf", ".nan"][index],
-            Self::C => ["INFINITY", "-INFINITY", "NAN"][index],
-            Self::Json => return Err(self.cannot_write(&format!("the number `{number}`"))),
-            _ => number,
-        })
+        Ok(Cow::Borrowed(match self {
+            Self::Rust => ["f64::INFINITY", "f64::NEG_INFINITY", "f64::NAN"][special],
+            Self::Yaml => [".inf", "-.inf", ".nan"][special],
+            Self::C => ["INFINITY", "-INFINITY", "NAN"][special],
+            Self::Toml => number,
+            _ => return Err(self.cannot_write(&format!("the number `{number}`"))),
+        }))
     }
 
     fn write_text(self, text: &[u8], out: &mut Vec<u8>) -> Result<()> {
-        let unicode = || {
-            str::from_utf8(text)
-                .map_err(|_| self.cannot_write(&format!("`{}`, which is not UTF-8", shown(text))))
-        };
+        let wrong = |why: &str| self.cannot_write(&format!("`{}`, {why}", shown(text)));
+        let unicode = || str::from_utf8(text).map_err(|_| wrong("which is not UTF-8"));
         match self {
             Self::Rust => out.extend_from_slice(quote::rust(unicode()?).as_bytes()),
             Self::Json | Self::Toml | Self::Yaml => {
                 out.extend_from_slice(quote::json(unicode()?).as_bytes())
             }
             Self::C => out.extend_from_slice(quote::c(text).as_bytes()),
-            Self::Shell if text.contains(&0) => return Err(self.cannot_write("a NUL byte")),
-            Self::Shell => quote::shell(text, out),
+            Self::Shell | Self::Sql if text.contains(&0) => {
+                return Err(self.cannot_write("a NUL byte"));
+            }
+            Self::Shell => quote::in_apostrophes(text, br"'\''", out),
+            Self::Sql => quote::in_apostrophes(text, b"''", out),
             Self::Xml => {
-                for character in unicode()?.chars() {
-                    match character {
-                        // A parser would turn these into spaces in an attribute.
-                        '\t' | '\n' | '\r' => {
-                            out.extend_from_slice(format!("&#{};", character as u8).as_bytes())
-                        }
-                        '\0'..='\x1F' | '\u{FFFE}' | '\u{FFFF}' => {
-                            return Err(
-                                self.cannot_write(&format!("{character:?}, which XML forbids"))
-                            );
-                        }
-                        _ => quote::xml(character.encode_utf8(&mut [0; 4]).as_bytes(), out),
-                    }
+                if let Some(character) = unicode()?.chars().find(|it| quote::xml_forbids(*it)) {
+                    return Err(self.cannot_write(&format!("{character:?}, which XML forbids")));
+                }
+                for &byte in text {
+                    out.extend_from_slice(quote::xml(byte).map_or(&[byte], str::as_bytes));
                 }
             }
             Self::Is => out.extend_from_slice(text),
+            Self::Hex => {
+                let hex = quote::hex(&lossy(text)).ok_or_else(|| wrong("which is no whole number"));
+                out.extend_from_slice(hex?.as_bytes());
+            }
+            _ => match self.recased(unicode()?)? {
+                name if name.is_empty() => return Err(wrong("which has no letter or digit")),
+                name => out.extend_from_slice(name.as_bytes()),
+            },
         }
         Ok(())
+    }
+
+    #[cfg(feature = "case")]
+    fn recased(self, text: &str) -> Result<String> {
+        use heck::{ToKebabCase, ToLowerCamelCase, ToPascalCase, ToShoutySnakeCase, ToSnakeCase};
+
+        Ok(match self {
+            Self::UpperSnake => text.to_shouty_snake_case(),
+            Self::Pascal => text.to_pascal_case(),
+            Self::Camel => text.to_lower_camel_case(),
+            Self::Kebab => text.to_kebab_case(),
+            _ => text.to_snake_case(),
+        })
+    }
+
+    #[cfg(not(feature = "case"))]
+    fn recased(self, _: &str) -> Result<String> {
+        Err(Error::missing_feature(
+            &format!("`{}`", self.name()),
+            "case",
+        ))
     }
 
     fn cannot_write(self, what: &str) -> Error {

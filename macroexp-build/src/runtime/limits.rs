@@ -1,5 +1,7 @@
 //! Limits on depth, steps and size, and the meter that enforces them.
 
+use super::cost::{Cost, Pace};
+use super::depth::{Depth, Level};
 use super::error::{Error, ErrorKind, Result};
 
 /// Levels of native recursion. Each may take 6 KiB of a 2 MiB stack, unoptimised.
@@ -9,7 +11,6 @@ const MOST_NESTING: usize = 20_000;
 const STACK_PER_LEVEL: usize = 24 << 10;
 /// Levels of a stack that lives on the heap.
 const STACK_DEPTH: usize = 100_000;
-/// A step is about half a microsecond of unoptimised work.
 const STEPS: u64 = 10_000_000;
 /// By default, a long input earns the steps to expand it.
 const STEPS_PER_INPUT_BYTE: u64 = 4;
@@ -56,6 +57,7 @@ pub(crate) struct Meter {
     /// The steps that remain. Code that burns it directly reports [`Meter::out_of_steps`].
     pub(crate) fuel: u64,
     granted: u64,
+    depth: Depth,
     nesting: usize,
     max_nesting: usize,
     max_stack: usize,
@@ -71,6 +73,7 @@ impl Meter {
         Self {
             fuel,
             granted: fuel,
+            depth: Depth::new(limits.nesting()),
             nesting: 0,
             max_nesting: limits.nesting(),
             max_stack: limits.depth.unwrap_or(STACK_DEPTH),
@@ -85,6 +88,52 @@ impl Meter {
             self.fuel += bytes as u64 * STEPS_PER_INPUT_BYTE;
             self.granted += bytes as u64 * STEPS_PER_INPUT_BYTE;
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn charge(&mut self, cost: Cost) -> Result<()> {
+        if cost.0 > self.fuel {
+            return Err(self.exhaust());
+        }
+        self.fuel -= cost.0;
+        Ok(())
+    }
+
+    /// Charges one step, and the work of going through `bytes`.
+    #[inline(always)]
+    pub(crate) fn charge_bytes(&mut self, bytes: usize, pace: Pace) -> Result<()> {
+        self.charge(Cost(1 + (bytes / pace.0) as u64))
+    }
+
+    /// Charges for work that cannot fail. If that was too much, the next charge fails.
+    pub(crate) fn charge_quietly(&mut self, cost: Cost) {
+        self.fuel = self.fuel.saturating_sub(cost.0);
+    }
+
+    /// The steps that remain, for code that counts its own work in a hot loop.
+    pub(crate) fn remaining(&self) -> u64 {
+        self.fuel
+    }
+
+    /// Takes back the count from such code.
+    pub(crate) fn settle(&mut self, remaining: u64) {
+        self.fuel = self.fuel.min(remaining);
+    }
+
+    pub(crate) fn is_unlimited(&self) -> bool {
+        self.fuel > u64::MAX / 2
+    }
+
+    #[cold]
+    fn exhaust(&mut self) -> Error {
+        self.fuel = 0;
+        self.out_of_steps()
+    }
+
+    /// Goes one level deeper into native recursion, until the result is dropped.
+    #[inline(always)]
+    pub(crate) fn descend(&self) -> Result<Level> {
+        self.depth.descend()
     }
 
     pub(crate) fn step(&mut self, steps: u64) -> Result<()> {

@@ -1,6 +1,9 @@
 //! What every dialect stands on.
 
+mod builtin;
 mod context;
+mod cost;
+mod depth;
 mod document;
 mod error;
 mod form;
@@ -18,8 +21,13 @@ mod text;
 mod value;
 
 pub(crate) use crate::text::names::{NameId, NameMap};
+#[cfg(feature = "cli")]
+pub use builtin::Signature;
+pub(crate) use builtin::{ANY, Builtin, Standing};
 pub(crate) use context::{Context, Settings};
-pub(crate) use document::{Document, DocumentName, Marks};
+pub(crate) use cost::{Cost, Pace};
+pub(crate) use depth::Depth;
+pub(crate) use document::{Document, DocumentName, SourceMap};
 pub(crate) use error::Result;
 pub use error::{Error, ErrorKind, Location, Warning};
 pub(crate) use form::Form;
@@ -32,5 +40,5 @@ pub(crate) use source::{Source, Span};
 pub(crate) use spelling::Spelling;
 #[cfg(any(feature = "rpm", feature = "omake"))]
 pub(crate) use text::{Fidelity, Origin, Text};
-pub use value::Value;
-pub(crate) use value::{ValueSource, Values};
+pub(crate) use value::{Function, Insertion, ValueSource, Values, Walk};
+pub use value::{Table, Value};

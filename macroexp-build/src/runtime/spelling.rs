@@ -1,21 +1,32 @@
 //! How a dialect writes what all of them can.
 
 use super::form::Form;
+use super::value::Insertion;
+use crate::text::marked::Coding;
 
-/// In each pattern, `NAME` stands for a value's name, and `FORM` for the `json` of `as_json`.
+/// In each pattern, `NAME` stands for a name, and `FORM` for the `json` of `as_json`.
 pub(crate) struct Spelling {
+    /// What a template must start with.
+    pub(crate) header: &'static str,
     pub(crate) value: &'static str,
     pub(crate) form: &'static str,
-    /// What stands between the items of a list.
-    pub(crate) list_separator: &'static str,
+    /// Reads an environment variable, if the dialect can.
+    pub(crate) variable: Option<&'static str>,
+    pub(crate) insertion: Insertion,
 }
 
 impl Spelling {
-    /// For a context that has no dialect yet.
-    pub(super) const BARE: Self = Self {
-        value: "NAME",
-        form: "as_FORM",
-        list_separator: " ",
+    /// For a dialect that says nothing else, and for a context that has no dialect yet.
+    pub(crate) const PLAIN: Self = Self {
+        header: "",
+        value: "@NAME@",
+        form: "@as_FORM:NAME@",
+        variable: None,
+        insertion: Insertion {
+            separator: " ",
+            coding: Coding::Punctuation,
+            keeps_empty: false,
+        },
     };
 
     pub(crate) fn of_value(&self, name: &str) -> String {

@@ -4,6 +4,7 @@ pub(crate) mod bytes;
 pub(crate) mod date;
 pub(crate) mod decode;
 pub(crate) mod glob;
+pub(crate) mod marked;
 pub(crate) mod names;
 pub(crate) mod nearest;
 pub(crate) mod path;

@@ -1,5 +1,6 @@
 //! String literals of other languages.
 
+use std::borrow::Cow;
 use std::fmt::Write;
 
 /// A Rust string literal.
@@ -57,26 +58,65 @@ pub(crate) fn c(text: &[u8]) -> String {
 
 /// Appends `text` as one word of a POSIX shell.
 pub(crate) fn shell(text: &[u8], out: &mut Vec<u8>) {
+    in_apostrophes(text, br"'\''", out);
+}
+
+/// Appends `text` between apostrophes, with `escape` for each of its own.
+pub(crate) fn in_apostrophes(text: &[u8], escape: &[u8], out: &mut Vec<u8>) {
     out.push(b'\'');
     for &byte in text {
         match byte {
-            b'\'' => out.extend_from_slice(br"'\''"),
+            b'\'' => out.extend_from_slice(escape),
             _ => out.push(byte),
         }
     }
     out.push(b'\'');
 }
 
-/// Appends `text` with XML's five special characters escaped.
-pub(crate) fn xml(text: &[u8], out: &mut Vec<u8>) {
-    for &byte in text {
-        match byte {
-            b'&' => out.extend_from_slice(b"&amp;"),
-            b'<' => out.extend_from_slice(b"&lt;"),
-            b'>' => out.extend_from_slice(b"&gt;"),
-            b'"' => out.extend_from_slice(b"&quot;"),
-            b'\'' => out.extend_from_slice(b"&apos;"),
-            _ => out.push(byte),
-        }
-    }
+/// What stands for `byte` anywhere in XML, if it cannot stand for itself.
+pub(crate) fn xml(byte: u8) -> Option<&'static str> {
+    Some(match byte {
+        b'&' => "&amp;",
+        b'<' => "&lt;",
+        b'>' => "&gt;",
+        b'"' => "&quot;",
+        b'\'' => "&apos;",
+        // A parser would turn these into blanks in an attribute.
+        b'\t' => "&#9;",
+        b'\n' => "&#10;",
+        b'\r' => "&#13;",
+        _ => return None,
+    })
+}
+
+pub(crate) fn xml_forbids(character: char) -> bool {
+    matches!(character, '\0'..='\x08' | '\x0B' | '\x0C' | '\x0E'..='\x1F' | '\u{FFFE}' | '\u{FFFF}')
+}
+
+/// YAML 1.1 takes `1e3` for text: it needs a point, and a sign in the exponent.
+pub(crate) fn yaml_number(number: &str) -> Cow<'_, str> {
+    let Some((mantissa, exponent)) = number.split_once(['e', 'E']) else {
+        return number.into();
+    };
+    let point = if mantissa.contains('.') { "" } else { ".0" };
+    let sign = if exponent.starts_with(['+', '-']) {
+        ""
+    } else {
+        "+"
+    };
+    format!("{mantissa}{point}e{sign}{exponent}").into()
+}
+
+/// A whole number, in decimal or hexadecimal, as `0xFF`.
+pub(crate) fn hex(number: &str) -> Option<String> {
+    let unsigned = number.strip_prefix('-').unwrap_or(number);
+    let magnitude = match unsigned.strip_prefix("0x").or(unsigned.strip_prefix("0X")) {
+        Some(digits) => u128::from_str_radix(digits, 16).ok()?,
+        None => unsigned.parse().ok()?,
+    };
+    let is_negative = unsigned.len() < number.len() && magnitude > 0;
+    Some(format!(
+        "{}0x{magnitude:X}",
+        if is_negative { "-" } else { "" }
+    ))
 }

@@ -5,11 +5,13 @@ use std::path::Path;
 
 use clap::builder::{OsStringValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, ValueHint, value_parser};
-use macroexp_build::__private::{OPTIONS, Options, Scope, Shape, Spec, Value};
+use macroexp_build::__private::{OPTIONS, Options, Scope, Shape, Spec, Table, Value};
 use macroexp_build::Error;
 
 pub(crate) fn flags() -> impl Iterator<Item = Arg> {
-    let own = OPTIONS.iter().filter(|spec| spec.scope != Scope::Macro);
+    let own = OPTIONS
+        .iter()
+        .filter(|spec| matches!(spec.scope, Scope::All | Scope::Files));
     own.map(flag)
 }
 
@@ -31,7 +33,7 @@ pub(crate) fn flag(spec: &Spec) -> Arg {
         // bnd's instructions have names such as `-failok`.
         .allow_hyphen_values(matches!(short, Some('D' | 'U')))
         .action(ArgAction::Append);
-    let text = OsStringValueParser::new().map(|text| Value::Text(text.into_encoded_bytes()));
+    let text = OsStringValueParser::new().map(|text| Value::text(text.as_encoded_bytes()));
     match spec.shape {
         Shape::Switch(_) => flag
             .value_name("BOOL")
@@ -41,11 +43,11 @@ pub(crate) fn flag(spec: &Spec) -> Arg {
             .hide_possible_values(true)
             .value_parser(clap::builder::BoolValueParser::new().map(Value::Bool)),
         Shape::Choice(words, _) => flag.value_name("NAME").value_parser(
-            clap::builder::PossibleValuesParser::new(words).map(|word| Value::Text(word.into())),
+            clap::builder::PossibleValuesParser::new(words).map(|word| Value::text(word)),
         ),
         Shape::Number(_) => flag
             .value_name("N")
-            .value_parser(value_parser!(u64).map(|number| Value::Number(number.to_string()))),
+            .value_parser(value_parser!(u64).map(Value::number)),
         Shape::Names(_) => flag.value_name("NAME").value_parser(text),
         Shape::Paths(_) if short.is_some() => flag
             .value_name("DIR")
@@ -67,7 +69,7 @@ pub(crate) fn flag(spec: &Spec) -> Arg {
 /// A name alone gets no body, which leaves that to the dialect.
 fn definition(argument: OsString) -> Result<Value, &'static str> {
     let name = argument.to_string_lossy().into_owned();
-    pair(argument).or_else(|_| Ok(Value::Table([(name, Value::Null)].into())))
+    pair(argument).or_else(|_| Ok(Value::Table(Table::from_iter([(name, Value::Null)]))))
 }
 
 fn pair(argument: OsString) -> Result<Value, &'static str> {
@@ -77,8 +79,8 @@ fn pair(argument: OsString) -> Result<Value, &'static str> {
         .position(|byte| *byte == b'=')
         .ok_or("expected a name, `=` and its text")?;
     let name = String::from_utf8_lossy(&bytes[..equals]).into_owned();
-    let text = Value::Text(bytes[equals + 1..].to_vec());
-    Ok(Value::Table([(name, text)].into()))
+    let text = Value::text(&bytes[equals + 1..]);
+    Ok(Value::Table(Table::from_iter([(name, text)])))
 }
 
 /// The options on the command line, applied in the order given.

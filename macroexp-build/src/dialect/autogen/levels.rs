@@ -233,9 +233,9 @@ impl Levels {
     fn seek_value(&mut self, name: NameId, context: &mut Context) -> Result<()> {
         if !self.has_listed_values {
             self.has_listed_values = true;
-            for spelling in context.values.given.names() {
+            for spelling in &context.values.names(usize::MAX) {
                 let key = self.key(spelling);
-                self.names[key].value = Some(Rc::clone(spelling));
+                self.names[key].value = Some(spelling[..].into());
             }
         }
         let spelling = match &self.names[name].value {
@@ -243,7 +243,7 @@ impl Levels {
             None => self.names.name(name).to_ascii_uppercase(),
         };
         if let Some(value) = context.value(&spelling)? {
-            let member = self.member_of(name, value);
+            let member = self.member_of(name, Rc::new(value));
             self.names[name].stack.push((0, member));
         }
         self.names[name].has_sought_value = true;
@@ -268,7 +268,7 @@ impl Levels {
             }
             Value::Table(pairs) => {
                 let mut members = Vec::new();
-                for (key, value) in &**pairs {
+                for (key, value) in pairs.members() {
                     let name = self.key(&Value::member_name(b"", key));
                     members.push(self.member_of(name, Rc::new(value.clone())));
                 }

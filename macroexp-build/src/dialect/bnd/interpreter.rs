@@ -15,7 +15,7 @@ use super::state::{State, Surroundings};
 use super::syntax::call::{Call, InnerCalls};
 use super::syntax::java::trim;
 use super::syntax::list::{self, Items};
-use super::syntax::property::{Property, SourceMap};
+use super::syntax::property::{BodyMap, Property};
 use super::syntax::selector::{Selector, is_plain};
 use super::unknown::{self, Outcome};
 use crate::runtime::{Context, Error, ErrorKind, Result};
@@ -40,7 +40,7 @@ impl Interpreter {
     pub(super) fn scan(
         &mut self,
         text: &[u8],
-        map: Option<&SourceMap>,
+        map: Option<&BodyMap>,
         outer: &Call<'_>,
         out: &mut Vec<u8>,
     ) -> Result<()> {
@@ -67,7 +67,7 @@ impl Interpreter {
         &mut self,
         scanner: &mut Scanner<'_>,
         text: &[u8],
-        map: Option<&SourceMap>,
+        map: Option<&BodyMap>,
         outer: &Call<'_>,
         out: &mut Vec<u8>,
     ) -> Result<()> {

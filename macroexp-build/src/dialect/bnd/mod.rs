@@ -41,7 +41,7 @@ use self::interpreter::Interpreter;
 use self::load::Fallback;
 use self::syntax::property::Property;
 use super::Expander;
-use crate::runtime::{Context, Document, Error, Marks, Result, Source};
+use crate::runtime::{Context, Document, Error, Result, Source, SourceMap};
 
 #[derive(Clone)]
 pub(crate) struct Bnd {
@@ -64,11 +64,11 @@ impl Bnd {
         source: &Rc<Source>,
     ) -> Result<Document> {
         let state = &mut self.interpreter.state;
-        state.marks = Marks::new(state.context.wants_marks);
+        state.source_map = SourceMap::new(state.context.wants_source_map);
         let text = make(&mut self.interpreter, source);
         let state = &mut self.interpreter.state;
         state.report_warnings(None);
-        Ok(Document::main(text?, mem::take(&mut state.marks)))
+        Ok(Document::main(text?, mem::take(&mut state.source_map)))
     }
 }
 

@@ -5,7 +5,7 @@ use std::ops::Range;
 use super::state::{State, Surroundings};
 use super::syntax::call::{Brackets, InnerCalls, brackets_at, find_separator, leading_name};
 use super::syntax::java::is_whitespace;
-use super::syntax::property::SourceMap;
+use super::syntax::property::BodyMap;
 use super::unknown;
 use crate::runtime::Result;
 use crate::text::bytes::find_byte;
@@ -113,7 +113,7 @@ fn advance(text: &[u8], from: &mut usize, mut open: Option<&mut Open>) -> Stop {
 pub(super) struct Scanner<'a> {
     text: &'a [u8],
     pub(super) at: usize,
-    map: Option<&'a SourceMap>,
+    map: Option<&'a BodyMap>,
     /// The surroundings of the text as a whole.
     around: Surroundings,
     open: Vec<Open>,
@@ -132,7 +132,7 @@ impl<'a> Scanner<'a> {
     pub(super) fn new(
         text: &'a [u8],
         at: usize,
-        map: Option<&'a SourceMap>,
+        map: Option<&'a BodyMap>,
         around: Surroundings,
     ) -> Self {
         Self {
@@ -207,13 +207,13 @@ impl<'a> Scanner<'a> {
     }
 
     fn mark_copy(&self, state: &mut State, out: &[u8]) {
-        if state.context.wants_marks
+        if state.context.wants_source_map
             && self.open.is_empty()
             && let Some(map) = self.map
             && map.is_template
         {
             state
-                .marks
+                .source_map
                 .copied(out.len(), &map.source, map.locate(self.at));
         }
     }
@@ -247,9 +247,9 @@ impl<'a> Scanner<'a> {
                 outer.examined = in_out;
                 around = outer.within;
             }
-            (None, Some(map)) if map.is_template && state.context.wants_marks => {
+            (None, Some(map)) if map.is_template && state.context.wants_source_map => {
                 state
-                    .marks
+                    .source_map
                     .expanded(in_out, &map.source, map.locate(in_text));
             }
             _ => {}

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::interpreter::Interpreter;
 use super::syntax::call::Call;
-use super::syntax::property::SourceMap;
+use super::syntax::property::BodyMap;
 use crate::runtime::{Result, Source};
 use crate::text::bytes::{find_byte, lossy};
 
@@ -17,7 +17,7 @@ pub(super) fn expand(bnd: &mut Interpreter, template: &Rc<Source>) -> Result<Vec
     let text = &template.text[..];
     bnd.state.context.allow_for(template);
     let mut out = Vec::with_capacity(text.len());
-    let mut map = SourceMap::of_template(template);
+    let mut map = BodyMap::of_template(template);
     let mut start = 0;
     // Each is kept until it is passed, since a file that lacks one is searched to its end.
     let mut next_lf = 0;
@@ -32,7 +32,7 @@ pub(super) fn expand(bnd: &mut Interpreter, template: &Rc<Source>) -> Result<Vec
         let end = next_cr.min(next_lf);
         let line = &text[start..end];
         map.move_to(start);
-        bnd.state.marks.copied(out.len(), template, start);
+        bnd.state.source_map.copied(out.len(), template, start);
         bnd.scan(line, Some(&map), &Call::root(line), &mut out)?;
         start = text.len().min(end + 1 + (next_cr + 1 == next_lf) as usize);
         out.extend_from_slice(if is_compat { b"\n" } else { &text[end..start] });

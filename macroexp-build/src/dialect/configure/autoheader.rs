@@ -70,7 +70,7 @@ pub(super) fn expand(pass: &mut Pass<'_>) -> Result<()> {
         pass.copy(copied..content.start);
         copied = content.end;
         let start = &text[content.start..directive.keyword];
-        match value.as_deref() {
+        match value.as_ref() {
             None | Some(Value::Bool(false)) => {
                 let comment = [b"/* ", start, b"undef ", reference.name, b" */"];
                 pass.write(content.start, &comment);

@@ -1,7 +1,6 @@
 //! CMake's `configure_file`.
 
 use std::ops::Range;
-use std::rc::Rc;
 
 use super::pass::{Pass, Reference};
 use super::scan::{Line, Signs};
@@ -305,7 +304,7 @@ impl<'t> Cmake<'_, 't> {
     fn add_to_name(
         &mut self,
         reference: &Reference<'_>,
-        value: Option<Rc<Value>>,
+        value: Option<Value>,
         names: &mut Vec<u8>,
     ) -> Result<bool> {
         let Some(value) = value else {
@@ -318,14 +317,14 @@ impl<'t> Cmake<'_, 't> {
         }
     }
 
-    fn look_up(&mut self, scope: Scope, reference: &Reference<'_>) -> Result<Option<Rc<Value>>> {
+    fn look_up(&mut self, scope: Scope, reference: &Reference<'_>) -> Result<Option<Value>> {
         match scope {
             _ if reference.name.is_empty() => Ok(None),
             // What `set` defines is not in CMake's cache.
             Scope::Cache if self.pass.is_compat() => Ok(None),
             Scope::Values | Scope::Cache => self.pass.required(reference),
             Scope::Environment => match self.pass.context.host.variable(reference.name) {
-                Some(text) => Ok(Some(Rc::new(Value::text(text)))),
+                Some(text) => Ok(Some(Value::text(text))),
                 None if self.pass.context.settings.lenient => Ok(None),
                 None => {
                     let name = shown(reference.name);

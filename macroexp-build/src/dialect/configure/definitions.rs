@@ -1,7 +1,5 @@
 //! What `define` and `undefine` have said, which hides values of the same names.
 
-use std::rc::Rc;
-
 use crate::runtime::{Context, NameMap, Result, Value};
 
 #[derive(Clone, Default)]
@@ -10,7 +8,7 @@ pub(super) struct Definitions(NameMap<Definition>);
 /// The default is that of a name that was undefined.
 #[derive(Clone, Default)]
 struct Definition {
-    value: Option<Rc<Value>>,
+    value: Option<Value>,
     /// A C macro's, such as `(x, y)`.
     parameters: String,
 }
@@ -18,7 +16,7 @@ struct Definition {
 impl Definitions {
     pub(super) fn set(&mut self, name: &str, parameters: &str, body: &[u8]) {
         *self.0.entry(name.as_bytes()) = Definition {
-            value: Some(Rc::new(Value::text(body))),
+            value: Some(Value::text(body)),
             parameters: parameters.to_owned(),
         };
     }
@@ -28,7 +26,7 @@ impl Definitions {
     }
 
     /// The definition or the value called `name`.
-    pub(super) fn get(&self, name: &[u8], context: &mut Context) -> Result<Option<Rc<Value>>> {
+    pub(super) fn get(&self, name: &[u8], context: &mut Context) -> Result<Option<Value>> {
         if let Some(definition) = self.0.get(name) {
             return Ok(definition.value.clone());
         }

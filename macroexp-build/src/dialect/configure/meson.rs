@@ -87,7 +87,7 @@ fn define(reference: Reference<'_>, pass: &mut Pass<'_>) -> Result<()> {
         return Ok(());
     };
     pass.check_for_boolean_text(&reference, &value);
-    match &*value {
+    match &value {
         Value::Bool(false) => pass.write(at, &[b"#undef ", name]),
         Value::Bool(true) => pass.write(at, &[b"#define ", name]),
         _ => {
@@ -199,7 +199,7 @@ fn replace_names_in_made(line: &[u8], place: &Range<usize>, pass: &mut Pass<'_>)
 }
 
 fn insert(reference: &Reference<'_>, pass: &mut Pass<'_>) -> Result<()> {
-    match pass.required(reference)?.as_deref() {
+    match pass.required(reference)?.as_ref() {
         None => Ok(()),
         // Python's spelling, which Meson itself deprecates.
         Some(Value::Bool(is_on)) if pass.is_compat() => {

@@ -6,7 +6,9 @@ use std::rc::Rc;
 
 use super::definitions::Definitions;
 use super::scan::after_form;
-use crate::runtime::{Context, Document, Error, Form, Marks, NameMap, Result, Source, Value};
+use crate::runtime::{
+    Context, Document, Error, Form, NameMap, Pace, Result, Source, SourceMap, Value,
+};
 use crate::text::bytes::shown;
 
 /// How many more undefined names an error lists after the first.
@@ -41,7 +43,7 @@ impl<'a> Pass<'a> {
         let text = Vec::with_capacity(source.text.len());
         Self {
             text: &source.text,
-            output: Document::main(text, Marks::new(context.wants_marks)),
+            output: Document::main(text, SourceMap::new(context.wants_source_map)),
             context,
             definitions,
             source,
@@ -62,7 +64,7 @@ impl<'a> Pass<'a> {
     pub(super) fn copy(&mut self, part: Range<usize>) {
         let output = &mut self.output;
         output
-            .marks
+            .source_map
             .copied(output.text.len(), self.source, part.start);
         output.text.extend_from_slice(&self.text[part]);
     }
@@ -78,7 +80,7 @@ impl<'a> Pass<'a> {
     fn mark(&mut self, offset: usize) {
         let output = &mut self.output;
         output
-            .marks
+            .source_map
             .expanded(output.text.len(), self.source, offset);
     }
 
@@ -94,8 +96,8 @@ impl<'a> Pass<'a> {
     }
 
     /// The value that a directive tests, or that `place` names.
-    pub(super) fn value(&mut self, name: &[u8], place: &Range<usize>) -> Result<Option<Rc<Value>>> {
-        let found = match self.context.meter.step_over(name.len()) {
+    pub(super) fn value(&mut self, name: &[u8], place: &Range<usize>) -> Result<Option<Value>> {
+        let found = match self.context.meter.charge_bytes(name.len(), Pace::COPY) {
             Ok(()) => self.definitions.get(name, self.context),
             Err(error) => Err(error),
         };
@@ -103,7 +105,7 @@ impl<'a> Pass<'a> {
     }
 
     /// The value that `reference` needs. Unless `lenient`, one that is missing fails the pass.
-    pub(super) fn required(&mut self, reference: &Reference<'_>) -> Result<Option<Rc<Value>>> {
+    pub(super) fn required(&mut self, reference: &Reference<'_>) -> Result<Option<Value>> {
         let found = self.value(reference.name, &reference.place)?;
         if found.is_none() && !self.context.settings.lenient {
             self.note_undefined(reference);
@@ -126,15 +128,11 @@ impl<'a> Pass<'a> {
     }
 
     fn append(&mut self, reference: &Reference<'_>, value: &Value) -> Result<()> {
-        let separator = self.context.spelling.list_separator.as_bytes();
         let out = &mut self.output.text;
-        let before = out.len();
         match reference.form {
-            Some(form) => self.context.write_form(form, value, separator, out)?,
-            None => value.write_sealed(reference.name, separator, out),
+            Some(form) => self.context.insert_form(form, value, out),
+            None => self.context.insert(reference.name, value, out),
         }
-        self.context.meter.step_over(out.len() - before)?;
-        self.context.meter.check_size(out.len())
     }
 
     fn note_undefined(&mut self, reference: &Reference<'_>) {

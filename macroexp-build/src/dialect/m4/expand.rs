@@ -144,7 +144,7 @@ fn read_undefined_word(m4: &mut M4, length: usize, pending: &mut Pending) -> Res
     if m4.values.has_any {
         let input = &mut m4.scanner.input;
         let word = &input.window()[..length];
-        if Values::may_be_computed(word) || m4.io.context.values.given.find(word).is_some() {
+        if Values::may_be_computed(word) || m4.io.context.values.is_given(word) {
             let word = word.to_vec();
             input.charge_later(4);
             m4.io.site = CallSite {

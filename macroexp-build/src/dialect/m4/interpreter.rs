@@ -1,7 +1,5 @@
 //! The parts of a running m4, and how a call gives its result.
 
-use std::rc::Rc;
-
 use super::arguments::Arguments;
 use super::delimiters::Delimiters;
 use super::expr::Evaluator;
@@ -192,7 +190,7 @@ impl M4 {
     }
 
     /// The value called `name`, which has no definition.
-    pub(super) fn value(&mut self, name: &[u8]) -> Result<Option<Rc<Value>>> {
+    pub(super) fn value(&mut self, name: &[u8]) -> Result<Option<Value>> {
         self.values.get(name, &self.macros, &mut self.io.context)
     }
 

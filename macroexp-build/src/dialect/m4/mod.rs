@@ -103,16 +103,16 @@ impl Expander for M4 {
 
     /// The text stays in the output, since a diversion or `m4wrap` may yet come before or after it.
     fn expand_prelude(&mut self, source: &Rc<Source>) -> Result<Vec<Document>> {
-        self.io.output.keep_marks(self.io.context.wants_marks);
+        self.io.output.keep_marks(self.io.context.wants_source_map);
         operands::expand_file(self, source)?;
         Ok(Vec::new())
     }
 
     fn expand(&mut self, template: &Rc<Source>) -> Result<Vec<Document>> {
-        self.io.output.keep_marks(self.io.context.wants_marks);
+        self.io.output.keep_marks(self.io.context.wants_source_map);
         operands::expand_file(self, template)?;
-        let Diversion { text, marks } = operands::finish(self, template)?;
-        Ok(vec![Document::main(text, marks)])
+        let Diversion { text, source_map } = operands::finish(self, template)?;
+        Ok(vec![Document::main(text, source_map)])
     }
 
     fn fork(&self) -> Option<Box<dyn Expander>> {

@@ -82,7 +82,7 @@ fn loss(source: &Rc<Source>, dropped: &Diversion, first_wrap: Option<Span>) -> O
         return Some(Error::failed(message).at(&first_wrap?));
     }
     let first_line = shown(&text[..find_byte(text, 0, b'\n')]);
-    let origin = dropped.marks.origin(start);
+    let origin = dropped.source_map.origin(start);
     Some(
         Error::failed(format!("`load` drops the text of `{file}`"))
             .at(&origin.unwrap_or_else(|| source.span(0..0)))

@@ -6,7 +6,7 @@ use std::path::Path;
 
 use super::files::{FileOffset, Files};
 use super::synclines::LineSync;
-use crate::runtime::{Error, Marks, Meter, NameMap, Result};
+use crate::runtime::{Error, Meter, NameMap, Result, SourceMap};
 use crate::text::sort::sort_by;
 
 /// After so many bytes, the output is checked against its limit or written out.
@@ -15,7 +15,7 @@ const BATCH: usize = 64 << 10;
 #[derive(Clone, Default)]
 pub(super) struct Diversion {
     pub(super) text: Vec<u8>,
-    pub(super) marks: Marks,
+    pub(super) source_map: SourceMap,
 }
 
 /// What becomes of the text that is not diverted.
@@ -56,7 +56,7 @@ pub(super) struct Output {
     /// Whether it is time for [`Output::flush_and_check`].
     pub(super) is_due: bool,
     pub(super) delivery: Delivery,
-    wants_marks: bool,
+    wants_source_map: bool,
     /// Present if `#line` directives are wanted.
     pub(super) line_sync: Option<LineSync>,
     /// For `load`, which asks whether anything else was written.
@@ -70,7 +70,7 @@ impl Output {
         matches!(
             self,
             Self {
-                wants_marks: true,
+                wants_source_map: true,
                 ..
             } | Self {
                 line_sync: Some(_),
@@ -79,11 +79,11 @@ impl Output {
         )
     }
 
-    /// Chooses whether to keep marks. The choice must not change once there is text.
-    pub(super) fn keep_marks(&mut self, wants_marks: bool) {
-        if wants_marks != self.wants_marks {
-            self.wants_marks = wants_marks;
-            self.current.marks = Marks::new(wants_marks);
+    /// Chooses whether to keep a source map. The choice must not change once there is text.
+    pub(super) fn keep_marks(&mut self, wants_source_map: bool) {
+        if wants_source_map != self.wants_source_map {
+            self.wants_source_map = wants_source_map;
+            self.current.source_map = SourceMap::new(wants_source_map);
         }
     }
 
@@ -97,7 +97,7 @@ impl Output {
     fn empty(&self) -> Diversion {
         Diversion {
             text: Vec::new(),
-            marks: Marks::new(self.wants_marks),
+            source_map: SourceMap::new(self.wants_source_map),
         }
     }
 
@@ -136,7 +136,7 @@ impl Output {
         {
             self.write(&directive);
         }
-        if self.wants_marks {
+        if self.wants_source_map {
             self.mark(origin, files);
         }
         self.write(text);
@@ -150,11 +150,11 @@ impl Output {
     }
 
     fn mark(&mut self, TokenOrigin { place, copied_from }: TokenOrigin, files: &Files) {
-        let Diversion { text, marks } = &mut self.current;
+        let Diversion { text, source_map } = &mut self.current;
         let source = files.source(place);
         match copied_from {
-            Some(distance) => marks.copied(text.len(), source, place.offset + distance),
-            None => marks.expanded(text.len(), source, files.span(place).range.start),
+            Some(distance) => source_map.copied(text.len(), source, place.offset + distance),
+            None => source_map.expanded(text.len(), source, files.span(place).range.start),
         }
     }
 
@@ -194,8 +194,8 @@ impl Output {
             self.is_due = true;
         } else if self.number >= 0 {
             self.current
-                .marks
-                .append(self.current.text.len(), diversion.marks);
+                .source_map
+                .append(self.current.text.len(), diversion.source_map);
             self.write(&diversion.text);
         }
         self.forget_line();

@@ -1,7 +1,6 @@
 //! Values, which a template names as it does macros, and which no scan can change.
 
 use std::mem;
-use std::rc::Rc;
 
 use super::delimiters::Delimiters;
 use super::io::Io;
@@ -22,7 +21,7 @@ pub(super) struct ValueLookup {
 impl ValueLookup {
     /// Lets the names of the values through the `sieve`.
     pub(super) fn admit_names(&mut self, sieve: &mut Sieve, context: &Context) {
-        for name in context.values.given.names() {
+        for name in &context.values.names(usize::MAX) {
             sieve.admit(name);
         }
         if context.values.computed.is_some() {
@@ -37,7 +36,7 @@ impl ValueLookup {
         name: &[u8],
         macros: &Macros,
         context: &mut Context,
-    ) -> Result<Option<Rc<Value>>> {
+    ) -> Result<Option<Value>> {
         if !self.has_any
             || macros
                 .names

@@ -85,12 +85,12 @@ impl Interpreter {
                 if let Some(line) = &mut self.cursor.0 {
                     line.range = offset..offset + 1;
                 }
-                document.marks.expanded(before, &origin.source, offset);
+                document.source_map.expanded(before, &origin.source, offset);
                 at = self.expand_dollar(text, at, &mut document.text)?;
             } else {
                 let run = at;
                 at = text.find(at, b'$');
-                document.marks.copied(before, &origin.source, offset);
+                document.source_map.copied(before, &origin.source, offset);
                 document.text.extend_from_slice(&text.bytes[run..at]);
             }
         }
@@ -284,10 +284,10 @@ impl Interpreter {
     }
 
     /// The value that `name` stands for, with its type.
-    fn value_named(&mut self, name: &[u8]) -> Result<Option<Rc<Value>>> {
+    fn value_named(&mut self, name: &[u8]) -> Result<Option<Value>> {
         Ok(match self.macros.look_up(name, &mut self.context)? {
             Some(slot) if self.variable(name).is_none() => match &self.macros.at(slot).body {
-                Body::Value(value) => Some(Rc::clone(value)),
+                Body::Value(value) => Some(value.clone()),
                 _ => None,
             },
             _ => None,

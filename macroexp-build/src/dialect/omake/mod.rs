@@ -36,7 +36,7 @@ use self::expand::Interpreter;
 use self::reader::{Mode, Reader};
 use self::state::rules::Rules;
 use super::Expander;
-use crate::runtime::{Context, Document, Marks, Result, Source};
+use crate::runtime::{Context, Document, Result, Source, SourceMap};
 
 #[derive(Clone)]
 pub(crate) struct Omake {
@@ -76,7 +76,7 @@ impl Expander for Omake {
 
     fn expand(&mut self, template: &Rc<Source>) -> Result<Vec<Document>> {
         let text = Vec::with_capacity(template.text.len());
-        let mut document = Document::main(text, Marks::new(self.context().wants_marks));
+        let mut document = Document::main(text, SourceMap::new(self.context().wants_source_map));
         (self.reader(Mode::Template(&mut document))).read_file(template)?;
         Ok(vec![document])
     }

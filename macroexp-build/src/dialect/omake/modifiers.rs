@@ -92,7 +92,7 @@ impl Modifiers<'_> {
         &mut self,
         modifiers: &[u8],
         mut text: Vec<u8>,
-        mut value: Option<Rc<Value>>,
+        mut value: Option<Value>,
     ) -> Result<Vec<u8>> {
         let mut at = 0;
         while at < modifiers.len() {
@@ -105,8 +105,7 @@ impl Modifiers<'_> {
             };
             text = match (form, value.take()) {
                 (Some(form), value) => {
-                    let value =
-                        value.unwrap_or_else(|| Rc::new(Value::text(sealed::unseal(&text))));
+                    let value = value.unwrap_or_else(|| Value::text(sealed::unseal(&text)));
                     let mut literal = Vec::new();
                     self.context.write_form(form, &value, b" ", &mut literal)?;
                     literal
@@ -155,7 +154,7 @@ impl Modifiers<'_> {
             [b'W', between @ ..] => self.join(text, [b"", b"", &unescape(between)]),
             _ if modifier.contains(&b'=') => self.replace(text, modifier),
             _ => {
-                let forms = Form::ALL.map(Form::name);
+                let forms = Form::ALL.map(|(_, name)| name);
                 let names: Vec<_> = NAMED.iter().map(|(name, _)| *name).chain(forms).collect();
                 Err(
                     Error::syntax(format!("`{}` is not a modifier", shown(modifier)))
@@ -454,7 +453,7 @@ mod tests {
             "Wtext",
         ];
         names.extend(super::NAMED.map(|(name, _)| name));
-        names.extend(super::Form::ALL.map(super::Form::name));
+        names.extend(super::Form::ALL.map(|(_, name)| name));
         crate::dialect::assert_documented("omake.md", "Modifiers", &names);
     }
 }

@@ -8,11 +8,10 @@ use super::syntax::definition::{self, Extent, Macro};
 use super::syntax::directive::{Keyword, Vocabulary};
 use super::syntax::macro_file::{Entries, Entry};
 use super::syntax::scan::is_line_end;
-use crate::runtime::{Error, Origin, Result, Source, Text};
+use crate::runtime::{Cost, Error, Origin, Pace, Result, Source, Text};
 use crate::text::bytes::{find, is_blank, is_space, shown};
 use crate::text::decode;
 
-const STEPS_TO_DEFINE: u64 = 8;
 const USE_PRELUDE: &str =
     "the option `prelude`, or `%include`, expands a file as a template and keeps its text";
 
@@ -46,8 +45,9 @@ pub(super) fn read<'a>(
     if start == after_head && !(text.at(start) == b'\\' && is_line_end(text.at(start + 1))) {
         state.warn(fault("needs a blank before its body"));
     }
-    let steps = STEPS_TO_DEFINE + (end - text.start) as u64 / 8;
-    state.context.meter.step(steps)?;
+    let meter = &mut state.context.meter;
+    meter.charge(Cost::DEFINITION)?;
+    meter.charge_bytes(end - text.start, Pace::SCAN)?;
     Ok(Definition {
         name,
         content,
@@ -101,7 +101,7 @@ pub(super) fn load(state: &mut State, source: &Rc<Source>) -> Result<()> {
     let origin = Origin::of(&with_lf(source));
     let file = Text::of_file(&origin);
     state.context.allow_for(source);
-    state.context.meter.step(file.end as u64 / 4)?;
+    state.context.meter.charge_bytes(file.end, Pace::PARSE)?;
     let mut first_fault = None;
     let mut first_loss = None;
     for entry in Entries(file) {

@@ -5,9 +5,6 @@ use super::syntax::words::Words;
 use super::term::Term;
 use crate::runtime::{Result, Text};
 
-/// Starting a process takes about as long as this many steps.
-pub(super) const STEPS_TO_SPAWN: u64 = 1000;
-
 pub(super) trait Expand {
     fn state(&mut self) -> &mut State;
 

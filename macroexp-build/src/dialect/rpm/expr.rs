@@ -5,9 +5,9 @@ use std::mem;
 use super::expand::Expand;
 use super::state::Destination;
 use super::term::Term;
-use crate::runtime::{Error, Meter, Result, Text};
+use crate::runtime::{Cost, Error, Meter, Pace, Result, Text};
 use crate::text::bytes::{is_digit, is_space, is_word, lossy, shown};
-use crate::text::sealed::{self, LEAD};
+use crate::text::marked::{clear, code};
 
 /// Whether the terms of an expression hold macros.
 #[derive(Clone, Copy)]
@@ -28,40 +28,74 @@ enum Operator {
     Subtract,
     Multiply,
     Divide,
+    // rpm has none of the rest.
+    Remainder,
+    ShiftLeft,
+    ShiftRight,
+    BitAnd,
+    BitOr,
 }
 
 impl Operator {
     /// The operator that starts with these two bytes, its length, and how tightly it binds.
-    fn starting(first: u8, second: u8) -> Option<(Self, usize, u8)> {
+    fn starting(first: u8, second: u8, compat: bool) -> Option<(Self, usize, u8)> {
         Some(match (first, second) {
             (b'&', b'&') => (Self::And, 2, 1),
             (b'|', b'|') => (Self::Or, 2, 1),
+            // As in Rust, these bind more tightly than a comparison.
+            (b'|', _) if !compat => (Self::BitOr, 1, 3),
+            (b'&', _) if !compat => (Self::BitAnd, 1, 4),
+            (b'<', b'<') if !compat => (Self::ShiftLeft, 2, 5),
+            (b'>', b'>') if !compat => (Self::ShiftRight, 2, 5),
+            (b'%', b' ' | b'\t') if !compat => (Self::Remainder, 1, 7),
             (b'=', b'=') => (Self::Compare([false, true, false]), 2, 2),
             (b'!', b'=') => (Self::Compare([true, false, true]), 2, 2),
             (b'<', b'=') => (Self::Compare([true, true, false]), 2, 2),
             (b'>', b'=') => (Self::Compare([false, true, true]), 2, 2),
             (b'<', _) => (Self::Compare([true, false, false]), 1, 2),
             (b'>', _) => (Self::Compare([false, false, true]), 1, 2),
-            (b'+', _) => (Self::Add, 1, 3),
-            (b'-', _) => (Self::Subtract, 1, 3),
-            (b'*', _) => (Self::Multiply, 1, 4),
-            (b'/', _) => (Self::Divide, 1, 4),
+            (b'+', _) => (Self::Add, 1, 6),
+            (b'-', _) => (Self::Subtract, 1, 6),
+            (b'*', _) => (Self::Multiply, 1, 7),
+            (b'/', _) => (Self::Divide, 1, 7),
             _ => return None,
+        })
+    }
+
+    /// The exact result of arithmetic, unless there is none.
+    fn compute(self, left: i128, right: i128) -> std::result::Result<i128, &'static str> {
+        Ok(match self {
+            Self::Divide | Self::Remainder if right == 0 => return Err("division by zero"),
+            Self::ShiftLeft | Self::ShiftRight if !(0..64).contains(&right) => {
+                return Err("a shift is by 0 to 63 bits");
+            }
+            Self::Add => left + right,
+            Self::Subtract => left - right,
+            Self::Multiply => left * right,
+            Self::Divide => left / right,
+            Self::Remainder => left % right,
+            Self::ShiftLeft => left << right,
+            Self::ShiftRight => left >> right,
+            Self::BitAnd => left & right,
+            _ => left | right,
         })
     }
 }
 
 pub(super) fn evaluate(rpm: &mut dyn Expand, text: &Text<'_>, terms: Terms) -> Result<Term> {
+    let context = &mut rpm.state().context;
+    context.meter.charge(Cost::CALL)?;
+    context
+        .meter
+        .charge_bytes(text.end - text.start, Pace::PARSE)?;
     let mut parser = Parser {
+        compat: context.settings.compat,
         rpm,
         text,
         at: text.start,
         terms,
         is_skipping: false,
     };
-    parser
-        .meter()
-        .step(4 + (text.end - text.start) as u64 / 4)?;
     match parser.whole() {
         Err(error) if text.origin.is_none() && error.location().is_none() => {
             Err(error.note(format!("the expression is `{}`", shown(text.as_bytes()))))
@@ -76,6 +110,7 @@ struct Parser<'a> {
     text: &'a Text<'a>,
     at: usize,
     terms: Terms,
+    compat: bool,
     /// On the side of `&&`, `||` or `?:` that is not taken, only types are checked.
     is_skipping: bool,
 }
@@ -124,12 +159,11 @@ impl Parser<'_> {
 
     /// Parses one level deeper, and skips what it parses if `skips`.
     fn nested(&mut self, skips: bool, parse: fn(&mut Self) -> Result<Term>) -> Result<Term> {
-        self.meter().enter()?;
+        let _level = self.meter().descend()?;
         let was_skipping = self.is_skipping;
         self.is_skipping |= skips;
         let result = parse(self);
         self.is_skipping = was_skipping;
-        self.meter().leave();
         result
     }
 
@@ -151,7 +185,7 @@ impl Parser<'_> {
     fn binary(&mut self, weakest: u8) -> Result<Term> {
         let mut left = self.unary()?;
         while let Some((operator, length, strength)) =
-            Operator::starting(self.peek(), self.text.at(self.at + 1))
+            Operator::starting(self.peek(), self.text.at(self.at + 1), self.compat)
             && strength >= weakest
         {
             let sign = self.text.part(self.at, self.at + length);
@@ -163,9 +197,8 @@ impl Parser<'_> {
                 _ => false,
             };
             // Each operator that waits here holds a native frame.
-            self.meter().enter()?;
+            let _level = self.meter().descend()?;
             let right = self.binary(strength + 1);
-            self.meter().leave();
             self.is_skipping = was_skipping;
             left = self.apply(operator, &sign, left, right?)?;
         }
@@ -186,41 +219,33 @@ impl Parser<'_> {
             (Operator::Compare(results), left, right) => Ok(Term::Integer(
                 results[(left.compare(&right) as i8 + 1) as usize].into(),
             )),
-            (Operator::Add, Term::String(mut left, seal), Term::String(right, other)) => {
+            (Operator::Add, Term::String(mut left), Term::String(right)) => {
                 self.meter().check_size(left.len() + right.len())?;
                 left.extend_from_slice(&right);
-                Ok(Term::String(left, seal.or(other)))
+                Ok(Term::String(left))
             }
             (_, Term::Integer(left), Term::Integer(right)) => {
-                let left = i64::from(left);
-                let right = i64::from(right);
-                let exact = match operator {
-                    Operator::Add => left + right,
-                    Operator::Subtract => left - right,
-                    Operator::Multiply => left * right,
-                    _ if right != 0 => left / right,
-                    _ if self.is_skipping => 0,
-                    _ => return Err(sign.blame(Error::failed("division by zero"))),
-                };
-                Ok(self.narrow(exact, sign))
+                match operator.compute(left.into(), right.into()) {
+                    Ok(exact) => self.narrow(exact, sign),
+                    Err(_) if self.is_skipping => Ok(Term::Integer(0)),
+                    Err(cause) => Err(sign.blame(Error::failed(cause))),
+                }
             }
             (_, left, _) => Err(unsupported(sign, &left)),
         }
     }
 
-    /// rpm's numbers have 32 bits and wrap, which a build should not do in silence.
-    fn narrow(&mut self, exact: i64, place: &Text<'_>) -> Term {
-        let wrapped = exact as i32;
-        if i64::from(wrapped) != exact
-            && !self.is_skipping
-            && !self.rpm.state().context.settings.compat
-        {
-            let warning = Error::failed(format!(
-                "a number does not fit in 32 bits, and becomes {wrapped}"
-            ));
-            self.rpm.state().warn(place.blame(warning));
+    /// rpm's numbers have 32 bits, and wrap. Ours have 64, and do not.
+    fn narrow(&self, exact: i128, place: &Text<'_>) -> Result<Term> {
+        let fitted = exact.clamp((-i64::MAX).into(), i64::MAX.into()) as i64;
+        match i64::try_from(exact) {
+            _ if self.compat => Ok(Term::Integer((fitted as i32).into())),
+            Ok(number) => Ok(Term::Integer(number)),
+            Err(_) if self.is_skipping => Ok(Term::Integer(fitted)),
+            Err(_) => Err(place.blame(Error::failed(
+                "this number does not fit in 64 bits with a sign",
+            ))),
         }
-        Term::Integer(wrapped)
     }
 
     fn unary(&mut self) -> Result<Term> {
@@ -236,11 +261,12 @@ impl Parser<'_> {
                 self.at += 1;
                 match self.nested(false, Self::unary)? {
                     term if first == b'!' => Ok(Term::Integer((!term.is_true()).into())),
-                    Term::Integer(number) => Ok(Term::Integer(number.wrapping_neg())),
+                    Term::Integer(number) => self.narrow(-i128::from(number), &sign),
                     term => Err(unsupported(&sign, &term)),
                 }
             }
-            b'0'..=b'9' | LEAD => self.number(),
+            b'0'..=b'9' | code::LEAD => self.number(),
+            b't' | b'f' if self.is_at_boolean() => self.number(),
             b'%' if matches!(self.terms, Terms::Expanded) => self.number(),
             _ => self.quoted_or_call(),
         }
@@ -265,16 +291,23 @@ impl Parser<'_> {
         }
     }
 
+    /// Whether a value that is a boolean stands here, in a text that was expanded beforehand.
+    fn is_at_boolean(&self) -> bool {
+        let word = &self.text.bytes[self.at..self.text.skip(self.at, is_word)];
+        !self.compat && matches!(word, b"true" | b"false")
+    }
+
     fn number(&mut self) -> Result<Term> {
         let start = self.at;
         loop {
             match self.text.at(self.at) {
                 b'0'..=b'9' => self.at += 1,
+                b'%' if !self.compat && matches!(self.text.at(self.at + 1), b' ' | b'\t') => break,
                 b'%' if matches!(self.terms, Terms::Expanded) => self.advance()?,
-                LEAD => match sealed::at(self.text.bytes, self.at) {
-                    Some(value) => self.at = value.range.end,
-                    None => break,
-                },
+                code::LEAD if code::at(self.text.bytes, self.at).is_some() => {
+                    self.at += code::LENGTH
+                }
+                b'a'..=b'z' | b'A'..=b'Z' if !self.compat => self.at += 1,
                 _ => break,
             }
         }
@@ -284,37 +317,24 @@ impl Parser<'_> {
             return Ok(Term::Integer(0));
         }
         let term = self.text.part(start, self.at);
-        let content = with_values_as_digits(self.content(&term)?);
-        let digits = content.strip_prefix(b"-").unwrap_or(&content);
-        let mut magnitude: i64 = 0;
-        for &digit in digits {
-            if !is_digit(digit) {
-                let error = Error::syntax(format!("`{}` is not a number", shown(&content)));
-                return Err(term.blame(error.help("put text in double quotes")));
-            }
-            magnitude = magnitude
-                .saturating_mul(10)
-                .saturating_add((digit - b'0').into());
-        }
-        let sign = if digits.len() < content.len() { -1 } else { 1 };
+        let content = self.content(&term)?;
+        let unusual = || (!self.compat).then(|| unusual_number(&content))?;
+        let Some(exact) = decimal(&content).or_else(unusual) else {
+            let error = Error::syntax(format!("`{}` is not a number", shown(&content)));
+            return Err(term.blame(error.help("put text in double quotes")));
+        };
         self.rpm.recycle(content);
-        Ok(self.narrow(sign * magnitude, &term))
+        self.narrow(exact, &term)
     }
 
     fn quoted_or_call(&mut self) -> Result<Term> {
         let start = self.at;
         match self.text.part(start, self.text.end).as_bytes() {
-            [b'"', ..] => {
-                let content = self.quoted()?;
-                Ok(match sealed::seal_of(&content) {
-                    None => Term::String(content, None),
-                    seal => Term::String(sealed::unseal(&content).into(), seal),
-                })
-            }
+            [b'"', ..] => self.quoted().map(Term::String),
             [b'v', b'"', ..] => {
                 self.at += 1;
-                let content = sealed::unseal(&self.quoted()?).into_owned();
-                if content.is_empty() && !self.is_skipping {
+                let content = self.quoted()?;
+                if clear(&content).is_empty() && !self.is_skipping {
                     return Err(self
                         .text
                         .part(start, self.at)
@@ -368,37 +388,47 @@ impl Parser<'_> {
         }
         self.at += 1;
         if self.is_skipping {
-            return Ok(Term::String(Vec::new(), None));
+            return Ok(Term::String(Vec::new()));
         }
-        let result = self
-            .rpm
-            .call_lua(name.as_bytes(), &arguments)
-            .map_err(|error| name.blame(error))?;
-        Ok(Term::String(
-            sealed::unseal(&result).into(),
-            sealed::seal_of(&result),
-        ))
+        let result = self.rpm.call_lua(name.as_bytes(), &arguments);
+        result.map(Term::String).map_err(|error| name.blame(error))
     }
 }
 
-/// `text` with its values in the clear, where `true` is 1 and `false` is 0.
-fn with_values_as_digits(text: Vec<u8>) -> Vec<u8> {
-    let mut clear = Vec::new();
-    let mut done = 0;
-    while let Some(value) = sealed::next(&text, done) {
-        clear.extend_from_slice(&text[done..value.range.start]);
-        clear.extend_from_slice(match &value.content[..] {
-            b"true" => b"1",
-            b"false" => b"0",
-            content => content,
-        });
-        done = value.range.end;
+/// As in rpm, no digits at all are 0. A number beyond 64 bits stays beyond them.
+fn decimal(text: &[u8]) -> Option<i128> {
+    let digits = text.strip_prefix(b"-").unwrap_or(text);
+    let mut magnitude = 0_u64;
+    for &digit in digits {
+        if !is_digit(digit) {
+            return None;
+        }
+        magnitude = magnitude
+            .saturating_mul(10)
+            .saturating_add((digit - b'0').into());
     }
-    if done == 0 {
-        return text;
+    let magnitude = i128::from(magnitude);
+    Some(if digits.len() < text.len() {
+        -magnitude
+    } else {
+        magnitude
+    })
+}
+
+/// A number in hexadecimal, or one that holds a value's sign or boolean, as `0%{?flag}` may.
+fn unusual_number(coded: &[u8]) -> Option<i128> {
+    let text = lossy(&clear(coded))
+        .replace("true", "1")
+        .replace("false", "0");
+    let (sign, unsigned) = text
+        .strip_prefix('-')
+        .map_or((1, &*text), |rest| (-1, rest));
+    match unsigned.strip_prefix("0x").or(unsigned.strip_prefix("0X")) {
+        Some(digits) if digits.bytes().all(|byte| byte.is_ascii_hexdigit()) => {
+            Some(sign * i128::from_str_radix(digits, 16).ok()?)
+        }
+        _ => decimal(text.as_bytes()),
     }
-    clear.extend_from_slice(&text[done..]);
-    clear
 }
 
 fn check_kinds(sign: &Text<'_>, left: &Term, right: &Term) -> Result<()> {

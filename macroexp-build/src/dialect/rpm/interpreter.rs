@@ -3,8 +3,8 @@
 use std::mem;
 use std::rc::Rc;
 
-use super::builtins::{self, Builtin, Run, STEPS_PER_CALL, Takes};
-use super::expand::{Expand, STEPS_TO_SPAWN};
+use super::builtins::{self, Builtin, Run};
+use super::expand::Expand;
 use super::expr::{self, Terms};
 use super::lua;
 use super::state::frame::Frame;
@@ -16,8 +16,9 @@ use super::syntax::scan::{Outline, Reference, Tail, is_line_end};
 use super::syntax::words::{self, Words};
 use super::term::Term;
 use super::unknown;
-use crate::runtime::{Context, Error, ErrorKind, Meter, Result, Text};
+use crate::runtime::{Context, Cost, Depth, Error, ErrorKind, Function, Pace, Result, Text};
 use crate::text::bytes::{find_byte, shown};
+use crate::text::marked::Marked;
 
 /// rpm's own limit on nested expansions.
 const DEPTH: usize = 64;
@@ -26,8 +27,7 @@ const LARGEST_SPARE_BUFFER: usize = 256;
 #[derive(Clone)]
 pub(super) struct Interpreter {
     pub(super) state: State,
-    depth: usize,
-    max_depth: usize,
+    pub(super) depth: Depth,
     spare_buffers: Vec<Vec<u8>>,
     lua: lua::OnDemand,
 }
@@ -37,30 +37,19 @@ impl Interpreter {
     pub(super) fn new(context: Context) -> Self {
         let macros = builtins::reserved(context.settings.compat);
         Self {
-            depth: 0,
-            max_depth: context.settings.limits.nesting_or(DEPTH),
+            depth: Depth::new(context.settings.limits.nesting_or(DEPTH)),
             spare_buffers: Vec::new(),
             lua: lua::OnDemand::default(),
             state: State::new(context, macros),
         }
     }
 
-    #[inline(always)]
-    pub(super) fn descend(&mut self) -> Result<()> {
-        if self.depth >= self.max_depth {
-            return Err(Meter::too_deep(self.max_depth));
-        }
-        self.depth += 1;
-        Ok(())
-    }
-
-    pub(super) fn ascend(&mut self) {
-        self.depth -= 1;
-    }
-
     fn expand_from(&mut self, text: &Text<'_>, mut at: usize, out: &mut Vec<u8>) -> Result<()> {
         let bytes = &text.bytes[..text.end];
-        self.state.context.meter.step_over(text.end - text.start)?;
+        self.state
+            .context
+            .meter
+            .charge_bytes(text.end - text.start, Pace::COPY)?;
         while at < text.end {
             if bytes[at] == b'%' {
                 at = self.expand_percent(text, at, out)?;
@@ -108,7 +97,7 @@ impl Interpreter {
         let end = text.closer(start + 1)? + 1;
         let inside = text.part(start + 2, end - 1);
         if self.state.is_tracing {
-            trace::entering(text, start, end, self.depth, &mut self.state.context);
+            trace::entering(text, start, end, self.depth.open(), &mut self.state.context);
         }
         let result = match text.bytes[start + 1] {
             b'(' => self.run_shell(&inside, out),
@@ -133,8 +122,11 @@ impl Interpreter {
         let denied = |error: Error| error.help("write `%%(` for the text `%(`");
         (self.state.context.host.require_shell(WHAT)).map_err(denied)?;
         let script = self.expanded(command, Destination::Text)?;
+        if let Some(warning) = self.state.context.check_command(&Marked::decode(&script)) {
+            self.state.warn(command.blame(warning));
+        }
         let context = &mut self.state.context;
-        context.meter.step(STEPS_TO_SPAWN)?;
+        context.meter.charge(Cost::START_PROCESS)?;
         let mut shell = context.host.shell(WHAT, &script)?;
         let (_, mut output) = context.host.output_of(&mut shell)?;
         while output.pop_if(|byte| is_line_end(*byte)).is_some() {}
@@ -154,9 +146,9 @@ impl Interpreter {
     ) -> Result<usize> {
         let state = &mut self.state;
         let Reference { start, end, .. } = *reference;
-        state.context.meter.step_over(end - start)?;
+        state.context.meter.charge_bytes(end - start, Pace::COPY)?;
         if state.is_tracing {
-            trace::entering(text, start, end, self.depth, &mut state.context);
+            trace::entering(text, start, end, self.depth.open(), &mut state.context);
         }
         let name = reference.name(text);
         if let Tail::Bare = reference.tail
@@ -168,6 +160,7 @@ impl Interpreter {
         // Most references are to a plain macro or an argument, which need no `Meaning` made.
         if let (Tail::Bare | Tail::Nothing, false, [b'A'..=b'z', ..]) =
             (reference.tail, reference.is_test, name)
+            && state.rounds.variables.is_empty()
             && let Some(Meaning::Macro(definition)) = state.macros.get(name)
             && definition.options.is_none()
         {
@@ -187,17 +180,54 @@ impl Interpreter {
             return Ok(end);
         }
         match state.look_up(name)? {
-            meaning if reference.is_test && !name.is_empty() => {
-                self.test(text, reference, meaning, out)
-            }
+            None => self.expand_unknown(text, reference, out),
+            meaning if reference.is_test => self.test(text, reference, meaning, out),
             Some(meaning) => self.call(text, reference, &meaning, out),
-            None => match (reference.tail, Builtin::unreserved(name)) {
-                (Tail::Argument | Tail::Words, Some(builtin)) => {
-                    self.call_builtin(text, reference, builtin, out)
-                }
-                _ => unknown::leave_as_text(state, text, reference, out),
-            },
         }
+    }
+
+    /// A name that is in no table may yet be computed, or be an unreserved builtin's.
+    fn expand_unknown(
+        &mut self,
+        text: &Text<'_>,
+        reference: &Reference,
+        out: &mut Vec<u8>,
+    ) -> Result<usize> {
+        let name = reference.name(text);
+        let compat = self.state.context.settings.compat;
+        if !compat
+            && name.contains(&b'%')
+            && let Some(computed) = text.computed_reference(reference.start)?
+        {
+            let name = text.part(computed.name_start, computed.name_end);
+            let name = self.expanded(&name, Destination::Text)?;
+            match (
+                self.state.look_up(&name)?,
+                self.unreserved(&name, &computed),
+            ) {
+                (meaning, _) if computed.is_test => {
+                    return self.test(text, &computed, meaning, out);
+                }
+                (Some(meaning), _) => return self.call(text, &computed, &meaning, out),
+                (None, Some(builtin)) => return self.call_builtin(text, &computed, builtin, out),
+                (None, None) if self.state.context.settings.lenient => {}
+                (None, None) => return Err(self.state.undefined(&name)),
+            }
+        } else if reference.is_test && !name.is_empty() {
+            return self.test(text, reference, None, out);
+        } else if let Some(builtin) = self.unreserved(name, reference) {
+            return self.call_builtin(text, reference, builtin, out);
+        }
+        let names = || builtins::unreserved(compat).map(|it| it.name).collect();
+        unknown::leave_as_text(&mut self.state, text, reference, &names, out)
+    }
+
+    fn unreserved(&self, name: &[u8], reference: &Reference) -> Option<&'static Builtin> {
+        let (Tail::Argument | Tail::Words) = reference.tail else {
+            return None;
+        };
+        builtins::unreserved(self.state.context.settings.compat)
+            .find(|it| it.name.as_bytes() == name)
     }
 
     /// `%{?name:text}` and its kin.
@@ -233,11 +263,25 @@ impl Interpreter {
                 let result = self.expand_body(definition, out);
                 return result.map_err(|error| reference.called(text, error));
             }
-            Meaning::Builtin(id) => return Builtin::of(*id).call(self, &[], out),
+            Meaning::Builtin(id) => return builtins::call(builtins::of(*id), self, &[], out),
+            Meaning::Function(function) => return self.call_function(function, &[], out),
+            Meaning::Value(value) => {
+                return self.state.context.insert(reference.name(text), value, out);
+            }
             Meaning::Literal(literal) => out.extend_from_slice(literal),
-            Meaning::Value(value) => value.write_sealed(reference.name(text), b" ", out),
         }
         self.state.count_copy(out.len() - before, out)
+    }
+
+    fn call_function(
+        &mut self,
+        function: &Function,
+        words: &[Vec<u8>],
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let words: Vec<&[u8]> = words.iter().map(Vec::as_slice).collect();
+        let result = self.state.context.call(function, &words)?;
+        self.state.context.insert(b"", &result, out)
     }
 
     fn expand_body(&mut self, definition: &Rc<Macro>, out: &mut Vec<u8>) -> Result<()> {
@@ -246,10 +290,8 @@ impl Interpreter {
         if !matches!(content.kind, Kind::Plain) || self.state.is_tracing {
             return self.expand_special_body(definition, out);
         }
-        self.descend()?;
-        let result = self.follow(&text, content.outline.get_or_init(|| text.outline()), out);
-        self.depth -= 1;
-        result
+        let _level = self.depth.descend()?;
+        self.follow(&text, content.outline.get_or_init(|| text.outline()), out)
     }
 
     fn expand_special_body(&mut self, definition: &Rc<Macro>, out: &mut Vec<u8>) -> Result<()> {
@@ -322,7 +364,11 @@ impl Interpreter {
                     Err(error) => Err(reference.called(text, error)),
                 }
             }
-            Meaning::Builtin(id) => self.call_builtin(text, reference, Builtin::of(*id), out),
+            Meaning::Builtin(id) => self.call_builtin(text, reference, builtins::of(*id), out),
+            Meaning::Function(function) => {
+                let (words, end) = self.arguments(text, reference)?;
+                self.call_function(function, &words, out).map(|()| end)
+            }
             _ => {
                 if let Tail::Argument | Tail::Words = reference.tail {
                     let name = shown(reference.name(text));
@@ -358,7 +404,7 @@ impl Interpreter {
     }
 
     fn run_frame(&mut self, frame: Frame, definition: &Rc<Macro>, out: &mut Vec<u8>) -> Result<()> {
-        self.state.context.meter.step(STEPS_PER_CALL)?;
+        self.state.context.meter.charge(Cost::CALL)?;
         self.state.frames.push(frame);
         let result = self.expand_body(definition, out);
         let state = &mut self.state;
@@ -375,6 +421,15 @@ impl Interpreter {
         out: &mut Vec<u8>,
     ) -> Result<usize> {
         let end = reference.end;
+        if let (Run::Form(form), Tail::Argument) = (builtin.run, reference.tail)
+            && let Some(list) = builtins::sorted_operand(self, &reference.inside(text))?
+        {
+            return self
+                .state
+                .context
+                .insert_form(form, &list, out)
+                .map(|()| end);
+        }
         match (builtin.run, reference.tail) {
             (Run::Syntax { bare, .. }, Tail::Bare) => {
                 return bare(self, &text.part(end, text.end), out);
@@ -382,12 +437,10 @@ impl Interpreter {
             (Run::Syntax { braced, .. }, Tail::Argument | Tail::Words) => {
                 braced(self, &reference.inside(text), out)?
             }
-            (_, Tail::Bare) if matches!(builtin.takes, Takes::Nothing) => {
-                builtin.call(self, &[], out)?
-            }
+            (_, Tail::Bare) if builtin.most == 0 => builtins::call(builtin, self, &[], out)?,
             _ => {
                 let (mut words, end) = self.arguments(text, reference)?;
-                builtin.call(self, &words, out)?;
+                builtins::call(builtin, self, &words, out)?;
                 if let Some(word) = words.pop() {
                     self.recycle(word);
                 }
@@ -404,16 +457,16 @@ impl Expand for Interpreter {
     }
 
     fn expand_into(&mut self, text: &Text<'_>, out: &mut Vec<u8>) -> Result<()> {
-        self.descend()?;
+        let level = self.depth.descend()?;
         let traced_from = if self.state.is_tracing {
             Some(out.len())
         } else {
             None
         };
         let result = self.expand_from(text, text.start, out);
-        self.depth -= 1;
+        drop(level);
         if let (Some(start), true, Ok(())) = (traced_from, self.state.is_tracing, &result) {
-            trace::leaving(&out[start..], self.depth, &mut self.state.context);
+            trace::leaving(&out[start..], self.depth.open(), &mut self.state.context);
         }
         result
     }
@@ -428,7 +481,9 @@ impl Expand for Interpreter {
     }
 
     fn recycle(&mut self, mut buffer: Vec<u8>) {
-        if buffer.capacity() <= LARGEST_SPARE_BUFFER && self.spare_buffers.len() < self.max_depth {
+        if buffer.capacity() <= LARGEST_SPARE_BUFFER
+            && self.spare_buffers.len() < self.depth.limit()
+        {
             buffer.clear();
             self.spare_buffers.push(buffer);
         }
@@ -436,8 +491,10 @@ impl Expand for Interpreter {
 
     fn arguments_from(&mut self, text: &Text<'_>) -> Result<Words> {
         let expanded = self.expanded(text, Destination::Words)?;
-        // A word takes a step, and there is at most one for every two bytes.
-        self.state.context.meter.step(expanded.len() as u64 / 4)?;
+        self.state
+            .context
+            .meter
+            .charge_bytes(expanded.len(), Pace::PARSE)?;
         let words = words::split(&expanded);
         self.recycle(expanded);
         Ok(words)
@@ -447,10 +504,11 @@ impl Expand for Interpreter {
     fn call_by_name(&mut self, name: &[u8], words: &[Vec<u8>]) -> Result<Vec<u8>> {
         let mut out = Vec::new();
         let outer = mem::replace(&mut self.state.destination, Destination::Text);
-        let result = match self.state.macros.get(name).cloned() {
+        let result = match self.state.look_up(name)? {
             Some(Meaning::Macro(definition)) => Frame::new(&definition, words.to_vec())
                 .and_then(|frame| self.run_frame(frame, &definition, &mut out)),
-            Some(Meaning::Builtin(id)) => Builtin::of(id).call(self, words, &mut out),
+            Some(Meaning::Builtin(id)) => builtins::call(builtins::of(id), self, words, &mut out),
+            Some(Meaning::Function(function)) => self.call_function(&function, words, &mut out),
             _ => Err(self.state.undefined(name)),
         };
         self.state.destination = outer;

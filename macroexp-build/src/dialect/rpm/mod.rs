@@ -80,6 +80,11 @@ impl Expander for Rpm {
         Ok(vec![template::expand(&mut self.0, template)?])
     }
 
+    #[cfg(feature = "cli")]
+    fn builtins(&self) -> Vec<crate::runtime::Signature> {
+        builtins::TABLE.iter().map(|row| row.signature()).collect()
+    }
+
     fn fork(&self) -> Option<Box<dyn Expander>> {
         // Definitions are not expanded as they are read, so there is no Lua state to share yet.
         Some(Box::new(self.clone()))

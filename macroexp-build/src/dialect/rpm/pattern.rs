@@ -5,8 +5,9 @@
 
 use std::ops::Range;
 
-use crate::runtime::{Error, Meter, Result};
+use crate::runtime::{Cost, Error, Meter, Pace, Result};
 use crate::text::bytes::is_space;
+use crate::text::marked::Marked;
 
 /// Lua's own limits.
 const MOST_NESTING: usize = 200;
@@ -72,29 +73,33 @@ impl<'a> Matcher<'a> {
         Ok(None)
     }
 
-    /// Appends `replacement`, with `%0` to `%9` taken from the match `whole`.
+    /// Appends `replacement`, with `%0` to `%9` taken from the match `whole` in `text`. A value's
+    /// `%` is no such sign.
     pub(super) fn replace(
         &mut self,
+        text: &Marked<'_>,
         whole: &Range<usize>,
-        replacement: &[u8],
-        out: &mut Vec<u8>,
+        replacement: &Marked<'_>,
+        out: &mut Marked<'_>,
     ) -> Result<()> {
-        let mut rest = replacement;
-        while let [byte, after @ ..] = rest {
-            rest = after;
-            if *byte != b'%' {
-                out.push(*byte);
-                continue;
+        let mut at = 0;
+        while at < replacement.len() {
+            let start = at;
+            while at < replacement.len() && !replacement.is_own(at, b'%') {
+                at += 1;
             }
-            match rest.split_off_first() {
-                Some(b'%') => out.push(b'%'),
-                Some(b'0') => out.extend_from_slice(&self.text[whole.clone()]),
-                Some(b'1') if self.captures.is_empty() => {
-                    out.extend_from_slice(&self.text[whole.clone()])
-                }
-                Some(digit @ b'1'..=b'9') => match self.capture(*digit)? {
-                    Capture::Closed(start, end) => out.extend_from_slice(&self.text[start..end]),
-                    Capture::Position(at) => out.extend_from_slice((at + 1).to_string().as_bytes()),
+            out.push(&replacement.slice(start..at));
+            if at == replacement.len() {
+                break;
+            }
+            at += 2;
+            match replacement.get(at - 1).copied() {
+                Some(b'%') => out.push(&replacement.slice(at - 1..at)),
+                Some(b'0') => out.push(&text.slice(whole.clone())),
+                Some(b'1') if self.captures.is_empty() => out.push(&text.slice(whole.clone())),
+                Some(digit @ b'1'..=b'9') => match self.capture(digit)? {
+                    Capture::Closed(start, end) => out.push(&text.slice(start..end)),
+                    Capture::Position(at) => out.push_number(at + 1),
                     Capture::Open(_) => return Err(malformed("a `(` is never closed")),
                 },
                 _ => {
@@ -105,7 +110,7 @@ impl<'a> Matcher<'a> {
             }
             self.meter.check_size(out.len())?;
         }
-        self.meter.step(replacement.len() as u64 / 8)?;
+        self.meter.charge_bytes(replacement.len(), Pace::SCAN)?;
         self.meter.check_size(out.len())
     }
 
@@ -131,7 +136,7 @@ impl<'a> Matcher<'a> {
 
     fn follow(&mut self, mut at: usize, mut item: usize) -> Result<Option<usize>> {
         loop {
-            self.meter.step(1)?;
+            self.meter.charge(Cost::STEP)?;
             let advanced = match &self.pattern[item..] {
                 [] => return Ok(Some(at)),
                 [b'$'] => return Ok((at == self.text.len()).then_some(at)),
@@ -152,7 +157,7 @@ impl<'a> Matcher<'a> {
                 [b'%', b'f', ..] => return Err(malformed("`[` must follow `%f`")),
                 [b'%', digit @ b'0'..=b'9', ..] => match self.capture(*digit)? {
                     Capture::Closed(start, end) => {
-                        self.meter.step_over(end - start)?;
+                        self.meter.charge_bytes(end - start, Pace::COPY)?;
                         self.text[at..]
                             .starts_with(&self.text[start..end])
                             .then_some((at + end - start, item + 2))
@@ -224,17 +229,17 @@ impl<'a> Matcher<'a> {
             }
             at += 1;
         }
-        self.meter.step_over(at - start)?;
+        self.meter.charge_bytes(at - start, Pace::COPY)?;
         Ok((depth == 0).then_some(at))
     }
 
     fn longest(&mut self, single: &Range<usize>, least: usize) -> Result<Option<usize>> {
         let mut most = least;
         while self.accepts_at(single, most) {
-            self.meter.step(single.len() as u64 / 8)?;
+            self.meter.charge_bytes(single.len(), Pace::SCAN)?;
             most += 1;
         }
-        self.meter.step((most - least) as u64 / 4)?;
+        self.meter.charge_bytes(most - least, Pace::PARSE)?;
         for at in (least..=most).rev() {
             if let end @ Some(_) = self.attempt(at, single.end + 1)? {
                 return Ok(end);
@@ -245,7 +250,7 @@ impl<'a> Matcher<'a> {
 
     fn shortest(&mut self, single: &Range<usize>, mut at: usize) -> Result<Option<usize>> {
         loop {
-            self.meter.step(single.len() as u64 / 8)?;
+            self.meter.charge_bytes(single.len(), Pace::SCAN)?;
             let end = self.attempt(at, single.end + 1)?;
             if end.is_some() || !self.accepts_at(single, at) {
                 return Ok(end);
@@ -266,7 +271,10 @@ impl<'a> Matcher<'a> {
         let mut at = first;
         while at < self.pattern.len() {
             if self.pattern[at] == b']' && at > first {
-                return self.meter.step((at - start) as u64 / 8).map(|()| at + 1);
+                return self
+                    .meter
+                    .charge_bytes(at - start, Pace::SCAN)
+                    .map(|()| at + 1);
             }
             at += if self.pattern[at] == b'%' { 2 } else { 1 };
         }

@@ -3,12 +3,12 @@
 use std::cmp::Ordering;
 
 use super::version::Version;
-use crate::text::sealed::{self, Seal};
+use crate::text::marked::clear;
 
+/// A string and a version keep their codes, and so the marks of the values in them.
 pub(super) enum Term {
-    Integer(i32),
-    /// With the seal that it needs, if a value went into it.
-    String(Vec<u8>, Option<Seal>),
+    Integer(i64),
+    String(Vec<u8>),
     Version(Vec<u8>),
 }
 
@@ -16,7 +16,7 @@ impl Term {
     pub(super) fn is_true(&self) -> bool {
         match self {
             Self::Integer(number) => *number != 0,
-            Self::String(text, _) => !text.is_empty(),
+            Self::String(text) => !clear(text).is_empty(),
             Self::Version(_) => false,
         }
     }
@@ -24,11 +24,10 @@ impl Term {
     pub(super) fn write(&self, out: &mut Vec<u8>) {
         match self {
             Self::Integer(number) => out.extend_from_slice(number.to_string().as_bytes()),
-            Self::String(text, seal) => sealed::write(*seal, text, out),
             Self::Version(text) if text.starts_with(b":") => {
                 out.extend_from_slice(&[b"0", &text[..]].concat())
             }
-            Self::Version(text) => out.extend_from_slice(text),
+            Self::String(text) | Self::Version(text) => out.extend_from_slice(text),
         }
     }
 
@@ -36,9 +35,9 @@ impl Term {
     pub(super) fn compare(&self, other: &Self) -> Ordering {
         match (self, other) {
             (Self::Integer(left), Self::Integer(right)) => left.cmp(right),
-            (Self::String(left, _), Self::String(right, _)) => left.cmp(right),
+            (Self::String(left), Self::String(right)) => clear(left).cmp(&clear(right)),
             (Self::Version(left), Self::Version(right)) => {
-                Version::parse(left).compare(&Version::parse(right))
+                Version::parse(&clear(left)).compare(&Version::parse(&clear(right)))
             }
             _ => Ordering::Equal,
         }

@@ -6,8 +6,9 @@ use super::syntax::definition::is_name;
 use super::syntax::directive::{Keyword, start_of_indent};
 use super::syntax::scan::{Reference, Tail};
 use crate::runtime::{Error, ErrorKind, Result, Text};
-use crate::text::bytes::{is_digit, shown};
-use crate::text::sealed;
+use crate::text::bytes::{is_digit, lossy, shown};
+use crate::text::marked::clear;
+use crate::text::nearest::nearest;
 
 /// Shorter bare names are more often `printf` formats and words than misspelt values.
 const SHORTEST_MISSPELLING: usize = 7;
@@ -30,6 +31,7 @@ pub(super) fn leave_as_text(
     state: &mut State,
     text: &Text<'_>,
     reference: &Reference,
+    unreserved: &dyn Fn() -> Vec<&'static str>,
     out: &mut Vec<u8>,
 ) -> Result<usize> {
     let is_bare = matches!(reference.tail, Tail::Bare);
@@ -39,7 +41,7 @@ pub(super) fn leave_as_text(
     match is_bare {
         _ if state.context.settings.lenient => {}
         true => warn_of_a_slip(state, text, reference),
-        false => refuse_braced(state, text, reference)?,
+        false => refuse_braced(state, text, reference, unreserved)?,
     }
     out.push(b'%');
     // rpm drops the `?` and `!` of a bare reference.
@@ -50,9 +52,15 @@ pub(super) fn leave_as_text(
     })
 }
 
-fn refuse_braced(state: &mut State, text: &Text<'_>, reference: &Reference) -> Result<()> {
+/// `unreserved` gives the builtins that are in no table of names.
+fn refuse_braced(
+    state: &mut State,
+    text: &Text<'_>,
+    reference: &Reference,
+    unreserved: &dyn Fn() -> Vec<&'static str>,
+) -> Result<()> {
     let name = reference.name(text);
-    if !is_meant_as_a_name(&sealed::unseal(name)) {
+    if !is_meant_as_a_name(&clear(name)) {
         return Ok(());
     }
     // The `}` that was found belongs to a later line's text.
@@ -66,10 +74,19 @@ fn refuse_braced(state: &mut State, text: &Text<'_>, reference: &Reference) -> R
             span: text.part(reference.start, reference.end).span(),
         });
     if is_postponed {
-        Ok(())
-    } else {
-        Err(state.undefined(name))
+        return Ok(());
     }
+    // A test would drop a call, or the field of Apache's `%{Referer}i`, in silence.
+    let is_call = matches!(reference.tail, Tail::Argument | Tail::Words);
+    if !is_call && !text.at(reference.end).is_ascii_alphabetic() {
+        return Err(state.undefined(name));
+    }
+    let builtin = || nearest(&lossy(name), &unreserved()).filter(|_| is_call);
+    let error = state
+        .context
+        .undefined(name, builtin().or_else(|| state.nearest(name)));
+    let whole = shown(&text.bytes[reference.start..reference.end]);
+    Err(error.or_help(format!("write `%{whole}` for the text itself")))
 }
 
 /// Warns of a bare name that is nearly a directive's or a value's.

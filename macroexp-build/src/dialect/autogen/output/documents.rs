@@ -4,7 +4,7 @@ use std::mem;
 use std::path::{Path, PathBuf};
 
 use super::stage::Stage;
-use crate::runtime::{Context, Document, DocumentName, Marks, NameMap, Result};
+use crate::runtime::{Context, Document, DocumentName, NameMap, Result, SourceMap};
 use crate::text::bytes::{find_byte, is_word, skip};
 use crate::text::{path, sealed};
 
@@ -111,7 +111,7 @@ impl Documents {
             _ => Document {
                 name: written.map_or_else(made, |written| written.name),
                 text,
-                marks: Marks::default(),
+                source_map: SourceMap::default(),
             },
         }))
     }

@@ -15,7 +15,7 @@ use std::rc::Rc;
 
 use super::State;
 use crate::runtime::{
-    Context, Document, DocumentName, Error, ErrorKind, Marks, NameMap, Result, Source,
+    Context, Document, DocumentName, Error, ErrorKind, NameMap, Result, Source, SourceMap,
 };
 use crate::text::bytes::shown;
 use crate::text::{path, sealed};
@@ -28,7 +28,7 @@ pub(super) struct Output {
     pub(super) name: Option<Vec<u8>>,
     sink: Sink,
     pub(super) text: Vec<u8>,
-    marks: Marks,
+    source_map: SourceMap,
     /// How much of `text` has been searched for newlines, and how many were found.
     searched: usize,
     newlines: usize,
@@ -62,19 +62,19 @@ pub(super) struct Outputs {
     pub(super) leaves_read_only: bool,
     /// What the template has said for this suffix.
     pub(super) is_writable: bool,
-    /// Whether any output so far keeps marks. Most runs have none, and need not call [`Outputs::mark`].
+    /// Whether any output so far keeps a source map. Most runs have none, and need not call [`Outputs::mark`].
     pub(super) has_marks: bool,
     /// The files that were put on the disk, in order.
     pub(super) on_disk: Vec<PathBuf>,
 }
 
 impl Sink {
-    fn wants_marks(&self, context: &Context) -> bool {
+    fn wants_source_map(&self, context: &Context) -> bool {
         match self {
-            Self::Main => context.wants_marks,
+            Self::Main => context.wants_source_map,
             // The front end has not seen the name that the template chose.
             Self::Document(path, _) => {
-                context.wants_marks
+                context.wants_source_map
                     || path
                         .extension()
                         .is_some_and(|end| end == "toml" || end == "json")
@@ -86,12 +86,12 @@ impl Sink {
 
 impl Output {
     fn new(name: Option<Vec<u8>>, sink: Sink, text: Vec<u8>, context: &Context) -> Self {
-        let marks = Marks::new(sink.wants_marks(context));
+        let source_map = SourceMap::new(sink.wants_source_map(context));
         Self {
             name,
             sink,
             text,
-            marks,
+            source_map,
             searched: 0,
             newlines: 0,
             staged: 0,
@@ -169,8 +169,8 @@ impl Outputs {
     /// Notes that what is written next is from `offset` in `source`.
     pub(super) fn mark(&mut self, source: &Rc<Source>, offset: usize, is_copy: bool) {
         match self.stack.last_mut() {
-            Some(top) if is_copy => top.marks.copied(top.text.len(), source, offset),
-            Some(top) => top.marks.expanded(top.text.len(), source, offset),
+            Some(top) if is_copy => top.source_map.copied(top.text.len(), source, offset),
+            Some(top) => top.source_map.expanded(top.text.len(), source, offset),
             None => {}
         }
     }
@@ -206,7 +206,7 @@ impl Outputs {
     }
 
     pub(super) fn open_main(&mut self, context: &Context) {
-        self.has_marks |= Sink::Main.wants_marks(context);
+        self.has_marks |= Sink::Main.wants_source_map(context);
         self.stack
             .push(Output::new(None, Sink::Main, Vec::new(), context));
     }
@@ -235,18 +235,27 @@ impl Outputs {
     pub(super) fn close(&mut self, mut output: Output, writable: Option<bool>) -> Result<()> {
         output.flush()?;
         let Output {
-            sink, text, marks, ..
+            sink,
+            text,
+            source_map,
+            ..
         } = output;
         match sink {
             Sink::Scratch => {}
-            Sink::Main => self.main = Some(Document::main(text, marks)),
+            Sink::Main => self.main = Some(Document::main(text, source_map)),
             Sink::Document(path, suffix) => {
                 let name = DocumentName::File {
                     path: path.clone(),
                     suffix,
                 };
-                self.documents
-                    .insert(path, Document { name, text, marks })?;
+                self.documents.insert(
+                    path,
+                    Document {
+                        name,
+                        text,
+                        source_map,
+                    },
+                )?;
             }
             Sink::Disk(path, file, _) => {
                 let failed = |cause| Error::io("write", &path, &cause);
@@ -411,7 +420,7 @@ impl State {
             }
             Sink::Document(path::fold(&file), suffix)
         };
-        self.outputs.has_marks |= sink.wants_marks(context);
+        self.outputs.has_marks |= sink.wants_source_map(context);
         Ok(Output::new(Some(name.to_vec()), sink, text, context))
     }
 

@@ -154,7 +154,7 @@ pub(super) fn quote(bnd: &mut dyn Expand, form: Form, written: &[u8]) -> Result<
             .context
             .write_form(form, &value, b",", &mut out)?;
     } else if let Some(text) = bnd.look_up(&name)? {
-        let value = Value::Text(unseal(&text).into_owned());
+        let value = Value::text(unseal(&text).into_owned());
         bnd.state()
             .context
             .write_form(form, &value, b",", &mut out)?;

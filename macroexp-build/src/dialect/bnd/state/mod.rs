@@ -9,9 +9,9 @@ use std::path::{Path, PathBuf};
 use self::table::Table;
 use super::syntax::java;
 use super::syntax::matcher::Matcher;
-use super::syntax::property::SourceMap;
+use super::syntax::property::BodyMap;
 use super::syntax::selector::Selector;
-use crate::runtime::{Context, Error, Marks, Meter, NameMap, Result, Span};
+use crate::runtime::{Context, Error, Meter, NameMap, Result, SourceMap, Span};
 use crate::text::sort::sort_by;
 use crate::text::{path, regex};
 
@@ -27,7 +27,7 @@ pub(super) struct State {
     pub(super) base: PathBuf,
     pub(super) last_loaded: Option<PathBuf>,
     pub(super) surroundings: Surroundings,
-    pub(super) marks: Marks,
+    pub(super) source_map: SourceMap,
     /// Warnings that wait for a call with a place in a file.
     pub(super) warnings: Vec<Error>,
     /// The messages of [`State::warn_once`].
@@ -53,7 +53,7 @@ impl State {
             base: PathBuf::new(),
             last_loaded: None,
             surroundings: Surroundings::default(),
-            marks: Marks::default(),
+            source_map: SourceMap::default(),
             warnings: Vec::new(),
             said: NameMap::default(),
             regexes: regex::Cache::default(),
@@ -108,7 +108,7 @@ impl State {
     }
 
     /// Whether this is a template's own text, which stays as it is unless it is a macro.
-    pub(super) fn keeps_text(&self, map: Option<&SourceMap>) -> bool {
+    pub(super) fn keeps_text(&self, map: Option<&BodyMap>) -> bool {
         !self.context.settings.compat && matches!(map, Some(map) if map.is_template)
     }
 
@@ -136,7 +136,7 @@ impl State {
         if matches!(prefix, [] | [b'0'..=b'9' | b'#' | b'@', ..]) {
             candidates.append(&mut self.table.local_names());
         }
-        let values = self.context.values.given.names();
+        let values = self.context.values.names(usize::MAX);
         let matching = values.iter().filter(|name| name.starts_with(prefix));
         candidates.extend(matching.map(|name| name.to_vec()));
         self.context.meter.step(values.len() as u64 / 8)?;

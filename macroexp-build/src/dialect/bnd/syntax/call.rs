@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use super::property::SourceMap;
+use super::property::BodyMap;
 use crate::runtime::{Error, Span};
 use crate::text::bytes::{find_byte, is_word, shown};
 
@@ -31,7 +31,7 @@ pub(crate) struct Call<'a> {
     /// The text in which it is written, and its part of that.
     pub(crate) text: &'a [u8],
     pub(crate) range: Range<usize>,
-    pub(crate) map: Option<&'a SourceMap>,
+    pub(crate) map: Option<&'a BodyMap>,
     pub(crate) inner_calls: &'a InnerCalls,
 }
 

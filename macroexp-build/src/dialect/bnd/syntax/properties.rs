@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::property::{Anchor, Property, SourceMap};
+use super::property::{Anchor, BodyMap, Property};
 use crate::runtime::{Error, NameMap, Source};
 use crate::text::bytes::{find, lossy, shown, skip};
 
@@ -83,7 +83,7 @@ fn insert_folder(property: &mut Property, folder: &[u8]) {
 }
 
 fn in_file(text: Vec<u8>, anchors: Vec<Anchor>, source: &Rc<Source>) -> Property {
-    let map = SourceMap {
+    let map = BodyMap {
         source: Rc::clone(source),
         anchors,
         is_template: false,

@@ -8,7 +8,7 @@ use crate::runtime::{Source, Span};
 /// Unexpanded text.
 pub(crate) struct Property {
     pub(crate) text: Vec<u8>,
-    pub(crate) map: Option<SourceMap>,
+    pub(crate) map: Option<BodyMap>,
 }
 
 impl Property {
@@ -23,7 +23,7 @@ impl Property {
 }
 
 /// The way from a text back to its file, whose escapes and joined lines the text has lost.
-pub(crate) struct SourceMap {
+pub(crate) struct BodyMap {
     pub(crate) source: Rc<Source>,
     /// In order, with the first at the text's start.
     pub(crate) anchors: Vec<Anchor>,
@@ -37,7 +37,7 @@ pub(crate) struct Anchor {
     pub(crate) in_file: usize,
 }
 
-impl SourceMap {
+impl BodyMap {
     pub(crate) fn of_template(template: &Rc<Source>) -> Self {
         Self {
             source: Rc::clone(template),

@@ -1,7 +1,6 @@
 //! `as_json` and its kin, which quote a value or a macro's expansion for another language.
 
 use std::mem;
-use std::rc::Rc;
 
 use super::super::arguments::Arguments;
 use super::super::expand::{apply, expand_input};
@@ -50,7 +49,7 @@ pub(super) fn give(m4: &mut M4, form: Form, arguments: &Arguments) -> Result<()>
     m4.scanner.input.charge_later(16);
     let name = arguments.text(1);
     let value = match expansion_of(m4, &name)? {
-        Some(text) => Rc::new(Value::Text(text)),
+        Some(text) => Value::text(text),
         None => m4.value(&name)?.ok_or_else(|| {
             m4.undefined_macro(&name).help(format!(
                 "{} takes the name of a value or macro, in quotes",

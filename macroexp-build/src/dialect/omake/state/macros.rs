@@ -65,7 +65,7 @@ impl Definition {
 #[derive(Clone)]
 pub(crate) enum Body {
     Text(Rc<Definition>),
-    Value(Rc<Value>),
+    Value(Value),
     Predefined(Predefined),
 }
 
@@ -108,7 +108,7 @@ impl Macros {
     pub(crate) fn predefined(context: &Context) -> Self {
         let mut macros = Self::default();
         for &(name, text) in &PREDEFINED {
-            if context.values.given.get(name.as_bytes()).is_none() {
+            if !context.values.is_given(name.as_bytes()) {
                 let id = macros.id_of(name.as_bytes());
                 macros.names[id].is_imported = true;
                 macros.add(

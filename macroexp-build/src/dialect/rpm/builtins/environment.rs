@@ -6,9 +6,9 @@ use std::thread;
 use super::super::expand::Expand;
 use super::super::state::{Destination, State, target};
 use super::super::syntax::words::unmarked;
-use crate::runtime::{Error, Host, Meter, Result, Text};
+use crate::runtime::{Cost, Error, Host, Meter, Pace, Result, Text};
 use crate::text::bytes::{lossy, shown};
-use crate::text::sealed;
+use crate::text::marked::{Mark, Marked};
 
 pub(super) fn bare_verbose(
     rpm: &mut dyn Expand,
@@ -30,29 +30,28 @@ pub(super) fn braced_verbose(
     Ok(())
 }
 
-pub(super) fn getenv(state: &mut State, arguments: &[Vec<u8>], out: &mut Vec<u8>) -> Result<()> {
-    out.append(
-        &mut state
-            .context
-            .host
-            .variable(&arguments[0])
-            .unwrap_or_default(),
-    );
+pub(super) fn getenv(
+    state: &mut State,
+    arguments: &[Marked<'_>],
+    out: &mut Marked<'_>,
+) -> Result<()> {
+    let text = state.context.host.variable(&arguments[0]);
+    out.push_as(&text.unwrap_or_default(), Mark::Own);
     Ok(())
 }
 
-pub(super) fn getconfdir(state: &mut State, _: &[Vec<u8>], out: &mut Vec<u8>) -> Result<()> {
-    out.append(&mut target::config_folder(&mut state.context.host));
+pub(super) fn getconfdir(state: &mut State, _: &[Marked<'_>], out: &mut Marked<'_>) -> Result<()> {
+    out.push_as(&target::config_folder(&mut state.context.host), Mark::Own);
     Ok(())
 }
 
-pub(super) fn rpmversion(_: &[Vec<u8>], _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
-    out.extend_from_slice(b"4.20.1");
+pub(super) fn rpmversion(_: &[Marked<'_>], _: &mut Meter, out: &mut Marked<'_>) -> Result<()> {
+    out.push_constant(b"4.20.1");
     Ok(())
 }
 
-pub(super) fn xdg(state: &mut State, arguments: &[Vec<u8>], out: &mut Vec<u8>) -> Result<()> {
-    let (variable, below_home) = match &*sealed::unseal(&arguments[0]) {
+pub(super) fn xdg(state: &mut State, arguments: &[Marked<'_>], out: &mut Marked<'_>) -> Result<()> {
+    let (variable, below_home) = match &*arguments[0] {
         b"cache" => ("XDG_CACHE_HOME", "/.cache"),
         b"config" => ("XDG_CONFIG_HOME", "/.config"),
         b"data" => ("XDG_DATA_HOME", "/.local/share"),
@@ -70,7 +69,7 @@ pub(super) fn xdg(state: &mut State, arguments: &[Vec<u8>], out: &mut Vec<u8>) -
         Some([&home, below_home.as_bytes()].concat())
     });
     let unset = || Error::failed(format!("neither `{variable}` nor `HOME` is set"));
-    out.append(&mut folder.ok_or_else(unset)?);
+    out.push_as(&folder.ok_or_else(unset)?, Mark::Own);
     Ok(())
 }
 
@@ -102,12 +101,12 @@ pub(super) fn getncpus(
             )));
         }
     }
-    rpm.state().context.meter.step(200)?;
+    rpm.state().context.meter.charge(Cost::OPEN_FILE.times(2))?;
     out.extend_from_slice(count.to_string().as_bytes());
     Ok(())
 }
 
-pub(super) fn echo(state: &mut State, arguments: &[Vec<u8>], _: &mut Vec<u8>) -> Result<()> {
+pub(super) fn echo(state: &mut State, arguments: &[Marked<'_>], _: &mut Marked<'_>) -> Result<()> {
     state
         .context
         .host
@@ -115,27 +114,27 @@ pub(super) fn echo(state: &mut State, arguments: &[Vec<u8>], _: &mut Vec<u8>) ->
     Ok(())
 }
 
-pub(super) fn warn(state: &mut State, arguments: &[Vec<u8>], _: &mut Vec<u8>) -> Result<()> {
+pub(super) fn warn(state: &mut State, arguments: &[Marked<'_>], _: &mut Marked<'_>) -> Result<()> {
     state.warn(raised(&arguments[0]));
     Ok(())
 }
 
-pub(super) fn error(_: &mut State, arguments: &[Vec<u8>], _: &mut Vec<u8>) -> Result<()> {
+pub(super) fn error(_: &mut State, arguments: &[Marked<'_>], _: &mut Marked<'_>) -> Result<()> {
     Err(raised(&arguments[0]))
 }
 
 /// A message in a `%global` body or among a call's words still has the marks of `%{quote:}`.
 fn raised(message: &[u8]) -> Error {
-    Error::failed(lossy(&sealed::unseal(&unmarked(message))))
+    Error::failed(lossy(&unmarked(message)))
 }
 
-pub(super) fn trace(state: &mut State, _: &[Vec<u8>], _: &mut Vec<u8>) -> Result<()> {
+pub(super) fn trace(state: &mut State, _: &[Marked<'_>], _: &mut Marked<'_>) -> Result<()> {
     state.is_tracing = !state.is_tracing;
     Ok(())
 }
 
-pub(super) fn dump(state: &mut State, _: &[Vec<u8>], _: &mut Vec<u8>) -> Result<()> {
+pub(super) fn dump(state: &mut State, _: &[Marked<'_>], _: &mut Marked<'_>) -> Result<()> {
     let table = state.macros.listing();
     state.context.host.log(&table);
-    state.context.meter.step(table.len() as u64 / 4)
+    state.context.meter.charge_bytes(table.len(), Pace::PARSE)
 }

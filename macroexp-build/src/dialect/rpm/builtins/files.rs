@@ -2,14 +2,19 @@
 
 use super::super::expand::Expand;
 use super::super::state::State;
-use crate::runtime::{Result, Text};
-use crate::text::{path, sealed};
+use crate::runtime::{Cost, Result, Text};
+use crate::text::marked::Marked;
+use crate::text::path;
 
-pub(super) fn exists(state: &mut State, arguments: &[Vec<u8>], out: &mut Vec<u8>) -> Result<()> {
-    state.context.meter.step(40)?;
+pub(super) fn exists(
+    state: &mut State,
+    arguments: &[Marked<'_>],
+    out: &mut Marked<'_>,
+) -> Result<()> {
+    state.context.meter.charge(Cost::SYSTEM_CALL)?;
     let file = path::from_bytes(&arguments[0]);
     let is_there = state.context.host.metadata(&file).is_ok();
-    out.push(b'0' + u8::from(is_there));
+    out.push_number(u8::from(is_there));
     Ok(())
 }
 
@@ -42,12 +47,5 @@ pub(super) fn patch(rpm: &mut dyn Expand, arguments: &[Vec<u8>], out: &mut Vec<u
 }
 
 fn numbered(rpm: &mut dyn Expand, stem: &[u8], number: &[u8], out: &mut Vec<u8>) -> Result<()> {
-    // A value joins the name only if it is a number: anything else could hold a macro.
-    let clear = sealed::unseal(number);
-    let number = if clear.iter().all(u8::is_ascii_digit) {
-        &clear
-    } else {
-        number
-    };
     rpm.expand_into(&Text::made(&[stem, number].concat()), out)
 }

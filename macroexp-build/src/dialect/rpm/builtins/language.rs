@@ -10,9 +10,10 @@ use super::super::state::{Destination, State};
 use super::super::syntax::definition::{Extent, Flags, Kind};
 use super::super::syntax::scan::is_line_end;
 use super::super::syntax::words::{QUOTE, quoted};
-use crate::runtime::{Error, Form, Result, Text, Value};
+use crate::runtime::{Error, Result, Text};
 use crate::text::bytes::find_byte;
-use crate::text::{path, sealed};
+use crate::text::marked::Marked;
+use crate::text::path;
 
 pub(super) fn bare_define(rpm: &mut dyn Expand, rest: &Text<'_>, _: &mut Vec<u8>) -> Result<usize> {
     let (flags, rest) = Flags::read(rest)?;
@@ -70,11 +71,15 @@ pub(super) fn bare_lua(rpm: &mut dyn Expand, rest: &Text<'_>, out: &mut Vec<u8>)
     }
 }
 
-pub(super) fn undefine(state: &mut State, arguments: &[Vec<u8>], _: &mut Vec<u8>) -> Result<()> {
-    state.macros.pop(&sealed::unseal(&arguments[0]))
+pub(super) fn undefine(
+    state: &mut State,
+    arguments: &[Marked<'_>],
+    _: &mut Marked<'_>,
+) -> Result<()> {
+    state.macros.pop(&arguments[0])
 }
 
-pub(super) fn load(state: &mut State, arguments: &[Vec<u8>], _: &mut Vec<u8>) -> Result<()> {
+pub(super) fn load(state: &mut State, arguments: &[Marked<'_>], _: &mut Marked<'_>) -> Result<()> {
     let source = state.find_file(&path::from_bytes(&arguments[0]))?;
     define::load(state, &source)
 }
@@ -83,8 +88,7 @@ pub(super) fn expand(rpm: &mut dyn Expand, arguments: &[Vec<u8>], out: &mut Vec<
     rpm.expand_into(&Text::made(&arguments[0]), out)
 }
 
-/// It only copies, so its values can stay sealed.
-pub(super) fn span(_: &mut State, arguments: &[Vec<u8>], out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn span(_: &mut dyn Expand, arguments: &[Vec<u8>], out: &mut Vec<u8>) -> Result<()> {
     out.extend_from_slice(&arguments[0]);
     Ok(())
 }
@@ -94,50 +98,29 @@ pub(super) fn expr(rpm: &mut dyn Expand, arguments: &[Vec<u8>], out: &mut Vec<u8
     Ok(())
 }
 
-pub(super) fn macrobody(state: &mut State, arguments: &[Vec<u8>], out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn macrobody(
+    rpm: &mut dyn Expand,
+    arguments: &[Vec<u8>],
+    out: &mut Vec<u8>,
+) -> Result<()> {
     let name = &arguments[0];
+    let state = rpm.state();
     match state.look_up(name)? {
         Some(Meaning::Macro(definition)) => out.extend_from_slice(&definition.body),
-        Some(Meaning::Builtin(_)) => out.extend_from_slice(b"<builtin>"),
+        Some(Meaning::Builtin(_) | Meaning::Function(_)) => out.extend_from_slice(b"<builtin>"),
         Some(Meaning::Literal(text)) => out.extend_from_slice(&text),
-        Some(Meaning::Value(value)) => value.write_sealed(name, b" ", out),
+        Some(Meaning::Value(value)) => state.context.insert(name, &value, out)?,
         None if name.is_empty() => {}
         None => return Err(state.undefined(name)),
     }
     Ok(())
 }
 
-pub(super) fn quote(state: &mut State, arguments: &[Vec<u8>], out: &mut Vec<u8>) -> Result<()> {
-    out.append(&mut if state.keeps_quotes() {
+pub(super) fn quote(rpm: &mut dyn Expand, arguments: &[Vec<u8>], out: &mut Vec<u8>) -> Result<()> {
+    out.append(&mut if rpm.state().keeps_quotes() {
         quoted(arguments)
     } else {
         arguments.join(&b' ')
     });
     Ok(())
-}
-
-/// `%{as_json:NAME}` and its kin.
-pub(super) fn write_form(
-    rpm: &mut dyn Expand,
-    form: Form,
-    argument: &[u8],
-    out: &mut Vec<u8>,
-) -> Result<()> {
-    let name = sealed::unseal(argument);
-    let name = name.trim_ascii();
-    let state = rpm.state();
-    if let Some(value) = state.value_named(name)? {
-        return state.context.write_form(form, &value, b" ", out);
-    }
-    let text = match state.look_up(name)? {
-        Some(Meaning::Literal(text)) => text,
-        Some(_) => {
-            let reference = [b"%{", name, b"}"].concat();
-            rpm.expanded(&Text::made(&reference), Destination::Text)?
-        }
-        None if state.context.settings.lenient => Vec::new(),
-        None => return Err(form.undefined(argument, state.nearest(name), &state.context)),
-    };
-    let value = Value::text(sealed::unseal(&text));
-    rpm.state().context.write_form(form, &value, b" ", out)
 }

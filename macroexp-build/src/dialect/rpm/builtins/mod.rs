@@ -1,49 +1,35 @@
 //! The table of builtins, and running one.
 
+mod data;
 mod environment;
 mod files;
 mod language;
 mod paths;
 mod strings;
 
+pub(super) use self::data::sorted_operand;
 use super::expand::Expand;
 use super::state::State;
 use super::state::macros::{BuiltinId, Macros};
-use super::syntax::words::Words;
-use crate::runtime::{Error, Form, Meter, Result, Text};
-use crate::text::sealed;
+use crate::runtime::{self, ANY, Cost, Error, Form, Meter, Pace, Result, Standing, Text};
+use crate::text::marked::{Coding, Marked, code};
 
-pub(super) const STEPS_PER_CALL: u64 = 4;
+pub(super) type Builtin = runtime::Builtin<Run>;
 
-pub(super) struct Builtin {
-    pub(super) name: &'static str,
-    pub(super) takes: Takes,
-    pub(super) run: Run,
-}
-
-#[derive(Clone, Copy)]
-pub(super) enum Takes {
-    Nothing,
-    /// At least one argument.
-    Some,
-    Any,
-}
-
-/// Expanded arguments.
-type Arguments = [Vec<u8>];
+/// Expanded arguments, with their codes.
+type Coded = [Vec<u8>];
 
 type Bare = fn(&mut dyn Expand, &Text<'_>, &mut Vec<u8>) -> Result<usize>;
 type Braced = fn(&mut dyn Expand, &Text<'_>, &mut Vec<u8>) -> Result<()>;
-type TextFunction = fn(&Arguments, &mut Meter, &mut Vec<u8>) -> Result<()>;
 
 #[derive(Clone, Copy)]
 pub(super) enum Run {
-    /// A function of its arguments' text. Values reach it in the clear, and its result is sealed.
-    Text(TextFunction),
+    /// A function of its arguments alone.
+    Text(fn(&[Marked<'_>], &mut Meter, &mut Marked<'_>) -> Result<()>),
     /// Reads or changes the state, and expands nothing.
-    State(fn(&mut State, &Arguments, &mut Vec<u8>) -> Result<()>),
-    /// Expands further text.
-    Words(fn(&mut dyn Expand, &Arguments, &mut Vec<u8>) -> Result<()>),
+    State(fn(&mut State, &[Marked<'_>], &mut Marked<'_>) -> Result<()>),
+    /// Expands further text, in which the codes keep values from being macros.
+    Expand(fn(&mut dyn Expand, &Coded, &mut Vec<u8>) -> Result<()>),
     /// Reads its own text, unexpanded. `bare` gets all that follows, and says where it stopped.
     Syntax {
         bare: Bare,
@@ -52,177 +38,184 @@ pub(super) enum Run {
     Form(Form),
 }
 
-const fn row(name: &'static str, takes: Takes, run: Run) -> Builtin {
-    Builtin { name, takes, run }
+const fn row(name: &'static str, fewest: usize, most: usize, run: Run) -> Builtin {
+    Builtin::new(name, fewest, most, run)
 }
 
 const fn syntax(bare: Bare, braced: Braced) -> Run {
     Run::Syntax { bare, braced }
 }
 
+/// One of ours that reads its own text. It is unreserved, and so is never bare.
+const fn for_data(name: &'static str, most: usize, braced: Braced) -> Builtin {
+    row(name, 1, most, syntax(|_, rest, _| Ok(rest.start), braced)).standing(Standing::Unreserved)
+}
+
+const fn form(form: Form) -> Builtin {
+    row(form.name(), 1, 1, Run::Form(form)).standing(form.standing())
+}
+
 #[rustfmt::skip]
-const TABLE: &[Builtin] = &[
-    row("P", Takes::Some, Run::Words(files::patch)),
-    row("S", Takes::Some, Run::Words(files::source)),
-    row("basename", Takes::Some, Run::Text(paths::basename)),
-    row("define", Takes::Some, syntax(language::bare_define, language::braced_define)),
-    row("dirname", Takes::Some, Run::Text(paths::dirname)),
-    row("dnl", Takes::Some, syntax(language::bare_dnl, |_, _, _| Ok(()))),
-    row("dump", Takes::Nothing, Run::State(environment::dump)),
-    row("echo", Takes::Some, Run::State(environment::echo)),
-    row("error", Takes::Some, Run::State(environment::error)),
-    row("exists", Takes::Some, Run::State(files::exists)),
-    row("expand", Takes::Some, Run::Words(language::expand)),
-    row("expr", Takes::Some, Run::Words(language::expr)),
-    row("getconfdir", Takes::Nothing, Run::State(environment::getconfdir)),
-    row("getenv", Takes::Some, Run::State(environment::getenv)),
-    row("getncpus", Takes::Any, Run::Words(environment::getncpus)),
-    row("global", Takes::Some, syntax(language::bare_global, language::braced_global)),
-    row("gsub", Takes::Some, Run::Text(strings::gsub)),
-    row("len", Takes::Some, Run::Text(strings::len)),
-    row("load", Takes::Some, Run::State(language::load)),
-    row("lower", Takes::Some, Run::Text(strings::lower)),
-    row("lua", Takes::Some, syntax(language::bare_lua, |rpm, code, out| rpm.run_lua(code, out))),
-    row("macrobody", Takes::Some, Run::State(language::macrobody)),
-    row("quote", Takes::Some, Run::State(language::quote)),
-    row("rep", Takes::Some, Run::Text(strings::rep)),
-    row("reverse", Takes::Some, Run::Text(strings::reverse)),
-    row("rpmversion", Takes::Nothing, Run::Text(environment::rpmversion)),
-    row("shescape", Takes::Some, Run::Text(strings::shescape)),
-    row("shrink", Takes::Some, Run::Text(strings::shrink)),
-    row("sub", Takes::Some, Run::Text(strings::sub)),
-    row("suffix", Takes::Some, Run::Text(paths::suffix)),
-    row("trace", Takes::Nothing, Run::State(environment::trace)),
-    row("u2p", Takes::Some, Run::Text(paths::url2path)),
-    row("uncompress", Takes::Some, Run::Words(files::uncompress)),
-    row("undefine", Takes::Some, Run::State(language::undefine)),
-    row("upper", Takes::Some, Run::Text(strings::upper)),
-    row("url2path", Takes::Some, Run::Text(paths::url2path)),
-    row("verbose", Takes::Any, syntax(environment::bare_verbose, environment::braced_verbose)),
-    row("warn", Takes::Some, Run::State(environment::warn)),
+pub(super) static TABLE: &[Builtin] = &[
+    row("P", 1, 1, Run::Expand(files::patch)),
+    row("S", 1, 1, Run::Expand(files::source)),
+    row("basename", 1, 1, Run::Text(paths::basename)),
+    row("define", 1, ANY, syntax(language::bare_define, language::braced_define)),
+    row("dirname", 1, 1, Run::Text(paths::dirname)),
+    row("dnl", 1, ANY, syntax(language::bare_dnl, |_, _, _| Ok(()))),
+    row("dump", 0, 0, Run::State(environment::dump)),
+    row("echo", 1, 1, Run::State(environment::echo)),
+    row("error", 1, 1, Run::State(environment::error)),
+    row("exists", 1, 1, Run::State(files::exists)),
+    row("expand", 1, 1, Run::Expand(language::expand)),
+    row("expr", 1, 1, Run::Expand(language::expr)),
+    row("getconfdir", 0, 0, Run::State(environment::getconfdir)),
+    row("getenv", 1, 1, Run::State(environment::getenv)),
+    row("getncpus", 0, 1, Run::Expand(environment::getncpus)),
+    row("global", 1, ANY, syntax(language::bare_global, language::braced_global)),
+    row("gsub", 1, 4, Run::Text(strings::gsub)),
+    row("len", 1, 1, Run::Text(strings::len)),
+    row("load", 1, 1, Run::State(language::load)),
+    row("lower", 1, 1, Run::Text(strings::lower)),
+    row("lua", 1, ANY, syntax(language::bare_lua, |rpm, code, out| rpm.run_lua(code, out))),
+    row("macrobody", 1, 1, Run::Expand(language::macrobody)),
+    row("quote", 1, ANY, Run::Expand(language::quote)),
+    row("rep", 1, 3, Run::Text(strings::rep)),
+    row("reverse", 1, 1, Run::Text(strings::reverse)),
+    row("rpmversion", 0, 0, Run::Text(environment::rpmversion)),
+    row("shescape", 1, ANY, Run::Text(strings::shescape)),
+    row("shrink", 1, 1, Run::Text(strings::shrink)),
+    row("sub", 1, 3, Run::Text(strings::sub)),
+    row("suffix", 1, 1, Run::Text(paths::suffix)),
+    row("trace", 0, 0, Run::State(environment::trace)),
+    row("u2p", 1, 1, Run::Text(paths::url2path)),
+    row("uncompress", 1, 1, Run::Expand(files::uncompress)),
+    row("undefine", 1, 1, Run::State(language::undefine)),
+    row("upper", 1, 1, Run::Text(strings::upper)),
+    row("url2path", 1, 1, Run::Text(paths::url2path)),
+    row("verbose", 0, ANY, syntax(environment::bare_verbose, environment::braced_verbose)),
+    row("warn", 1, 1, Run::State(environment::warn)),
+
+    row("span", 1, 1, Run::Expand(language::span)).standing(Standing::Newer),
+    row("xdg", 1, 1, Run::State(environment::xdg)).standing(Standing::Newer),
+
+    for_data("count", 1, data::count),
+    for_data("indent", 2, data::indent),
+    for_data("join", 2, data::join),
+    for_data("sep", 1, data::sep),
+    for_data("sorted", 2, data::sorted),
+
+    form(Form::C), form(Form::Is), form(Form::Json), form(Form::Rust), form(Form::Shell),
+    form(Form::Toml), form(Form::Xml), form(Form::Yaml), form(Form::Sql), form(Form::Hex),
+    form(Form::Snake), form(Form::UpperSnake), form(Form::Pascal), form(Form::Camel), form(Form::Kebab),
 ];
 
-/// What macroexp adds, outside `compat`.
-const FORMS: &[Builtin] = &[
-    row("as_c", Takes::Some, Run::Form(Form::C)),
-    row("as_is", Takes::Some, Run::Form(Form::Is)),
-    row("as_json", Takes::Some, Run::Form(Form::Json)),
-    row("as_rust", Takes::Some, Run::Form(Form::Rust)),
-    row("as_shell", Takes::Some, Run::Form(Form::Shell)),
-    row("as_toml", Takes::Some, Run::Form(Form::Toml)),
-    row("as_xml", Takes::Some, Run::Form(Form::Xml)),
-    row("as_yaml", Takes::Some, Run::Form(Form::Yaml)),
-];
-
-/// Builtins that reserve no name, since templates may have a use of their own for it. One acts only
-/// in braces and with an argument, where its name means nothing else, and no test can see it.
-const UNRESERVED: &[Builtin] = &[
-    row("span", Takes::Some, Run::State(language::span)),
-    row("xdg", Takes::Some, Run::State(environment::xdg)),
-];
-
-/// A table of macros that holds the builtins alone.
+/// A table of macros that holds the reserved builtins alone.
 pub(super) fn reserved(compat: bool) -> Macros {
     let mut macros = Macros::default();
-    for index in 0..TABLE.len() + if compat { 0 } else { FORMS.len() } {
-        let id = BuiltinId(index);
-        macros.add_builtin(Builtin::of(id).name, id);
+    for (index, builtin) in TABLE.iter().enumerate() {
+        if builtin.standing.is_reserved() && builtin.standing.is_present(compat) {
+            macros.add_builtin(builtin.name, BuiltinId(index));
+        }
     }
     macros
 }
 
-impl Builtin {
-    pub(super) fn of(BuiltinId(index): BuiltinId) -> &'static Self {
-        if index < TABLE.len() {
-            &TABLE[index]
-        } else {
-            &FORMS[index - TABLE.len()]
-        }
-    }
-
-    pub(super) fn unreserved(name: &[u8]) -> Option<&'static Self> {
-        UNRESERVED.iter().find(|it| it.name.as_bytes() == name)
-    }
-
-    /// Whether Lua's `macros` gives it as a function, and not as its result.
-    #[cfg(feature = "lua")]
-    pub(super) fn is_parametric(&self) -> bool {
-        !matches!(
-            (self.takes, self.run),
-            (Takes::Nothing, _) | (Takes::Any, Run::Syntax { .. })
-        )
-    }
-
-    /// Appends its result for arguments that are ready.
-    pub(super) fn call(
-        &self,
-        rpm: &mut dyn Expand,
-        words: &Arguments,
-        out: &mut Vec<u8>,
-    ) -> Result<()> {
-        let before = out.len();
-        match (self.takes, words) {
-            (Takes::Nothing, [_, ..]) => {
-                return Err(Error::failed(format!("`%{}` takes no argument", self.name)));
-            }
-            (Takes::Some, []) => return self.write_value_of_its_name(rpm.state(), out),
-            _ => {}
-        }
-        match self.run {
-            Run::Syntax { bare, .. } if words.is_empty() => {
-                bare(rpm, &Text::made(b""), out)?;
-            }
-            Run::Syntax { braced, .. } => braced(rpm, &Text::made(&words.join(&b' ')), out)?,
-            Run::Words(run) => run(rpm, words, out)?,
-            Run::State(run) => run(rpm.state(), words, out)?,
-            Run::Form(form) => language::write_form(rpm, form, &words[0], out)?,
-            Run::Text(run) => in_the_clear(run, words, &mut rpm.state().context.meter, out)?,
-        }
-        let state = rpm.state();
-        state.context.meter.step(STEPS_PER_CALL)?;
-        state.count_copy(out.len() - before, out)
-    }
-
-    /// Data may well have a key such as `suffix`, which a builtin would otherwise hide.
-    fn write_value_of_its_name(&self, state: &mut State, out: &mut Vec<u8>) -> Result<()> {
-        let name = self.name;
-        let Some(value) = state.context.value(name.as_bytes())? else {
-            return Err(Error::failed(format!("`%{name}` needs an argument"))
-                .help(format!("write `%%{name}` for the text itself")));
-        };
-        value.write_sealed(name.as_bytes(), b" ", out);
-        Ok(())
-    }
+pub(super) fn of(BuiltinId(index): BuiltinId) -> &'static Builtin {
+    &TABLE[index]
 }
 
-/// Runs a function of text with its values unsealed, and seals the result if there were any.
-fn in_the_clear(
-    run: TextFunction,
-    words: &Arguments,
-    meter: &mut Meter,
+/// The builtins that act only in braces and with an argument.
+pub(super) fn unreserved(compat: bool) -> impl Iterator<Item = &'static Builtin> {
+    let is_wanted =
+        move |it: &&Builtin| !it.standing.is_reserved() && it.standing.is_present(compat);
+    TABLE.iter().filter(is_wanted)
+}
+
+/// Whether text might hold a `%` before this builtin's name by chance.
+pub(super) fn is_common_word(name: &[u8]) -> bool {
+    const UNMISTAKABLE: &str = "define dnl getconfdir getenv getncpus global macrobody rpmversion \
+                                shescape u2p undefine url2path";
+    !name.starts_with(b"as_") && !UNMISTAKABLE.split(' ').any(|it| it.as_bytes() == name)
+}
+
+/// Whether Lua's `macros` gives it as a function, and not as its result.
+#[cfg(feature = "lua")]
+pub(super) fn is_parametric(builtin: &Builtin) -> bool {
+    builtin.most > 0 && !matches!((builtin.fewest, builtin.run), (0, Run::Syntax { .. }))
+}
+
+/// Appends the result of `builtin` for arguments that are ready.
+pub(super) fn call(
+    builtin: &Builtin,
+    rpm: &mut dyn Expand,
+    words: &Coded,
     out: &mut Vec<u8>,
 ) -> Result<()> {
-    let Some(seal) = words.iter().find_map(|word| sealed::seal_of(word)) else {
-        return run(words, meter, out);
+    let before = out.len();
+    match words {
+        [] if builtin.fewest > 0 => return write_value_named(builtin.name, rpm.state(), out),
+        [_, ..] if builtin.most == 0 => {
+            return Err(Error::failed(format!(
+                "`%{}` takes no argument",
+                builtin.name
+            )));
+        }
+        _ => {}
+    }
+    match builtin.run {
+        Run::Syntax { bare, .. } if words.is_empty() => {
+            bare(rpm, &Text::made(b""), out)?;
+        }
+        Run::Syntax { braced, .. } => braced(rpm, &Text::made(&words.join(&b' ')), out)?,
+        Run::Expand(run) => run(rpm, words, out)?,
+        Run::Form(form) => data::form(rpm, form, &words[0], out)?,
+        Run::State(run) => marked(words, out, &mut |words, result| {
+            run(rpm.state(), words, result)
+        })?,
+        Run::Text(run) => {
+            let meter = &mut rpm.state().context.meter;
+            marked(words, out, &mut |words, result| run(words, meter, result))?;
+            // What is made of an empty value still counts as an argument.
+            if out.len() == before && words.iter().any(|word| code::next(word, 0).is_some()) {
+                out.extend_from_slice(code::EMPTY);
+            }
+        }
+    }
+    let meter = &mut rpm.state().context.meter;
+    meter.charge(Cost::CALL)?;
+    meter.charge_bytes(out.len() - before, Pace::COPY)?;
+    meter.check_size(out.len())
+}
+
+/// Data may well have a key such as `suffix`, which a builtin would otherwise hide.
+fn write_value_named(name: &str, state: &mut State, out: &mut Vec<u8>) -> Result<()> {
+    let Some(value) = state.context.value(name.as_bytes())? else {
+        return Err(Error::failed(format!("`%{name}` needs an argument"))
+            .help(format!("write `%%{name}` for the text itself")));
     };
-    let words: Words = words.iter().map(|it| sealed::unseal(it).into()).collect();
-    let mut result = Vec::new();
-    run(&words, meter, &mut result)?;
-    meter.step(result.len() as u64 / 8)?;
-    seal.write(&result, out);
+    state.context.insert(name.as_bytes(), &value, out)
+}
+
+type OnMarked<'a> = dyn FnMut(&[Marked<'_>], &mut Marked<'_>) -> Result<()> + 'a;
+
+/// Has `run` work on the arguments in the clear, and appends its result with its codes.
+fn marked(words: &Coded, out: &mut Vec<u8>, run: &mut OnMarked<'_>) -> Result<()> {
+    let mut result = Marked::default();
+    match words {
+        [only] => run(&[Marked::decode(only)], &mut result)?,
+        _ => {
+            let words: Vec<_> = words.iter().map(|word| Marked::decode(word)).collect();
+            run(&words, &mut result)?
+        }
+    }
+    result.encode(Coding::Punctuation, out);
     Ok(())
 }
 
 #[cfg(test)]
-mod tests {
-    #[test]
-    fn the_docs_list_every_builtin() {
-        let names: Vec<_> = super::TABLE
-            .iter()
-            .chain(super::FORMS)
-            .chain(super::UNRESERVED)
-            .map(|builtin| builtin.name)
-            .collect();
-        crate::dialect::assert_documented("rpm.md", "Builtins", &names);
-    }
+#[test]
+fn every_builtin_is_documented() {
+    let names: Vec<_> = TABLE.iter().map(|builtin| builtin.name).collect();
+    crate::dialect::assert_documented("rpm.md", "Builtins", &names);
 }

@@ -2,6 +2,7 @@
 
 use crate::runtime::{Meter, Result};
 use crate::text::bytes::find_byte;
+use crate::text::marked::Marked;
 
 /// `path` without its trailing slashes.
 fn trimmed(mut path: &[u8]) -> &[u8] {
@@ -18,39 +19,52 @@ fn after_last(text: &[u8], byte: u8) -> usize {
         .map_or(0, |at| at + 1)
 }
 
-pub(super) fn basename(arguments: &[Vec<u8>], _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
-    out.extend_from_slice(match trimmed(&arguments[0]) {
-        _ if arguments[0].is_empty() => b".",
-        [] => b"/",
-        path => &path[after_last(path, b'/')..],
-    });
-    Ok(())
-}
-
-pub(super) fn dirname(arguments: &[Vec<u8>], _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
-    let path = trimmed(&arguments[0]);
-    out.extend_from_slice(match trimmed(&path[..after_last(path, b'/')]) {
-        [] if arguments[0].starts_with(b"/") => b"/",
-        [] => b".",
-        folder => folder,
-    });
-    Ok(())
-}
-
-pub(super) fn suffix(arguments: &[Vec<u8>], _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
-    if let start @ 1.. = after_last(&arguments[0], b'.') {
-        out.extend_from_slice(&arguments[0][start..]);
+pub(super) fn basename(
+    arguments: &[Marked<'_>],
+    _: &mut Meter,
+    out: &mut Marked<'_>,
+) -> Result<()> {
+    let whole = &arguments[0];
+    match trimmed(whole) {
+        _ if whole.is_empty() => out.push_constant(b"."),
+        [] => out.push(&whole.slice(..1)),
+        path => out.push(&whole.slice(after_last(path, b'/')..path.len())),
     }
     Ok(())
 }
 
-pub(super) fn url2path(arguments: &[Vec<u8>], _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn dirname(arguments: &[Marked<'_>], _: &mut Meter, out: &mut Marked<'_>) -> Result<()> {
+    let whole = &arguments[0];
+    let path = trimmed(whole);
+    match trimmed(&path[..after_last(path, b'/')]) {
+        [] if whole.starts_with(b"/") => out.push(&whole.slice(..1)),
+        [] => out.push_constant(b"."),
+        folder => out.push(&whole.part(folder)),
+    }
+    Ok(())
+}
+
+pub(super) fn suffix(arguments: &[Marked<'_>], _: &mut Meter, out: &mut Marked<'_>) -> Result<()> {
+    if let start @ 1.. = after_last(&arguments[0], b'.') {
+        out.push(&arguments[0].slice(start..));
+    }
+    Ok(())
+}
+
+pub(super) fn url2path(
+    arguments: &[Marked<'_>],
+    _: &mut Meter,
+    out: &mut Marked<'_>,
+) -> Result<()> {
     let mut path = &arguments[0][..];
     for scheme in ["file://", "ftp://", "hkp://", "http://", "https://"] {
         if path.starts_with(scheme.as_bytes()) {
             path = &path[find_byte(path, scheme.len(), b'/')..];
         }
     }
-    out.extend_from_slice(if let b"" | b"-" = path { b"/" } else { path });
+    match path {
+        b"" | b"-" => out.push_constant(b"/"),
+        _ => out.push(&arguments[0].part(path)),
+    }
     Ok(())
 }

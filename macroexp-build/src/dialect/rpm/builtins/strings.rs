@@ -1,53 +1,74 @@
 //! Builtins for text. Most are Lua's string function of the same name.
 
 use super::super::pattern::Matcher;
-use crate::runtime::{Error, Meter, Result};
-use crate::text::bytes::{lossy, shown, words};
+use crate::runtime::{Error, Meter, Pace, Result};
+use crate::text::bytes::{is_space, lossy, shown, skip};
+use crate::text::marked::{Mark, Marked};
+use crate::text::quote;
 
-pub(super) fn len(arguments: &[Vec<u8>], _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
-    out.extend_from_slice(arguments[0].len().to_string().as_bytes());
+pub(super) fn len(arguments: &[Marked<'_>], _: &mut Meter, out: &mut Marked<'_>) -> Result<()> {
+    out.push_number(arguments[0].len());
     Ok(())
 }
 
-pub(super) fn lower(arguments: &[Vec<u8>], _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
-    out.append(&mut arguments[0].to_ascii_lowercase());
+pub(super) fn lower(arguments: &[Marked<'_>], _: &mut Meter, out: &mut Marked<'_>) -> Result<()> {
+    out.push_changed(&arguments[0], <[u8]>::to_ascii_lowercase);
     Ok(())
 }
 
-pub(super) fn upper(arguments: &[Vec<u8>], _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
-    out.append(&mut arguments[0].to_ascii_uppercase());
+pub(super) fn upper(arguments: &[Marked<'_>], _: &mut Meter, out: &mut Marked<'_>) -> Result<()> {
+    out.push_changed(&arguments[0], <[u8]>::to_ascii_uppercase);
     Ok(())
 }
 
-pub(super) fn reverse(arguments: &[Vec<u8>], _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
-    let start = out.len();
-    out.extend_from_slice(&arguments[0]);
-    out[start..].reverse();
+pub(super) fn reverse(arguments: &[Marked<'_>], _: &mut Meter, out: &mut Marked<'_>) -> Result<()> {
+    out.push(&arguments[0].reversed());
     Ok(())
 }
 
-pub(super) fn shrink(arguments: &[Vec<u8>], meter: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
-    meter.step(arguments[0].len() as u64 / 8)?;
-    out.append(&mut words(&arguments[0]).join(&b' '));
-    Ok(())
-}
-
-pub(super) fn shescape(arguments: &[Vec<u8>], _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
-    for argument in arguments {
-        out.push(b'\'');
-        for &byte in argument {
-            match byte {
-                b'\'' => out.extend_from_slice(br"'\''"),
-                _ => out.push(byte),
-            }
+pub(super) fn shrink(
+    arguments: &[Marked<'_>],
+    meter: &mut Meter,
+    out: &mut Marked<'_>,
+) -> Result<()> {
+    let text = &arguments[0];
+    meter.charge_bytes(text.len(), Pace::SCAN)?;
+    let mut start = skip(text, 0, is_space);
+    while start < text.len() {
+        let end = skip(text, start, |byte| !is_space(byte));
+        out.push(&text.slice(start..end));
+        start = skip(text, end, is_space);
+        if start < text.len() {
+            // The template's own blank still parts words, also beside a value's.
+            let is_own = (end..start).any(|at| text.mark(at) == Mark::Own);
+            out.push_as(b" ", if is_own { Mark::Own } else { text.mark(end) });
         }
-        out.extend_from_slice(b"' ");
     }
-    out.pop();
     Ok(())
 }
 
-pub(super) fn sub(arguments: &[Vec<u8>], _: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn shescape(
+    arguments: &[Marked<'_>],
+    _: &mut Meter,
+    out: &mut Marked<'_>,
+) -> Result<()> {
+    for (index, argument) in arguments.iter().enumerate() {
+        if index > 0 {
+            out.push_constant(b" ");
+        }
+        let mut word = Vec::new();
+        quote::shell(argument, &mut word);
+        let mark = if argument.has_data() {
+            Mark::ShellWord
+        } else {
+            Mark::Own
+        };
+        out.push_as(&word, mark);
+    }
+    Ok(())
+}
+
+pub(super) fn sub(arguments: &[Marked<'_>], _: &mut Meter, out: &mut Marked<'_>) -> Result<()> {
     let [text, first, rest @ ..] = arguments else {
         return Err(usage("sub TEXT FIRST [LAST]"));
     };
@@ -62,27 +83,33 @@ pub(super) fn sub(arguments: &[Vec<u8>], _: &mut Meter, out: &mut Vec<u8>) -> Re
     let first = from_start(integer(first)?).max(1);
     let last = from_start(rest.first().map_or(Ok(-1), |last| integer(last))?).min(length);
     if first <= last {
-        out.extend_from_slice(&text[first as usize - 1..last as usize]);
+        out.push(&text.slice(first as usize - 1..last as usize));
     }
     Ok(())
 }
 
-pub(super) fn rep(arguments: &[Vec<u8>], meter: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn rep(arguments: &[Marked<'_>], meter: &mut Meter, out: &mut Marked<'_>) -> Result<()> {
     let [text, count, rest @ ..] = arguments else {
         return Err(usage("rep TEXT COUNT [SEPARATOR]"));
     };
     let count = usize::try_from(integer(count)?.max(0)).unwrap_or(usize::MAX);
-    let separator = rest.first().map_or(&[][..], Vec::as_slice);
-    let unit = [text, separator].concat();
+    let mut unit = text.clone();
+    if let Some(separator) = rest.first() {
+        unit.push(separator);
+    }
     if count > 0 && !unit.is_empty() {
         meter.check_size(unit.len().saturating_mul(count))?;
-        out.append(&mut unit.repeat(count));
-        out.truncate(out.len() - separator.len());
+        out.push(&unit.repeated(count - 1));
+        out.push(text);
     }
     Ok(())
 }
 
-pub(super) fn gsub(arguments: &[Vec<u8>], meter: &mut Meter, out: &mut Vec<u8>) -> Result<()> {
+pub(super) fn gsub(
+    arguments: &[Marked<'_>],
+    meter: &mut Meter,
+    out: &mut Marked<'_>,
+) -> Result<()> {
     let [text, pattern, replacement, rest @ ..] = arguments else {
         return Err(usage("gsub TEXT PATTERN REPLACEMENT [MOST]"));
     };
@@ -92,12 +119,12 @@ pub(super) fn gsub(arguments: &[Vec<u8>], meter: &mut Meter, out: &mut Vec<u8>) 
     while most > 0
         && let Some(found) = matcher.next_match()?
     {
-        out.extend_from_slice(&text[done..found.start]);
-        matcher.replace(&found, replacement, out)?;
+        out.push(&text.slice(done..found.start));
+        matcher.replace(text, &found, replacement, out)?;
         done = found.end;
         most -= 1;
     }
-    out.extend_from_slice(&text[done..]);
+    out.push(&text.slice(done..));
     Ok(())
 }
 

@@ -1,8 +1,10 @@
 //! What a service gives Lua.
 
 use super::super::syntax::words::Words;
+use crate::runtime::{Cost, Meter, Pace, Result};
 
-pub(super) const STEPS_PER_SERVICE: u64 = 30;
+/// Crossing from Lua and back.
+pub(super) const SERVICE: Cost = Cost::steps(30);
 
 pub(super) enum Answer {
     Nil,
@@ -13,12 +15,12 @@ pub(super) enum Answer {
 }
 
 impl Answer {
-    /// The work of making it, and of handing it to Lua.
-    pub(super) fn steps(&self) -> u64 {
+    /// Charges for making it, and for handing it to Lua.
+    pub(super) fn charge(&self, meter: &mut Meter) -> Result<()> {
         match self {
-            Self::Text(text) => text.len() as u64 / 32,
-            Self::List(items) => STEPS_PER_SERVICE * items.len() as u64,
-            _ => 0,
+            Self::Text(text) => meter.charge_bytes(text.len(), Pace::COPY),
+            Self::List(items) => meter.charge(SERVICE.times(items.len())),
+            _ => Ok(()),
         }
     }
 }

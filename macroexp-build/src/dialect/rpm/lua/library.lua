@@ -22,7 +22,7 @@ macros = setmetatable({}, {
   __index = function(_, name)
     local is_defined, is_parametric = ask("isdefined", name)
     if not is_defined then return nil end
-    if not is_parametric then return ask("expand", "%{" .. name .. "}") end
+    if not is_parametric then return ask("reference", name) end
     return function(arguments)
       if type(arguments) ~= "table" then arguments = ask("words", text(arguments, name)) end
       return ask("call", name, texts(arguments, name))

@@ -4,26 +4,29 @@
 //! call `host`, which each `Session` points at the expansion in progress, and `services` answers.
 
 mod answer;
+mod provenance;
 mod services;
 mod session;
 mod steps;
 mod system;
 
-use std::cell::Cell;
+use std::cell::{Cell, RefCell};
 use std::rc::Rc;
 
 use mlua::{Function, IntoLua, Lua, LuaString, MultiValue, Table};
 
-use self::session::{Seen, Session};
+use self::provenance::Provenance;
+use self::session::Session;
 use self::steps::Fuel;
 use super::expand::Expand;
 use super::state::target;
 use super::term::Term;
-use crate::runtime::{Context, Error, ErrorKind, Meter, Result, Text};
+use crate::runtime::{Context, Cost, Error, ErrorKind, Meter, Pace, Result, Text};
 use crate::text::bytes::{is_blank, lossy};
-use crate::text::sealed;
+use crate::text::marked::clear;
 
-const STEPS_PER_RUN: u64 = 100;
+/// Compiling a chunk, and calling it.
+const RUN: Cost = Cost::steps(100);
 /// Lua's own libraries take this much, beyond what `max_size` allows a script.
 const BASE_MEMORY: usize = 4 << 20;
 
@@ -53,9 +56,7 @@ pub(super) struct Machine {
     entries: Table,
     fuel: Fuel,
     chunks: Cell<usize>,
-    /// Whether Lua has read a value with a `%`. It could print that later, so from then on nothing
-    /// that it prints is a directive.
-    has_read_percent: Cell<bool>,
+    provenance: RefCell<Provenance>,
 }
 
 /// How an entry point of `library.lua` ended.
@@ -89,7 +90,7 @@ impl Machine {
     fn new(context: &mut Context) -> mlua::Result<Self> {
         let lua = Lua::new();
         let fuel = Fuel(Rc::new(Cell::new(u64::MAX)));
-        let is_metered = context.meter.fuel < u64::MAX / 2;
+        let is_metered = !context.meter.is_unlimited();
         let counters = is_metered.then(|| fuel.counters(&lua, &context.meter));
         let rpm_folder = lua.create_string(target::config_folder(&mut context.host))?;
         let sandbox: Table = lua
@@ -110,7 +111,7 @@ impl Machine {
             entries,
             fuel,
             chunks: Cell::new(0),
-            has_read_percent: Cell::new(false),
+            provenance: RefCell::default(),
         })
     }
 
@@ -132,9 +133,9 @@ impl Machine {
                     operands.push(session.reveal(operand)?)?;
                 }
             }
+            let script = self.provenance.borrow_mut().note_script(code.as_bytes());
             Ok(vec![
-                // A value in the code stays sealed, and so can be no more than a string's content.
-                mlua::Value::String(lua.create_string(code.as_bytes())?),
+                mlua::Value::String(lua.create_string(script)?),
                 chunk.name.as_str().into_lua(lua)?,
                 options.into_lua(lua)?,
                 operands.into_lua(lua)?,
@@ -155,7 +156,7 @@ impl Machine {
                 let mut text = Vec::new();
                 term.write(&mut text);
                 arguments.push(match term {
-                    Term::Integer(number) => mlua::Value::Integer((*number).into()),
+                    Term::Integer(number) => mlua::Value::Integer(*number),
                     _ => session.reveal(&text)?,
                 });
             }
@@ -172,41 +173,33 @@ impl Machine {
         arguments: Arguments<'_>,
     ) -> Result<Vec<u8>> {
         let meter = &mut rpm.state().context.meter;
-        meter.step(STEPS_PER_RUN)?;
-        self.fuel.0.set(meter.fuel);
+        meter.charge(RUN)?;
+        self.fuel.0.set(meter.remaining());
         let mut session = Session {
             rpm,
             lua: &self.lua,
             fuel: &self.fuel,
             home: chunk.and_then(|chunk| Some(&*chunk.code.origin?.source)),
-            seen: Seen::default(),
+            provenance: &self.provenance,
+            failure: None,
         };
         let (ending, text) = match self.converse(&mut session, entry, arguments) {
             Ok((number, text)) => (Ending::numbered(number), text.as_bytes().to_vec()),
             Err(mlua::Error::MemoryError(_)) => (Ending::OutOfMemory, Vec::new()),
             Err(cause) => (Ending::Failed, cause.to_string().into()),
         };
-        let seen = session.seen;
-        (self.has_read_percent).set(self.has_read_percent.get() || seen.has_percent);
-        let state = rpm.state();
-        let meter = &mut state.context.meter;
-        meter.fuel = self.fuel.0.get();
-        if meter.fuel == 0 {
+        let meter = &mut session.rpm.state().context.meter;
+        meter.settle(self.fuel.0.get());
+        if meter.remaining() == 0 {
             return Err(meter.out_of_steps());
         }
         let Ending::Done = ending else {
-            let message = lossy(&sealed::unseal(&text)).into_owned();
-            return Err(failure(ending, &message, seen.failure, chunk, meter));
+            let message = lossy(&clear(&text)).into_owned();
+            return Err(failure(ending, &message, session.failure, chunk, meter));
         };
-        meter.step(text.len() as u64 / 16)?;
-        if let Some(seal) = seen.seal.filter(|_| !text.is_empty()) {
-            let mut result = Vec::new();
-            seal.write(&sealed::unseal(&text), &mut result);
-            return Ok(result);
-        }
-        if !self.has_read_percent.get() {
-            state.produced.search(&text);
-        }
+        meter.charge_bytes(text.len(), Pace::SCAN)?;
+        let text = session.coded(&text)?;
+        rpm.state().produced.search(&text);
         Ok(text)
     }
 

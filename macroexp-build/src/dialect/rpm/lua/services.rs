@@ -3,7 +3,7 @@
 use base64::Engine as _;
 use base64::engine::general_purpose::STANDARD as BASE64;
 
-use super::super::builtins::Builtin;
+use super::super::builtins;
 use super::super::define;
 use super::super::expand::Expand;
 use super::super::state::macros::Meaning;
@@ -14,7 +14,16 @@ use super::answer::Answer;
 use super::system;
 use crate::runtime::{Result, Source, Text};
 use crate::text::bytes::lossy;
+use crate::text::marked::Marked;
 use crate::text::path;
+
+/// Whether the text that `service` takes goes on into the expansion, and so needs its marks.
+pub(super) fn takes_marks(service: &str) -> bool {
+    matches!(
+        service,
+        "expand" | "words" | "call" | "define" | "assign" | "shell"
+    )
+}
 
 /// `home` is the file in which the running code is written.
 pub(super) fn answer(
@@ -26,6 +35,10 @@ pub(super) fn answer(
     let state = rpm.state();
     let answer = match (service, words) {
         ("expand", [text]) => Answer::Text(rpm.expanded(&Text::made(text), Destination::Text)?),
+        ("reference", [name]) => {
+            let reference = [b"%{", &name[..], b"}"].concat();
+            Answer::Text(rpm.expanded(&Text::made(&reference), Destination::Text)?)
+        }
         ("words", [text]) => Answer::List(rpm.arguments_from(&Text::made(text))?),
         ("call", [name, words @ ..]) => Answer::Text(rpm.call_by_name(name, words)?),
         ("define", [text]) => return define::globally(state, &Text::made(text)).map(|_| vec![]),
@@ -36,6 +49,12 @@ pub(super) fn answer(
         ("load", [file]) => {
             let source = state.context.read_source(&path::from_bytes(file));
             Answer::Bool(source.and_then(|it| define::load(state, &it)).is_ok())
+        }
+        ("shell", [_, script]) => {
+            if let Some(warning) = state.context.check_command(&Marked::decode(script)) {
+                state.warn(warning);
+            }
+            return system::answer(state, service, words);
         }
         ("isdefined", [name]) => return is_defined(state, name),
         ("search", [file]) => Answer::List(search_path(state, home, file)),
@@ -52,7 +71,8 @@ fn is_defined(state: &mut State, name: &[u8]) -> Result<Vec<Answer>> {
     let meaning = state.look_up(name)?;
     let is_parametric = match &meaning {
         Some(Meaning::Macro(definition)) => definition.options.is_some(),
-        Some(Meaning::Builtin(id)) => Builtin::of(*id).is_parametric(),
+        Some(Meaning::Builtin(id)) => builtins::is_parametric(builtins::of(*id)),
+        Some(Meaning::Function(_)) => true,
         _ => false,
     };
     Ok(vec![

@@ -66,11 +66,11 @@ impl Fuel {
             let text = text.as_bytes();
             let pattern = pattern.as_bytes();
             let mut meter = meter.clone();
-            meter.fuel = fuel.0.get();
+            meter.settle(fuel.0.get());
             let rest = text.get(skipped as usize..).unwrap_or_default();
             let mut matcher = Matcher::new(rest, &pattern, &mut meter);
             while matches!(matcher.next_match(), Ok(Some(_))) && finds_all {}
-            fuel.burn(fuel.0.get() - meter.fuel)
+            fuel.burn(fuel.0.get() - meter.remaining())
         };
         counters.set("search", lua.create_function(search)?)?;
         Ok(counters)

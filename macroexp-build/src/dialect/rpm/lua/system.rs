@@ -8,11 +8,10 @@ use std::path::PathBuf;
 use std::process::Command;
 use std::time::UNIX_EPOCH;
 
-use super::super::expand::STEPS_TO_SPAWN;
 use super::super::state::{State, target};
 use super::super::syntax::directive::TargetPart;
 use super::answer::Answer;
-use crate::runtime::{Context, Error, ErrorKind, Result};
+use crate::runtime::{Context, Cost, Error, ErrorKind, Result};
 use crate::text::bytes::lossy;
 use crate::text::path;
 
@@ -90,7 +89,7 @@ pub(super) fn answer(state: &mut State, service: &str, words: &[Vec<u8>]) -> Res
 
 /// The exit code and the output.
 fn run(mut command: Command, context: &mut Context) -> Result<Vec<Answer>> {
-    context.meter.step(STEPS_TO_SPAWN)?;
+    context.meter.charge(Cost::START_PROCESS)?;
     let (code, output) = match context.host.output_of(&mut command) {
         Ok((status, output)) => (status.code().unwrap_or(128), output),
         // As a shell reports a program that it cannot start.
@@ -136,7 +135,7 @@ fn uname(state: &mut State, letter: &[u8]) -> Result<Option<Vec<u8>>> {
         return Ok(Some(text));
     }
     let mut command = context.host.command(&what, OsStr::new("uname"))?;
-    context.meter.step(STEPS_TO_SPAWN)?;
+    context.meter.charge(Cost::START_PROCESS)?;
     let (_, output) = context.host.output_of(command.arg(option))?;
     Ok(Some(output.trim_ascii_end().to_vec()))
 }

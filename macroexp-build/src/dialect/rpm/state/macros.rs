@@ -3,7 +3,7 @@
 use std::rc::Rc;
 
 use super::super::syntax::definition::{Macro, is_name};
-use crate::runtime::{Error, NameId, NameMap, Result, Value};
+use crate::runtime::{Error, Function, NameId, NameMap, Result, Value};
 use crate::text::bytes::{lossy, shown};
 use crate::text::sort::sort_by;
 
@@ -14,7 +14,9 @@ pub(crate) enum Meaning {
     Builtin(BuiltinId),
     /// An automatic macro, whose text is not expanded.
     Literal(Vec<u8>),
-    Value(Rc<Value>),
+    Value(Value),
+    /// One of the user's, in Rust.
+    Function(Function),
 }
 
 /// A builtin's number, which only the table of builtins can interpret.
@@ -33,6 +35,8 @@ impl Scope {
 pub(crate) struct Binding {
     meaning: Meaning,
     scope: Scope,
+    /// How many definitions were made before this one.
+    number: u64,
 }
 
 impl Binding {
@@ -54,6 +58,8 @@ pub(crate) struct Macros {
     names: Rc<NameMap<Stack>>,
     /// For each scope from the first call's on, the names whose top definition may be its own.
     locals: Vec<Vec<NameId>>,
+    /// How many definitions have been made.
+    pub(crate) count: u64,
 }
 
 impl Macros {
@@ -67,6 +73,12 @@ impl Macros {
             Some(Stack { top: Some(top), .. }) => Some(&top.meaning),
             _ => None,
         }
+    }
+
+    /// Whether the top definition of `name` came after the first `count`.
+    pub(crate) fn is_defined_since(&self, name: &[u8], count: u64) -> bool {
+        self.count > count
+            && matches!(self.names.get(name), Some(Stack { top: Some(top), .. }) if top.number >= count)
     }
 
     /// Fails unless a template may `verb` this name.
@@ -93,15 +105,21 @@ impl Macros {
         self.names_mut().entry(name.as_bytes()).top = Some(Binding {
             meaning: Meaning::Builtin(id),
             scope: Scope::GLOBAL,
+            number: 0,
         });
     }
 
     pub(crate) fn push(&mut self, name: &[u8], definition: Rc<Macro>, scope: Scope) {
+        let binding = Binding {
+            meaning: Meaning::Macro(definition),
+            scope,
+            number: self.count,
+        };
+        self.count += 1;
         let names = self.names_mut();
         let id = names.intern(name);
         let stack = &mut names[id];
-        let meaning = Meaning::Macro(definition);
-        if let Some(covered) = stack.top.replace(Binding { meaning, scope }) {
+        if let Some(covered) = stack.top.replace(binding) {
             stack.covered.push(covered);
         }
         if scope.0 > 0 {
@@ -126,19 +144,6 @@ impl Macros {
             self.note_if_local(id);
         }
         Ok(())
-    }
-
-    /// Removes one definition of `name`, even from beneath others.
-    pub(crate) fn remove(&mut self, name: &[u8], definition: &Rc<Macro>) {
-        let names = self.names_mut();
-        let id = names.intern(name);
-        let stack = &mut names[id];
-        if stack.top.as_ref().is_some_and(|top| top.is(definition)) {
-            stack.top = stack.covered.pop();
-            self.note_if_local(id);
-        } else if let Some(index) = stack.covered.iter().rposition(|it| it.is(definition)) {
-            stack.covered.remove(index);
-        }
     }
 
     /// Has the scope of the name's top definition look at the name when it closes.

@@ -3,6 +3,7 @@
 pub(super) mod frame;
 pub(super) mod macros;
 pub(super) mod produced;
+pub(super) mod rounds;
 pub(super) mod stock;
 pub(super) mod target;
 pub(super) mod trace;
@@ -13,10 +14,12 @@ use std::rc::Rc;
 use self::frame::Frame;
 use self::macros::{Macros, Meaning};
 use self::produced::Produced;
+use self::rounds::Rounds;
 use super::syntax::directive::TargetPart;
-use crate::runtime::{Context, Error, Result, Source, Value};
+use crate::runtime::{Context, Error, Pace, Result, Source, Value};
 use crate::text::bytes::shown;
-use crate::text::{path, sealed};
+use crate::text::marked::{clear, code};
+use crate::text::path;
 
 #[derive(Clone)]
 pub(super) struct State {
@@ -24,6 +27,7 @@ pub(super) struct State {
     pub(super) macros: Macros,
     /// The parametric calls in progress, innermost last.
     pub(super) frames: Vec<Frame>,
+    pub(super) rounds: Rounds,
     pub(super) cursor: Cursor,
     pub(super) destination: Destination,
     pub(super) produced: Produced,
@@ -64,6 +68,7 @@ impl State {
         Self {
             macros,
             frames: Vec::new(),
+            rounds: Rounds::default(),
             cursor: Cursor::default(),
             destination: Destination::Document,
             produced: Produced::default(),
@@ -84,7 +89,6 @@ impl State {
         self.context.warn(self.cursor.blame(warning));
     }
 
-    #[cfg(feature = "lua")]
     pub(super) fn warn_once(&mut self, warning: Error) {
         self.context.host.warn_once(self.cursor.blame(warning));
     }
@@ -102,7 +106,7 @@ impl State {
     /// Counts the work of adding `bytes` to `out`.
     #[inline(always)]
     pub(super) fn count_copy(&mut self, bytes: usize, out: &[u8]) -> Result<()> {
-        self.context.meter.step_over(bytes)?;
+        self.context.meter.charge_bytes(bytes, Pace::COPY)?;
         self.context.meter.check_size(out.len())
     }
 
@@ -113,6 +117,11 @@ impl State {
             let text = frame.automatic(name, self.keeps_quotes());
             return Ok(text.map(Meaning::Literal));
         }
+        if !self.rounds.variables.is_empty()
+            && let meaning @ Some(_) = self.rounds.meaning(name, &self.macros)?
+        {
+            return Ok(meaning);
+        }
         match self.macros.get(name) {
             Some(meaning) => Ok(Some(meaning.clone())),
             None => self.look_up_undefined(name),
@@ -121,19 +130,19 @@ impl State {
 
     /// What `name` means when no definition hides it.
     fn look_up_undefined(&mut self, name: &[u8]) -> Result<Option<Meaning>> {
-        if let Some(value) = self.context.value(name)? {
+        if let Some(function) = self.context.values.function(name) {
+            return Ok(Some(Meaning::Function(function.clone())));
+        } else if let Some(value) = self.context.value(name)? {
             return Ok(Some(Meaning::Value(value)));
+        } else if let Some(value) = self.rounds.member_of_key(name)? {
+            return Ok(Some(Meaning::Value(value)));
+        } else if code::next(name, 0).is_some() {
+            // The name was built from a value, such as the key `serde-json`.
+            return self.look_up(&clear(name));
         }
-        if let [b'_', ..] = name {
-            return Ok(self.look_up_computed(name)?.map(Meaning::Literal));
-        }
-        // A template may build a name from a value, with `%{expand:}`.
-        match sealed::seal_of(name) {
-            Some(_) => Ok(match self.look_up(&sealed::unseal(name))? {
-                Some(Meaning::Builtin(_)) => None,
-                meaning => meaning,
-            }),
-            None => Ok(None),
+        match name {
+            [b'_', ..] => Ok(self.look_up_computed(name)?.map(Meaning::Literal)),
+            _ => Ok(None),
         }
     }
 
@@ -151,20 +160,21 @@ impl State {
         }))
     }
 
-    /// The value called `name`, or the one that a loop's variable of that name stands for.
-    pub(super) fn value_named(&mut self, name: &[u8]) -> Result<Option<Rc<Value>>> {
-        match self.macros.get(name) {
-            Some(Meaning::Macro(definition)) => Ok(definition.value.clone()),
-            _ => self.context.value(name),
-        }
+    /// The value called `name`, unless a macro hides it. A builtin does not.
+    pub(super) fn value_named(&mut self, name: &[u8]) -> Result<Option<Value>> {
+        Ok(match self.look_up(name)? {
+            Some(Meaning::Value(value)) => Some(value),
+            Some(Meaning::Builtin(_)) => self.context.value(name)?,
+            _ => None,
+        })
     }
 
     /// The error for a name that means nothing.
     pub(super) fn undefined(&self, name: &[u8]) -> Error {
-        let name = sealed::unseal(name);
+        let name = clear(name);
         let error = self.context.undefined(&name, self.nearest(&name));
         error.or_help(format!(
-            "write `%{{?{name}}}` if it is optional, or `%%{{{name}}}` for the text itself",
+            "write `%%{{{name}}}` for the text itself, or `%{{?{name}}}` if it may be left out",
             name = shown(&name)
         ))
     }
@@ -175,6 +185,8 @@ impl State {
         for (candidate, _) in self.macros.active() {
             nearest.consider(candidate);
         }
+        self.rounds
+            .visit_names(&mut |candidate| nearest.consider(candidate));
         nearest.found()
     }
 

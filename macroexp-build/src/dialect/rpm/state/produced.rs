@@ -2,7 +2,7 @@
 //!
 //! rpm expands a line whole, and then looks for directives in the result. To search every result
 //! would be slow, so expansion says when a keyword has passed, and only then does the template's
-//! reader look. A value is sealed, so no keyword is ever found in one.
+//! reader look. A value's `%` is a code, so no keyword is ever found in one.
 
 use std::mem;
 

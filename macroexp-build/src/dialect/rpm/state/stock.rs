@@ -6,6 +6,8 @@ use super::super::syntax::definition::{Kind, Macro};
 use super::macros::{Macros, Scope};
 use crate::runtime::Values;
 
+const NIL: (&str, &str) = ("nil", "%{!?nil}");
+
 /// The autoconf analogues.
 const FOLDERS: [(&str, &str); 14] = [
     ("_prefix", "/usr"),
@@ -45,10 +47,16 @@ const CONDITIONS: [(&str, &str); 8] = [
     ("bcond_without", "%{bcond %1 1}"),
 ];
 
+/// Whether `definition` is the one that `name` had from the start.
+pub(crate) fn is_stock(name: &[u8], definition: &Macro) -> bool {
+    let mut all = FOLDERS.iter().chain(&CONDITIONS).chain([&NIL]);
+    all.any(|(own, body)| own.as_bytes() == name && body.as_bytes() == definition.body)
+}
+
 /// Defines those that no value replaces.
 pub(crate) fn define(macros: &mut Macros, values: &Values) {
     let mut add = |name: &str, is_parametric, body: &str| {
-        if values.given.get(name.as_bytes()).is_none() {
+        if !values.is_given(name.as_bytes()) && values.function(name.as_bytes()).is_none() {
             let mut definition = Macro::new(body.into(), Kind::Plain);
             if is_parametric {
                 definition.name = name.into();
@@ -57,7 +65,7 @@ pub(crate) fn define(macros: &mut Macros, values: &Values) {
             macros.push(name.as_bytes(), Rc::new(definition), Scope::GLOBAL);
         }
     };
-    add("nil", false, "%{!?nil}");
+    add(NIL.0, false, NIL.1);
     for &(name, body) in &FOLDERS {
         add(name, false, body);
     }

@@ -66,6 +66,6 @@ fn translate<'a>(cargo_name: &'a str, byte_order: &str) -> &'a str {
 
 fn value_or(name: &str, fallback: &str, context: &mut Context) -> Result<Vec<u8>> {
     let value = context.value(name.as_bytes())?;
-    let text = value.as_deref().and_then(|value| value.scalar());
+    let text = value.as_ref().and_then(|value| value.scalar());
     Ok(text.unwrap_or(fallback.as_bytes()).to_vec())
 }

@@ -1,9 +1,9 @@
 //! The lines that `%trace` prints, in rpm's layout.
 
-use crate::runtime::{Context, Text};
+use crate::runtime::{Context, Cost, Text};
 use crate::text::bytes::shown;
 
-const STEPS_TO_TRACE: u64 = 10;
+const TRACE_LINE: Cost = Cost::steps(10);
 const LONGEST_REST: usize = 100;
 
 /// Shows the macro from `start` to `end` of `text`, and what follows it on its line.
@@ -28,5 +28,5 @@ fn print(direction: char, text: &str, depth: usize, context: &mut Context) {
     let indent = 2 * depth + 1;
     let line = format!("{depth:3}{direction}{:indent$}{text}\n", "");
     context.host.log(line.as_bytes());
-    context.meter.fuel = context.meter.fuel.saturating_sub(STEPS_TO_TRACE);
+    context.meter.charge_quietly(TRACE_LINE);
 }

@@ -1,10 +1,9 @@
 //! A macro, and the `name(options) body` that defines one.
 
 use std::cell::OnceCell;
-use std::rc::Rc;
 
 use super::scan::{OpenBrackets, Outline, end_of_word, is_line_end};
-use crate::runtime::{Error, Fidelity, Origin, Result, Text, Value};
+use crate::runtime::{Error, Fidelity, Origin, Result, Text};
 use crate::text::bytes::{is_blank, is_space, shown};
 
 pub(crate) struct Macro {
@@ -15,8 +14,6 @@ pub(crate) struct Macro {
     pub(crate) body: Vec<u8>,
     pub(crate) kind: Kind,
     pub(crate) origin: Option<Origin>,
-    /// What a loop's variable stands for, which is also in `body`, sealed.
-    pub(crate) value: Option<Rc<Value>>,
     /// Made when the macro is first expanded.
     pub(crate) outline: OnceCell<Outline>,
 }
@@ -43,7 +40,6 @@ impl Macro {
             body,
             kind,
             origin: None,
-            value: None,
             outline: OnceCell::new(),
         }
     }

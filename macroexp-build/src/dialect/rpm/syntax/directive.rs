@@ -3,7 +3,7 @@
 use std::mem;
 
 use crate::runtime::{Error, Result, Text};
-use crate::text::bytes::{is_blank, is_space, is_word, shown};
+use crate::text::bytes::{find, is_blank, is_space, is_word, shown};
 
 #[derive(Clone, Copy)]
 pub(crate) enum Keyword {
@@ -106,9 +106,11 @@ impl<'a> Directive<'a> {
         }
         let first = text.part(head.end, end).skip(head.end, is_space);
         let argument = text.part(first, first + text.bytes[first..end].trim_ascii_end().len());
-        // `%for example` is prose.
-        if matches!(keyword, Keyword::For) && LoopHead::read(&argument).is_none() {
-            return None;
+        // `%for example` is prose, and so is `%for one, put in salt` with no `%endfor`.
+        if let Keyword::For = keyword
+            && LoopHead::read(&argument)?.variables.len() > 1
+        {
+            find(&text.bytes[..text.end], end, b"%endfor")?;
         }
         Some(Self {
             keyword,
@@ -139,22 +141,40 @@ impl<'a> Directive<'a> {
     }
 }
 
-/// `NAME in LIST`
+/// `NAME in LIST`, or several names with commas between them.
 pub(crate) struct LoopHead<'a> {
-    pub(crate) variable: &'a [u8],
+    pub(crate) variables: Vec<&'a [u8]>,
     pub(crate) list: Text<'a>,
 }
 
 impl<'a> LoopHead<'a> {
     pub(crate) fn read(argument: &Text<'a>) -> Option<Self> {
-        let name_end = argument.skip(argument.start, is_word);
-        let keyword = argument.skip(name_end, is_blank);
-        let after = argument.skip(keyword, |byte| !is_space(byte));
-        (&argument.bytes[keyword..after] == b"in").then(|| Self {
-            variable: &argument.bytes[argument.start..name_end],
+        let mut variables = Vec::new();
+        let mut at = argument.start;
+        loop {
+            let end = argument.skip(at, is_word);
+            variables.push(&argument.bytes[at..end]);
+            at = argument.skip(end, is_blank);
+            if argument.at(at) != b',' {
+                break;
+            }
+            at = argument.skip(at + 1, is_blank);
+        }
+        let after = argument.skip(at, |byte| !is_space(byte));
+        (&argument.bytes[at..after] == b"in").then(|| Self {
+            variables,
             list: argument.part(argument.skip(after, is_space), argument.end),
         })
     }
+}
+
+/// The offset of the next line, if `word` is all that stands on the line from `start` on.
+pub(crate) fn line_of_word(text: &Text<'_>, start: usize, word: &[u8]) -> Option<usize> {
+    if !text.bytes[start..text.end].starts_with(word) {
+        return None;
+    }
+    let end = text.skip(start + word.len(), |byte| is_blank(byte) || byte == b'\r');
+    (end == text.end || text.bytes[end] == b'\n').then(|| text.end.min(end + 1))
 }
 
 /// Where the line of `at` starts, if only blanks stand between. A text's start is a line's.

@@ -106,6 +106,34 @@ impl Text<'_> {
         })
     }
 
+    /// The reference at `start`, if its name is built from others, as that of `%{%{env}_port}` is.
+    pub(crate) fn computed_reference(&self, start: usize) -> Result<Option<Reference>> {
+        if self.at(start) != b'%' || self.at(start + 1) != b'{' {
+            return Ok(None);
+        }
+        let mut reference = self.reference(start)?;
+        let mut at = reference.name_start;
+        let mut is_computed = false;
+        while at < reference.end - 1 && !matches!(self.bytes[at], b' ' | b':') {
+            // Apache's `%{%Y-%m-%d}t` is text.
+            is_computed |= self.bytes[at] == b'%'
+                && (self.at(at + 1) == b'{' || IS_WORD[self.bytes[reference.name_start] as usize]);
+            at = match self.bytes[at..] {
+                [b'%', b'{' | b'[' | b'(', ..] => {
+                    self.part(at, reference.end - 1).closer(at + 1)? + 1
+                }
+                _ => at + 1,
+            };
+        }
+        reference.name_end = at;
+        reference.tail = match self.bytes[at] {
+            b':' => Tail::Argument,
+            b' ' => Tail::Words,
+            _ => Tail::Nothing,
+        };
+        Ok(is_computed.then_some(reference))
+    }
+
     /// The references with which this text starts, up to the first `%` of another kind.
     pub(crate) fn outline(&self) -> Outline {
         const MOST_REFERENCES: usize = 64;

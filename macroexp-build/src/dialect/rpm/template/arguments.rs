@@ -4,7 +4,7 @@ use super::super::expand::Expand;
 use super::super::state::produced::{Postponed, Produced};
 use super::super::state::{Destination, State};
 use super::super::syntax::directive::join_lines;
-use crate::runtime::{Error, Result, Text};
+use crate::runtime::{Error, Pace, Result, Text};
 use crate::text::bytes::find;
 
 /// The expansion of a directive's argument, with its lines joined.
@@ -40,7 +40,7 @@ pub(super) fn check_all_present(
 
 fn check(text: &[u8], fails_if_found: bool, produced: &Produced, state: &mut State) -> Result<()> {
     for name in produced.postponed() {
-        state.context.meter.step_over(text.len())?;
+        state.context.meter.charge_bytes(text.len(), Pace::COPY)?;
         if find(text, 0, &name.spelling).is_some() == fails_if_found {
             return Err(undefined(name, state));
         }

@@ -6,7 +6,7 @@ use super::super::state::{Destination, target};
 use super::super::syntax::directive::{Condition, TargetPart};
 use crate::runtime::{Error, ErrorKind, Result, Text};
 use crate::text::bytes::{find, shown, words};
-use crate::text::sealed;
+use crate::text::marked::clear;
 
 /// `argument` is the expansion of `written`.
 pub(super) fn holds(
@@ -38,7 +38,7 @@ fn is_listed(
     list: &[u8],
 ) -> Result<bool> {
     let names = names_of(rpm, part)?;
-    let list = sealed::unseal(list);
+    let list = clear(list);
     let words = words(&list);
     if (words.iter()).any(|word| names.iter().any(|name| word.eq_ignore_ascii_case(name))) {
         return Ok(true);
@@ -63,7 +63,7 @@ fn names_of(rpm: &mut dyn Expand, part: TargetPart) -> Result<Vec<Vec<u8>>> {
     if state.macros.get(name.as_bytes()).is_some() || context.value(name.as_bytes())?.is_some() {
         let reference = format!("%{{{name}}}");
         let own = rpm.expanded(&Text::made(reference.as_bytes()), Destination::Text)?;
-        return Ok(vec![sealed::unseal(&own).into()]);
+        return Ok(vec![clear(&own).into()]);
     }
     let mut names = vec![target::rpm_name(part, context)?.into_bytes()];
     if !context.settings.compat {

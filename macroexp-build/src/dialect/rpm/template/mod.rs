@@ -3,18 +3,24 @@
 mod arguments;
 mod blocks;
 mod conditions;
+mod lookalikes;
 mod loops;
 
 use std::mem;
+use std::ops::Range;
 use std::rc::Rc;
 
 use self::blocks::Blocks;
+use self::lookalikes::Lookalikes;
+use self::loops::Items;
 use super::interpreter::Interpreter;
-use super::state::macros::Scope;
 use super::state::produced::Produced;
+use super::state::rounds::{Item, Variable};
 use super::state::{Cursor, Destination};
 use super::syntax::directive::{self, Directive, Keyword, LoopHead, Vocabulary, start_of_indent};
-use crate::runtime::{Document, Fidelity, Marks, Origin, Result, Source, Text};
+use crate::runtime::{
+    Cost, Document, Error, Fidelity, Origin, Pace, Result, Source, SourceMap, Text,
+};
 use crate::text::bytes::{find_byte, is_blank};
 use crate::text::path;
 
@@ -24,12 +30,13 @@ pub(super) fn expand(rpm: &mut Interpreter, template: &Rc<Source>) -> Result<Doc
     let context = &rpm.state.context;
     let text = Vec::with_capacity(template.text.len());
     let mut reader = Reader {
-        document: Document::main(text, Marks::new(context.wants_marks)),
+        document: Document::main(text, SourceMap::new(context.wants_source_map)),
         vocabulary: if context.settings.compat {
             Vocabulary::Rpm
         } else {
             Vocabulary::WithLoops
         },
+        lookalikes: Lookalikes::new(&rpm.state),
         rpm,
     };
     reader.read_file(template)?;
@@ -40,6 +47,7 @@ struct Reader<'a> {
     rpm: &'a mut Interpreter,
     document: Document,
     vocabulary: Vocabulary,
+    lookalikes: Lookalikes,
 }
 
 /// Where a directive comes from.
@@ -65,10 +73,8 @@ impl Reader<'_> {
     }
 
     fn read_deeper(&mut self, text: &Text<'_>, source: &Rc<Source>) -> Result<()> {
-        self.rpm.descend()?;
-        let result = self.read_lines(text, source);
-        self.rpm.ascend();
-        result
+        let _level = self.rpm.depth.descend()?;
+        self.read_lines(text, source)
     }
 
     /// Reads whole lines of `source`, in which every block must close.
@@ -91,7 +97,7 @@ impl Reader<'_> {
                 && let Some(directive) = Directive::at(text, percent, self.vocabulary)
             {
                 self.copy(source, at, line);
-                self.rpm.state.context.meter.step(8)?;
+                self.rpm.state.context.meter.charge(Cost::DEFINITION)?;
                 at = match directive.keyword {
                     Keyword::For => self.repeat(&directive, text, source)?,
                     _ => {
@@ -101,12 +107,24 @@ impl Reader<'_> {
                 };
                 continue;
             }
+            if text.at(percent + 1) == b'r'
+                && let Some(line) = start_of_indent(text.bytes, percent)
+                && let Some((content, next)) = self.raw_block(text, percent)?
+            {
+                self.copy(source, at, line);
+                self.copy(source, content.start, content.end);
+                at = next;
+                continue;
+            }
             self.copy(source, at, percent);
             if percent == text.end {
                 break;
             }
+            self.lookalikes.check(text, percent, &mut self.rpm.state);
             let result_start = self.document.text.len();
-            self.document.marks.expanded(result_start, source, percent);
+            self.document
+                .source_map
+                .expanded(result_start, source, percent);
             at = self
                 .rpm
                 .expand_percent(text, percent, &mut self.document.text)?;
@@ -123,7 +141,9 @@ impl Reader<'_> {
     fn copy(&mut self, source: &Rc<Source>, start: usize, end: usize) {
         if start < end {
             let document = &mut self.document;
-            document.marks.copied(document.text.len(), source, start);
+            document
+                .source_map
+                .copied(document.text.len(), source, start);
             document.text.extend_from_slice(&source.text[start..end]);
         }
     }
@@ -169,16 +189,52 @@ impl Reader<'_> {
         text: &Text<'a>,
         mut at: usize,
     ) -> Result<Option<(usize, Directive<'a>)>> {
-        let meter = &mut self.rpm.state.context.meter;
         while at < text.end {
-            let line = at;
+            let (line, first) = (at, text.skip(at, is_blank));
             at = text.find(line, b'\n') + 1;
-            meter.step_over(at - line)?;
-            if let Some(directive) = Directive::at(text, text.skip(line, is_blank), self.vocabulary)
-            {
-                meter.step(4)?;
+            let meter = &mut self.rpm.state.context.meter;
+            meter.charge_bytes(at - line, Pace::COPY)?;
+            if let Some(directive) = Directive::at(text, first, self.vocabulary) {
+                meter.charge(Cost::CALL)?;
                 return Ok(Some((line, directive)));
+            } else if text.at(first + 1) == b'r'
+                && let Some((_, next)) = self.raw_block(text, first)?
+            {
+                at = next;
             }
+        }
+        Ok(None)
+    }
+
+    /// The lines between the `%raw` at `start` and its `%endraw`, and the offset after that. With
+    /// no `%endraw`, or with a macro or value of that name, it is no directive.
+    fn raw_block(
+        &mut self,
+        text: &Text<'_>,
+        start: usize,
+    ) -> Result<Option<(Range<usize>, usize)>> {
+        let state = &mut self.rpm.state;
+        let (Vocabulary::WithLoops, Some(first)) = (
+            self.vocabulary,
+            directive::line_of_word(text, start, b"%raw"),
+        ) else {
+            return Ok(None);
+        };
+        if state.look_up(b"raw")?.is_some() {
+            return Ok(None);
+        }
+        let mut line = first;
+        while line < text.end {
+            state.context.meter.charge(Cost::STEP)?;
+            if let Some(next) = directive::line_of_word(text, text.skip(line, is_blank), b"%endraw")
+            {
+                return Ok(Some((first..line, next)));
+            }
+            line = text.find(line, b'\n') + 1;
+        }
+        if !state.context.settings.lenient {
+            let warning = Error::syntax("`%raw` has no `%endraw`, so it stays as text");
+            state.warn_once(text.part(start, start + "%raw".len()).blame(warning));
         }
         Ok(None)
     }
@@ -223,22 +279,41 @@ impl Reader<'_> {
         body: &Text<'_>,
         source: &Rc<Source>,
     ) -> Result<()> {
-        self.rpm.state.macros.check_name("define", head.variable)?;
-        for item in loops::items(self.rpm, &head.list)? {
-            let bindings = item.bindings(head.variable);
+        if head.variables.len() > 2 {
+            return Err(Error::syntax("a loop takes one name, or two")
+                .help("write `%for ITEM in LIST`, `%for INDEX, ITEM in LIST` or `%for KEY, VALUE in TABLE`"));
+        }
+        for name in &head.variables {
+            self.rpm.state.macros.check_name("define", name)?;
+        }
+        let items = Items::read(self.rpm, &head.list)?;
+        let rounds = &mut self.rpm.state.rounds;
+        let (first, outer) = (rounds.variables.len(), rounds.is_last);
+        rounds
+            .variables
+            .extend(head.variables.iter().map(|name| Variable {
+                name: name.to_vec(),
+                item: Item::Word(Vec::new()),
+                since: 0,
+            }));
+        let count = items.count();
+        for index in 0..count {
             let state = &mut self.rpm.state;
-            state.context.meter.step(8 * bindings.len() as u64)?;
-            for (name, definition) in &bindings {
-                state
-                    .macros
-                    .push(name, Rc::clone(definition), Scope::GLOBAL);
+            state.context.meter.charge(Cost::CALL)?;
+            state.rounds.is_last = Some(index + 1 == count);
+            let variables = &mut state.rounds.variables[first..];
+            match variables {
+                [one, other] => [one.item, other.item] = items.pair(index),
+                _ => variables[0].item = items.item(index),
+            }
+            for variable in variables {
+                variable.since = state.macros.count;
             }
             self.read_deeper(body, source)?;
-            // The body may have covered them with definitions that are to last.
-            for (name, definition) in &bindings {
-                self.rpm.state.macros.remove(name, definition);
-            }
         }
+        let rounds = &mut self.rpm.state.rounds;
+        rounds.variables.truncate(first);
+        rounds.is_last = outer;
         Ok(())
     }
 
@@ -340,7 +415,7 @@ impl Reader<'_> {
             };
             let line = &text.bytes[at..next];
             let state = &mut self.rpm.state;
-            state.context.meter.step_over(line.len())?;
+            state.context.meter.charge_bytes(line.len(), Pace::COPY)?;
             if blocks.reads(directive.as_ref()) {
                 arguments::check_kept(line, produced, state)?;
             }
@@ -349,7 +424,11 @@ impl Reader<'_> {
                 None if blocks.is_skipping => {}
                 None => {
                     let document = &mut self.document;
-                    (document.marks).expanded(document.text.len(), &origin.source, origin.start);
+                    (document.source_map).expanded(
+                        document.text.len(),
+                        &origin.source,
+                        origin.start,
+                    );
                     document.text.extend_from_slice(line);
                 }
             }
