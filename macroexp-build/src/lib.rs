@@ -40,7 +40,7 @@
 //! Values are data, and are never run as macros. They come from [`Build::value`], from
 //! [`Build::data`], and in a build from Cargo and git: `CARGO_PKG_*`, `CARGO_FEATURE_*`,
 //! `CARGO_CFG_*`, `BUILD_TARGET`, `BUILD_DATE`, `GIT_COMMIT` and more. Beside `as_json` there are
-//! `as_rust`, `as_toml`, `as_yaml`, `as_c`, `as_shell`, `as_xml` and `as_is`.
+//! `as_rust`, `as_toml`, `as_shell`, `as_snake` and others.
 //!
 //! Any option can also be set in `[package.metadata.macroexp]`. A template runs no command unless
 //! [`Build::allow_shell`] lets it. The manual, in the repository's `docs` folder, has a page for
@@ -48,16 +48,19 @@
 //!
 //! # Features
 //!
-//! Every item exists with any features. Using what a missing one provides is an error that names it.
+//! Every item but `serialize` exists with any features. Using what a missing one provides is an error that names it.
 //!
 //! | feature | default | what it adds |
 //! | --- | --- | --- |
 //! | `rpm`, `m4`, `bnd`, `omake`, `autogen` | yes | that [`Dialect`] |
 //! | `configure` | yes | the dialects for `@NAME@`, CMake, Meson and autoconf; alone, it needs no other crate |
 //! | `snippets` | yes | messages that quote the template's line |
+//! | `case` | yes | `as_snake` and the other changes of case |
 //! | `toml` | yes | TOML for [`Build::data`], settings in `Cargo.toml`, and the check of `.toml` outputs |
 //! | `walkdir` | yes | [`Build::dir`] |
 //! | `json` | no | JSON for [`Build::data`], and the check of `.json` outputs |
+//! | `yaml` | no | YAML for [`Build::data`] |
+//! | `serde` | no | `Build::serialize` |
 //! | `lua` | no | RPM's `%{lua:...}`; needs a C compiler |
 //! | `metadata` | no | `CARGO_WORKSPACE_*` and `CARGO_DEP_<NAME>_VERSION` |
 //! | `cli` | no | the `macroexp` command, and every other feature |
@@ -72,20 +75,22 @@ mod engine;
 mod runtime;
 mod text;
 
-pub use build::{Build, expand, forward_values};
+pub use build::{Build, check_generated, expand, forward_values};
 pub use engine::{Dialect, Engine, Escape, Expansion, Newline, Value};
 pub use runtime::{Error, ErrorKind, Location, Reads, Warning};
 
 /// What `macroexp-derive` and the command need. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    #[cfg(feature = "cli")]
+    pub use crate::build::generate;
     pub use crate::build::{
         Tree, check_destinations, digest, find_templates, unwatchable_by_rustc, write_file,
         write_output,
     };
     pub use crate::cargo::Caller;
     #[cfg(feature = "cli")]
-    pub use crate::cargo::Selection;
+    pub use crate::cargo::{Selection, member_named};
     #[cfg(feature = "cli")]
     pub use crate::dialect::autogen::stand_in as autogen;
     #[cfg(feature = "cli")]
@@ -101,4 +106,6 @@ pub mod __private {
         Target, Task,
     };
     pub use crate::runtime::{Message, Style, Table, Value};
+    #[cfg(feature = "cli")]
+    pub use crate::text::path::names_a_folder;
 }

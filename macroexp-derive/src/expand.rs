@@ -3,7 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use macroexp_build::__private::{
-    Batch, Caller, Input, Options, Output, Requirement, Target, Task, Value, unwatchable_by_rustc,
+    Batch, Caller, Input, OPTIONS, Options, Output, Requirement, Target, Task, Value,
+    unwatchable_by_rustc,
 };
 use macroexp_build::Reads;
 use proc_macro2::{Literal, TokenStream};
@@ -147,6 +148,15 @@ fn options(call: &Call, places: &Places) -> Result<(Options, Requirement)> {
                 )
             };
             requirement = requirement_named(&option.value).ok_or_else(wrong)?;
+        } else if OPTIONS
+            .iter()
+            .any(|it| it.name == option.name && it.scope.writes_files())
+        {
+            let message = format!(
+                "the option `{}` is for `build.rs`, which writes files",
+                option.name
+            );
+            return Err(Error::new(option.span, message));
         } else {
             options
                 .set(&option.name, option.value.clone(), &|path| {

@@ -21,8 +21,10 @@
 //! | `rpm`, `m4`, `bnd`, `omake`, `autogen` | yes | that dialect |
 //! | `configure` | yes | the dialects `plain`, `cmake`, `meson` and `autoheader` |
 //! | `snippets` | yes | messages that quote the template's line |
+//! | `case` | yes | `as_snake` and the other changes of case |
 //! | `toml` | yes | TOML data files, settings in `Cargo.toml`, and the check of `.toml` outputs |
 //! | `json` | no | JSON data files, and the check of `.json` outputs |
+//! | `yaml` | no | YAML data files |
 //! | `lua` | no | RPM's `%{lua:...}`; needs a C compiler |
 //! | `metadata` | no | `CARGO_WORKSPACE_*` and `CARGO_DEP_<NAME>_VERSION` |
 #![warn(missing_docs)]

@@ -84,7 +84,7 @@ fn every_link_leads_somewhere() {
 /// A page may show a part of a manifest, and names our crates by their version.
 fn write_manifest(package: &Package, part: &str) {
     let mut manifest = part.to_owned();
-    if !part.contains("[package]") {
+    if !part.contains("[package]") && !part.contains("[workspace]") {
         manifest.insert_str(
             0,
             "[package]\nname = 'demo'\nversion = '0.1.0'\nedition = '2024'\n",

@@ -147,7 +147,7 @@ impl World {
                 "commit"
             }
             11 => {
-                self.try_git(&[&["tag", &serial][..], &["pack-refs", "--all"]][which]);
+                self.try_git([&["tag", &serial][..], &["pack-refs", "--all"]][which]);
                 "tag, or pack the references"
             }
             12 => {

@@ -35,6 +35,8 @@ fn spell(spec: &Spec) -> Spelling {
         Shape::Number(_) => same("10000"),
         Shape::Names(_) if name == "placeholder" => same("\"%{NAME}\""),
         Shape::Names(_) => same("\"name\""),
+        Shape::Paths(_) if name == "out_dir" => same("\"out\""),
+        Shape::Paths(_) if name == "data" => same("\"list.toml\""),
         Shape::Paths(_) => same("\"empty\""),
         Shape::Choice(words, _) => {
             let capital = |word: &str| word[..1].to_uppercase() + &word[1..];
@@ -44,6 +46,11 @@ fn spell(spec: &Spec) -> Spelling {
                 words[0].to_owned(),
             )
         }
+        Shape::Pairs(_) if name == "each" => (
+            "\"item\", \"list\"".into(),
+            "{ item = \"list\" }".into(),
+            "item=list".into(),
+        ),
         Shape::Pairs(_) => ("\"key\", 1".into(), "{ key = 1 }".into(), "key=1".into()),
     };
     Spelling {
@@ -58,41 +65,41 @@ fn spell(spec: &Spec) -> Spelling {
 #[test]
 fn no_front_end_lacks_an_option() {
     let spellings: Vec<_> = OPTIONS.iter().map(spell).collect();
-    let all = |part: fn(&Spelling) -> &str| spellings.iter().map(part).collect::<String>();
-    let with_files = || spellings.iter().filter(|each| each.scope != Scope::Macro);
+    let all = |scopes: &[Scope], part: fn(&Spelling) -> &str| {
+        let taken = spellings.iter().filter(|each| scopes.contains(&each.scope));
+        taken.map(part).collect::<String>()
+    };
+    let arguments = all(&[Scope::All, Scope::Macro], |each| &each.argument);
     let package = Package::with_macro(
         "options",
-        &format!(
-            "fn main() {{ print!(include_expanded!(\"a.in\"{})) }}",
-            all(|each| &each.argument)
-        ),
+        &format!("fn main() {{ print!(include_expanded!(\"a.in\"{arguments})) }}"),
     );
-    let methods: String = with_files().map(|each| &*each.method).collect();
     package.script(&format!(
-        "Build::new().file(\"a.in\"){methods}.run(); Engine::new(Dialect::Rpm){methods};"
+        "Build::new().file(\"a.in\"){}.run(); Engine::new(Dialect::Rpm){};",
+        all(&[Scope::All, Scope::Files, Scope::Build], |it| &it.method),
+        all(&[Scope::All], |it| &it.method),
     ));
-    let settings = format!(
-        "[package.metadata.macroexp]\n{}[features]",
-        all(|each| &each.setting)
-    );
+    // The call and the manifest would each multiply the outputs.
+    let settings = spellings.iter().map(|each| &*each.setting);
+    let settings: String = settings.filter(|it| !it.starts_with("each ")).collect();
     package
-        .edit_manifest("[features]", &settings)
+        .edit_manifest(
+            "[features]",
+            &format!("[package.metadata.macroexp]\n{settings}[features]"),
+        )
         .write("a.in", "%key")
+        .write("list.toml", "list = [0]")
         .write("empty", "");
     assert_eq!(package.run(), "1");
 
-    let flags = with_files().map(|each| &each.flag);
-    assert_eq!(
-        Ran::of(
-            macroexp()
-                .current_dir(package.path())
-                .args(["expand", "a.in"])
-                .args(flags)
-        )
-        .ok()
-        .stdout,
-        "1"
-    );
+    let is_flag = |each: &&Spelling| matches!(each.scope, Scope::All | Scope::Files);
+    let mut expand = macroexp();
+    expand
+        .current_dir(package.path())
+        .args(["expand", "a.in", "-o", "written"])
+        .args(spellings.iter().filter(is_flag).map(|each| &each.flag));
+    Ran::of(&mut expand).ok();
+    assert_eq!(package.files()["written"], b"1");
 }
 
 #[test]
@@ -108,8 +115,9 @@ fn the_builder_and_the_docs_have_no_option_beyond_the_table() {
         })
         .count();
     // `dialect` is the one method whose line holds a `$crate`.
+    let only_in_rust = ["typed_value", "serialize", "function"];
     let shared = OPTIONS.iter().filter(|spec| spec.scope == Scope::All);
-    assert_eq!(count + 1, shared.count());
+    assert_eq!(count + 1, shared.count() + only_in_rust.len());
 
     let page = read("docs/options.md");
     let table = page

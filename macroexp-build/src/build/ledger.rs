@@ -1,7 +1,8 @@
 //! The record of what macroexp wrote in `OUT_DIR`, which Cargo never cleans.
 //!
 //! `.macroexp/outputs` starts with [`HEADER`]. Each output then has four fields, each ended by a
-//! NUL: its path, its template's, and in hexadecimal the digests of its request and its bytes.
+//! NUL: its path, its template's, and in hexadecimal the digests of its request and its bytes. An
+//! output's path is from `OUT_DIR`, or is absolute if the option `out_dir` put it elsewhere.
 
 use std::fs;
 use std::path::{Path, PathBuf};
@@ -35,7 +36,9 @@ struct Record {
 pub(super) struct Ledger<'a> {
     root: &'a Path,
     out_dir: &'a Path,
-    /// By the output's path below `OUT_DIR`.
+    /// Where this `Build` writes: `OUT_DIR`, or the option `out_dir`.
+    destination: &'a Path,
+    /// By the output's path from `OUT_DIR`.
     records: NameMap<Record>,
     /// What was in [`CLAIMED`] when this was opened.
     earlier: NameMap<Claim>,
@@ -43,7 +46,7 @@ pub(super) struct Ledger<'a> {
 
 impl<'a> Ledger<'a> {
     /// A ledger that is missing or unreadable is empty, so that nothing is removed on its word.
-    pub(super) fn open(root: &'a Path, out_dir: &'a Path) -> Self {
+    pub(super) fn open(root: &'a Path, out_dir: &'a Path, destination: &'a Path) -> Self {
         let stored = fs::read(file_in(out_dir)).unwrap_or_default();
         let fields: Vec<&[u8]> = stored
             .strip_prefix(HEADER)
@@ -67,6 +70,7 @@ impl<'a> Ledger<'a> {
         Self {
             root,
             out_dir,
+            destination,
             records,
             earlier,
         }
@@ -90,22 +94,34 @@ impl<'a> Ledger<'a> {
             }
             _ => claimed().push((output.path.clone(), claim.clone())),
         }
-        if let Ok(below) = output.path.strip_prefix(self.out_dir) {
-            let record = Record {
-                template: to_bytes(template).to_vec(),
-                request: request.digest(),
-                digest: claim.digest.into(),
-                is_current: true,
-            };
-            *self.records.entry(to_bytes(below)) = record;
-        }
+        let name = output
+            .path
+            .strip_prefix(self.out_dir)
+            .unwrap_or(&output.path);
+        *self.records.entry(to_bytes(name)) = Record {
+            template: to_bytes(template).to_vec(),
+            request: self.digest_of(request),
+            digest: claim.digest.into(),
+            is_current: true,
+        };
         Ok(())
+    }
+
+    fn digest_of(&self, request: &Request) -> Vec<u8> {
+        let mut parts = match request {
+            Request::Dir(path) | Request::File(path) => vec![to_bytes(path)],
+            Request::FileTo(template, output) => vec![to_bytes(template), to_bytes(output)],
+        };
+        if self.destination != self.out_dir {
+            parts.extend([&[], to_bytes(self.destination)]);
+        }
+        digest(&parts.join(&0)).into()
     }
 
     /// Removes each output whose template is gone or that `requests` have stopped making, and
     /// saves the ledger. The others may be those of another `Build`.
     pub(super) fn remove_stale(self, requests: &[Request]) -> Result<()> {
-        let requests: Vec<_> = requests.iter().map(Request::digest).collect();
+        let requests: Vec<_> = requests.iter().map(|it| self.digest_of(it)).collect();
         let mut stored = HEADER.to_vec();
         for (output, record) in self.records.entries() {
             if record.is_current || !self.is_stale(output, record, &requests) {
@@ -135,12 +151,15 @@ impl<'a> Ledger<'a> {
     /// Removes an output and the folders that it leaves empty, unless it has been written over.
     fn remove(&self, output: &Path, record: &Record) -> Result<()> {
         let file = self.out_dir.join(output);
-        if path::stays_inside(output)
+        if (path::stays_inside(output) || output.is_absolute())
             && fs::read(&file).is_ok_and(|bytes| digest(&bytes).as_bytes() == record.digest)
         {
             fs::remove_file(&file).map_err(|cause| Error::io("remove", &file, &cause))?;
             for folder in file.ancestors().skip(1) {
-                if folder == self.out_dir || fs::remove_dir(folder).is_err() {
+                let is_below = |top: &Path| folder != top && folder.starts_with(top);
+                if !is_below(self.out_dir) && !is_below(self.destination)
+                    || fs::remove_dir(folder).is_err()
+                {
                     break;
                 }
             }
@@ -160,17 +179,6 @@ pub(super) fn folder_in(out_dir: &Path) -> PathBuf {
 
 fn file_in(out_dir: &Path) -> PathBuf {
     folder_in(out_dir).join("outputs")
-}
-
-impl Request {
-    fn digest(&self) -> Vec<u8> {
-        match self {
-            Self::Dir(path) | Self::File(path) => digest(to_bytes(path)).into(),
-            Self::FileTo(template, output) => {
-                digest(&[to_bytes(template), to_bytes(output)].join(&0)).into()
-            }
-        }
-    }
 }
 
 /// 64-bit FNV-1a, in hexadecimal.

@@ -4,6 +4,8 @@
     reason = "a front end's own files are not a template's"
 )]
 
+#[cfg(feature = "toml")]
+mod generate;
 mod ledger;
 mod templates;
 mod watch;
@@ -14,6 +16,10 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process;
 
+#[cfg(feature = "toml")]
+pub use self::generate::check_generated;
+#[cfg(feature = "cli")]
+pub use self::generate::generate;
 use self::ledger::Ledger;
 pub use self::ledger::digest;
 pub use self::templates::{Tree, find_templates};
@@ -22,7 +28,7 @@ use self::watch::{Activity, Watch};
 pub use self::write::{check_destinations, write_file, write_output};
 use crate::cargo::{self, Caller};
 use crate::engine::{Batch, Input, Options, Target, Task, option_methods};
-use crate::runtime::{Error, Host, Message, Reads, Settings};
+use crate::runtime::{Error, Host, Message, NameMap, Reads, Settings};
 use crate::text::bytes::lossy;
 use crate::text::path;
 
@@ -61,6 +67,12 @@ pub fn forward_values() {
     }
 }
 
+/// Fails, naming the feature `toml`, without which no manifest can be read.
+#[cfg(not(feature = "toml"))]
+pub fn check_generated() -> Result<(), Error> {
+    Err(Error::missing_feature("`check_generated`", "toml"))
+}
+
 /// Expands templates into `OUT_DIR`, from a build script.
 ///
 /// Relative paths start at the package's root. Cargo is told of every file and variable that was
@@ -79,6 +91,8 @@ pub fn forward_values() {
 #[derive(Clone, Debug, Default)]
 pub struct Build {
     requests: Vec<Request>,
+    /// How many values had been set when each request was made.
+    values_before: Vec<usize>,
     options: Options,
 }
 
@@ -99,23 +113,53 @@ impl Build {
     ///
     /// This needs the feature `walkdir`, which is on by default.
     pub fn dir(&mut self, folder: impl AsRef<Path>) -> &mut Self {
-        self.requests.push(Request::Dir(folder.as_ref().into()));
-        self
+        self.request(Request::Dir(folder.as_ref().into()))
     }
 
     /// Adds one template. Its output is directly in `OUT_DIR`, and has its name less `.in` and the
     /// dialect's suffix.
     pub fn file(&mut self, template: impl AsRef<Path>) -> &mut Self {
-        self.requests.push(Request::File(template.as_ref().into()));
-        self
+        self.request(Request::File(template.as_ref().into()))
     }
 
     /// Adds one template, whose output is at `output` below `OUT_DIR`.
     pub fn file_to(&mut self, template: impl AsRef<Path>, output: impl AsRef<Path>) -> &mut Self {
-        self.requests.push(Request::FileTo(
+        self.request(Request::FileTo(
             template.as_ref().into(),
             output.as_ref().into(),
-        ));
+        ))
+    }
+
+    fn request(&mut self, request: Request) -> &mut Self {
+        self.requests.push(request);
+        self.values_before.push(self.options.data.values.len());
+        self
+    }
+
+    /// Expands each template once for every item of the array called `list`, or every key of a
+    /// table. The item is the value `name`, and the output's name is then a template too.
+    ///
+    /// ```no_run
+    /// macroexp_build::Build::new()
+    ///     .data("services.toml")
+    ///     .each("s", "service")
+    ///     .file_to("unit.in", "units/%{s_name}.service")
+    ///     .run();
+    /// ```
+    pub fn each(&mut self, name: impl Into<String>, list: impl Into<String>) -> &mut Self {
+        self.options.each.push((name.into(), list.into()));
+        self
+    }
+
+    /// Has [`dir`](Self::dir) copy the files that are no templates, such as icons.
+    pub fn copy_other(&mut self, is_on: bool) -> &mut Self {
+        self.options.copy_other = Some(is_on);
+        self
+    }
+
+    /// Writes the outputs in `folder`, in place of `OUT_DIR`. Its other files are left alone.
+    pub fn out_dir(&mut self, folder: impl AsRef<Path>) -> &mut Self {
+        self.options.out_dir = Some(folder.as_ref().into());
         self
     }
 
@@ -141,7 +185,7 @@ impl Build {
         let root = root.unwrap_or_default();
         let mut reads = Reads::default();
         reads.files.insert(root.join("Cargo.toml"));
-        let outcome = batch.and_then(|batch| self.expand(batch, &out_dir, &mut reads));
+        let outcome = batch.and_then(|batch| self.expand(batch, &activity, &mut reads));
 
         // The script may go on after a failure, and must then run again when that is mended.
         let mut watch = Watch::new(&root, &activity);
@@ -162,48 +206,99 @@ impl Build {
     }
 
     /// Expands and writes, and adds to `reads` even if that fails.
-    fn expand(&self, mut batch: Batch, out_dir: &Path, reads: &mut Reads) -> Result<(), Error> {
+    fn expand(
+        &self,
+        mut batch: Batch,
+        activity: &Activity,
+        reads: &mut Reads,
+    ) -> Result<(), Error> {
+        let out_dir = &activity.out_dir;
+        let destination = match &batch.options.out_dir {
+            Some(folder) => path::fold(&batch.root.join(folder)),
+            None => out_dir.clone(),
+        };
+        let mut messages = Vec::from_iter(self.value_set_again().map(Message::warning));
         batch.threads = env::var("NUM_JOBS")
             .ok()
             .and_then(|jobs| jobs.parse().ok())
             .unwrap_or(1);
         let (mut tasks, mut requests) = (Vec::new(), Vec::new());
         for request in &self.requests {
-            tasks.append(&mut request.tasks(&batch.root, out_dir)?);
+            for task in request.tasks(&batch, &destination, &mut messages)? {
+                tasks.push(task.below(&destination));
+            }
             requests.resize(tasks.len(), request);
         }
         let outcome = batch.run(&tasks);
-        tell_cargo(&warnings(&outcome.messages));
+        tell_cargo(&(warnings(&messages) + &warnings(&outcome.messages)));
         reads.add(outcome.reads);
 
         let outputs = outcome.outputs?;
         check_destinations(&outputs, &tasks, &batch.root)?;
-        let mut ledger = Ledger::open(&batch.root, out_dir);
+        let mut ledger = Ledger::open(&batch.root, out_dir, &destination);
         for output in &outputs {
             ledger.claim(output, requests[output.task], tasks[output.task].template())?;
         }
         ledger.remove_stale(&self.requests)?;
         batch.in_parallel(&outputs, &|output| {
             write_output(output, &batch.root.join(tasks[output.task].template()))
-        })
+        })?;
+        // Outside `OUT_DIR`, people remove and edit files.
+        for output in outputs.iter().filter(|it| !it.path.starts_with(out_dir)) {
+            activity.backdate(&output.path, destination.parent().unwrap_or(&destination));
+            reads.files.insert(&output.path);
+        }
+        Ok(())
+    }
+
+    /// The warning for a value that was set anew for a later template, as if the earlier one had
+    /// been expanded already.
+    fn value_set_again(&self) -> Option<Error> {
+        let [_, _, ..] = self.requests[..] else {
+            return None;
+        };
+        let mut first_places = NameMap::<Option<usize>>::default();
+        let values = &self.options.data.values;
+        for (place, (name, value)) in values.iter().enumerate() {
+            let first = *first_places.entry(name.as_bytes()).get_or_insert(place);
+            let is_between = |before: &usize| (first + 1..=place).contains(before);
+            if self.values_before.iter().any(is_between)
+                && values[first].1.as_ref().ok() != value.as_ref().ok()
+            {
+                let message =
+                    format!("`{name}` is set twice, and every template gets the last value");
+                let help = "for a file with each value, use `each`, or a `Build` for each file";
+                return Some(Error::options(message).help(help));
+            }
+        }
+        None
     }
 }
 
 impl Request {
-    fn tasks(&self, root: &Path, out_dir: &Path) -> Result<Vec<Task>, Error> {
+    fn tasks(
+        &self,
+        batch: &Batch,
+        out_dir: &Path,
+        messages: &mut Vec<Message>,
+    ) -> Result<Vec<Task>, Error> {
         let (template, target) = match self {
-            Self::Dir(folder) => return Ok(find_templates(root, folder, out_dir)?.tasks),
+            Self::Dir(folder) => {
+                let mut tree = find_templates(batch, folder, out_dir)?;
+                messages.append(&mut tree.messages);
+                return Ok(tree.tasks);
+            }
             Self::File(template) => (template, Target::Folder(out_dir.into())),
             Self::FileTo(template, output) => {
                 let output = output.strip_prefix(out_dir).unwrap_or(output);
                 if !path::stays_inside(output) {
-                    return Err(Error::options(format!(
-                        "the output `{}` is not below `OUT_DIR`",
-                        output.display()
-                    ))
-                    .help(
-                        "a build script must write nowhere else; the command `macroexp expand` can",
-                    ));
+                    let is_chosen = batch.options.out_dir.is_some();
+                    let folder = if is_chosen { "out_dir" } else { "OUT_DIR" };
+                    let message =
+                        format!("the output `{}` is not below `{folder}`", output.display());
+                    return Err(
+                        Error::options(message).help("the option `out_dir` chooses the folder")
+                    );
                 }
                 (template, Target::File(out_dir.join(path::fold(output))))
             }

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use super::watch::is_cargos;
-use crate::engine::Task;
-use crate::runtime::{Error, Result};
+use crate::engine::{Batch, Task};
+use crate::runtime::{Error, Message, Result};
 
 /// Whether `folder` is a cache, a build's output or a repository's store, which hold no templates.
 pub(super) fn is_foreign(folder: &Path) -> bool {
@@ -20,20 +20,24 @@ pub struct Tree {
     pub tasks: Vec<Task>,
     /// The folders that were searched.
     pub folders: Vec<PathBuf>,
+    /// The warning, if it holds no template.
+    pub messages: Vec<Message>,
 }
 
-/// Finds every `*.in` file below `folder`, bound for the same tree in `out`.
+/// Finds every template below `folder`, bound for the same tree in `out`.
 #[cfg(feature = "walkdir")]
-pub fn find_templates(root: &Path, folder: &Path, out: &Path) -> Result<Tree> {
+pub fn find_templates(batch: &Batch, folder: &Path, out: &Path) -> Result<Tree> {
     use std::io::ErrorKind;
 
     use crate::engine::{Input, Target};
     use crate::text::path;
 
+    let root = &batch.root;
     let top = root.join(".").join(folder);
     let shown = |path: &Path| folder.join(path.strip_prefix(&top).unwrap_or(path));
-    let is_template = |path: &Path| path.extension().is_some_and(|suffix| suffix == "in");
+    let is_template = |path: &Path| batch.finds_in_folders(path);
     let own_output = path::fold(&root.join(out));
+    let copies_others = batch.copies_others() && own_output != path::fold(&top);
     let walk = walkdir::WalkDir::new(&top)
         .follow_links(true)
         .sort_by_file_name()
@@ -75,12 +79,23 @@ pub fn find_templates(root: &Path, folder: &Path, out: &Path) -> Result<Tree> {
         } else if entry.file_type().is_dir() {
             tree.folders
                 .push(shown(entry.path()).components().collect());
-        } else if is_template(entry.path()) {
+        } else {
             let below = entry.path().strip_prefix(&top).unwrap_or(entry.path());
-            let target = Target::Folder(out.join(below.parent().unwrap_or(below)));
-            let template = Input::File(folder.join(below));
-            tree.tasks.push(Task::new(template, target));
+            let input = folder.join(below);
+            if is_template(below) {
+                let target = Target::Folder(out.join(below.parent().unwrap_or(below)));
+                tree.tasks.push(Task::new(Input::File(input), target));
+            } else if copies_others && entry.file_type().is_file() && entry.file_name() != ".git" {
+                tree.tasks
+                    .push(Task::new(Input::Copy(input), Target::File(out.join(below))));
+            }
         }
+    }
+    if tree.tasks.is_empty() {
+        let warning = Error::options(format!("`{}` holds no template", folder.display()))
+            .note("a folder's templates end in `.in`, or in `.j2` with the dialect `jinja`")
+            .help("name any other template as a file of its own");
+        tree.messages.push(Message::warning(warning));
     }
     Ok(tree)
 }
@@ -93,7 +108,7 @@ fn is_lock(path: &Path) -> bool {
 
 /// Fails, naming the feature.
 #[cfg(not(feature = "walkdir"))]
-pub fn find_templates(_: &Path, folder: &Path, _: &Path) -> Result<Tree> {
+pub fn find_templates(_: &Batch, folder: &Path, _: &Path) -> Result<Tree> {
     Err(Error::missing_feature(
         &format!("expanding the folder `{}`", folder.display()),
         "walkdir",

@@ -12,15 +12,25 @@ use crate::text::path;
 /// Fails if two outputs are bound for one file, or one for a template.
 pub fn check_destinations(outputs: &[Output], tasks: &[Task], root: &Path) -> Result<()> {
     let mut makers: NameMap<Option<usize>> = NameMap::default();
-    for output in outputs {
+    for (index, output) in outputs.iter().enumerate() {
         let template = tasks[output.task].template();
-        let maker = makers.entry(path::to_bytes(&output.path));
-        match maker
-            .replace(output.task)
-            .map(|task| tasks[task].template())
-        {
-            Some(other) if other != template => return Err(clash(other, template, &output.path)),
-            _ => {}
+        let earlier = makers.entry(path::to_bytes(&output.path)).replace(index);
+        if let Some(earlier) = earlier.map(|index| &outputs[index]) {
+            let other = tasks[earlier.task].template();
+            match (&earlier.item, &output.item) {
+                (Some(first), Some(second)) if earlier.task == output.task => {
+                    let name = Path::new(output.path.file_name().unwrap_or_default()).display();
+                    let message =
+                        format!("the items {first} and {second} would both write `{name}`");
+                    return Err(Error::options(message).help(
+                        "the output's name is a template: put in it what tells the items apart",
+                    ));
+                }
+                _ if other != template || earlier.bytes != output.bytes => {
+                    return Err(clash(other, template, &output.path));
+                }
+                _ => {}
+            }
         }
         // Only an output that is named like a template is worth asking the disk about.
         let is_suspect = tasks.len() == 1 || output.path.file_name() == template.file_name();
@@ -34,7 +44,10 @@ pub fn check_destinations(outputs: &[Output], tasks: &[Task], root: &Path) -> Re
     }
     for task in tasks {
         if let Some(&Some(maker)) = makers.get(path::to_bytes(task.template())) {
-            let (maker, template) = (tasks[maker].template().display(), task.template().display());
+            let (maker, template) = (
+                tasks[outputs[maker].task].template().display(),
+                task.template().display(),
+            );
             return Err(Error::options(format!(
                 "the output of `{maker}` would replace the template `{template}`"
             )));

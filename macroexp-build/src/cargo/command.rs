@@ -4,30 +4,12 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::PathBuf;
 
 use super::config::Config;
+use super::variable_name;
 use super::{Caller, Group, Package, RUSTC_VERSION, build_script_value, rustc};
-use super::{manifest, variable_name};
 use crate::engine::Batch;
 use crate::runtime::{Error, Host, Result, Settings, Value, ValueSource};
 use crate::text::bytes::lossy;
 use crate::text::nearest::nearest;
-
-pub(super) const PACKAGE_NAMES: [&str; 15] = [
-    "CARGO_MANIFEST_DIR",
-    "CARGO_PKG_NAME",
-    "CARGO_PKG_VERSION",
-    "CARGO_PKG_VERSION_MAJOR",
-    "CARGO_PKG_VERSION_MINOR",
-    "CARGO_PKG_VERSION_PATCH",
-    "CARGO_PKG_VERSION_PRE",
-    "CARGO_PKG_AUTHORS",
-    "CARGO_PKG_DESCRIPTION",
-    "CARGO_PKG_HOMEPAGE",
-    "CARGO_PKG_REPOSITORY",
-    "CARGO_PKG_LICENSE",
-    "CARGO_PKG_LICENSE_FILE",
-    "CARGO_PKG_README",
-    "CARGO_PKG_RUST_VERSION",
-];
 
 /// The build that the command should imagine, as Cargo's flags choose it.
 #[derive(Clone, Default)]
@@ -40,30 +22,6 @@ pub struct Selection {
     pub no_default_features: bool,
     /// `--target`
     pub target: Option<String>,
-}
-
-fn package_value(name: &str, package: &cargo_metadata::Package) -> Option<String> {
-    fn or_empty(field: Option<&impl ToString>) -> String {
-        field.map(ToString::to_string).unwrap_or_default()
-    }
-    Some(match name.strip_prefix("CARGO_PKG_").unwrap_or(name) {
-        "CARGO_MANIFEST_DIR" => package.manifest_path.parent()?.to_string(),
-        "NAME" => package.name.to_string(),
-        "VERSION" => package.version.to_string(),
-        "VERSION_MAJOR" => package.version.major.to_string(),
-        "VERSION_MINOR" => package.version.minor.to_string(),
-        "VERSION_PATCH" => package.version.patch.to_string(),
-        "VERSION_PRE" => package.version.pre.to_string(),
-        "AUTHORS" => package.authors.join(":"),
-        "DESCRIPTION" => or_empty(package.description.as_ref()),
-        "HOMEPAGE" => or_empty(package.homepage.as_ref()),
-        "REPOSITORY" => or_empty(package.repository.as_ref()),
-        "LICENSE" => or_empty(package.license.as_ref()),
-        "LICENSE_FILE" => or_empty(package.license_file.as_ref()),
-        "README" => or_empty(package.readme.as_ref()),
-        "RUST_VERSION" => String::new(),
-        _ => return None,
-    })
 }
 
 impl Selection {
@@ -148,15 +106,7 @@ impl Package {
         selection: &Selection,
         host: &mut Host,
     ) -> Result<Option<Value>> {
-        if let ("CARGO_PKG_RUST_VERSION", Some(folder)) = (name, &self.folder)
-            && let Some(version) = manifest::rust_version(folder, host)?
-        {
-            return Ok(Some(version));
-        }
         let text = match (group, name) {
-            (Group::Package, _) => self
-                .metadata(host)?
-                .and_then(|package| package_value(name, package)),
             (Group::Feature, _) => self
                 .feature_names(selection, host)?
                 .iter()

@@ -5,12 +5,14 @@ use std::rc::Rc;
 
 use super::{origin, variable_name};
 use crate::engine::{Entry, Options, parse_toml, toml_entries};
-use crate::runtime::{Host, Result, Source, Value};
+use crate::runtime::{Host, Result, Source, Span, Value};
 use crate::text::bytes::{find, is_word, lossy};
 use crate::text::nearest::Nearest;
 use crate::text::{decode, path};
 
 const MANIFEST: &str = "Cargo.toml";
+/// The one key among the settings that is no option.
+const GENERATE: &str = "generate";
 
 /// `options` over the settings of the package in `folder` and of its workspace.
 pub(super) fn apply(
@@ -43,23 +45,6 @@ pub(super) fn meant_feature(wanted: &str, folder: &Path, host: &mut Host) -> Opt
     (meant != wanted && !words.any(|word| word == wanted.as_bytes())).then_some(meant)
 }
 
-/// The package's `rust-version` as it is written, which is how Cargo gives it.
-#[cfg(feature = "cli")]
-pub(super) fn rust_version(folder: &Path, host: &mut Host) -> Result<Option<Value>> {
-    let root = Path::new("");
-    let Some(package) = Manifest::read(folder, root, host)? else {
-        return Ok(None);
-    };
-    let field = |table: &Value| table.get("package")?.get("rust-version").cloned();
-    Ok(match field(&package.whole()?) {
-        Some(Value::Table(_)) => match package.workspace(folder, root, host)? {
-            Some(workspace) => workspace.whole()?.get("workspace").and_then(field),
-            None => None,
-        },
-        version => version,
-    })
-}
-
 #[derive(Clone)]
 pub(super) struct Manifest(Rc<Source>);
 
@@ -89,7 +74,17 @@ impl Manifest {
         }
     }
 
-    #[cfg(feature = "metadata")]
+    pub(super) fn folder(&self) -> &Path {
+        self.0.folder()
+    }
+
+    /// The `generate` list of this section, with the place of its key.
+    pub(super) fn generate_list(&self, section: &str) -> Result<Option<(Value, Span)>> {
+        let mut entries = self.table(&[section, "metadata", "macroexp"])?.into_iter();
+        let list = entries.find(|entry| &*entry.key == GENERATE);
+        Ok(list.map(|list| (list.value, self.0.span(list.range))))
+    }
+
     pub(super) fn whole(&self) -> Result<Value> {
         parse_toml(&self.0)
     }
@@ -97,6 +92,9 @@ impl Manifest {
     fn settings(&self, section: &str) -> Result<Options> {
         let mut options = Options::default();
         for entry in self.table(&[section, "metadata", "macroexp"])? {
+            if &*entry.key == GENERATE {
+                continue;
+            }
             let place = self.0.span(entry.range);
             options
                 .set(&entry.key, entry.value, &|path| self.0.folder().join(path))
@@ -106,7 +104,12 @@ impl Manifest {
     }
 
     /// The manifest of the workspace to which this package belongs, as Cargo finds it.
-    fn workspace(&self, folder: &Path, root: &Path, host: &mut Host) -> Result<Option<Self>> {
+    pub(super) fn workspace(
+        &self,
+        folder: &Path,
+        root: &Path,
+        host: &mut Host,
+    ) -> Result<Option<Self>> {
         let entries = self.table(&[])?;
         let section = |name: &str| {
             entries

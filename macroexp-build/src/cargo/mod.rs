@@ -4,8 +4,12 @@
 mod command;
 #[cfg(feature = "cli")]
 mod config;
+#[cfg(feature = "toml")]
+mod fields;
 mod forward;
 mod git;
+#[cfg(feature = "toml")]
+mod listing;
 #[cfg(feature = "metadata")]
 mod lock;
 mod manifest;
@@ -20,6 +24,10 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 #[cfg(feature = "cli")]
 pub use self::command::Selection;
 pub(crate) use self::forward::instruction as forwarding_instruction;
+#[cfg(feature = "cli")]
+pub use self::listing::member_named;
+#[cfg(feature = "toml")]
+pub(crate) use self::listing::{Listed, Owner};
 use crate::engine::{Batch, Options};
 use crate::runtime::{Error, Host, Result, Settings, Value, ValueSource};
 use crate::text::bytes::lossy;
@@ -45,6 +53,9 @@ pub enum Caller {
     BuildScript,
     /// `include_expanded!`, which sees the package's variables and what was forwarded.
     Macro,
+    /// A `generate` list, whose files must be the same for every target and set of features.
+    #[cfg(feature = "toml")]
+    Generate,
     /// The command, which must ask Cargo and rustc.
     #[cfg(feature = "cli")]
     Command(Box<Selection>),
@@ -108,6 +119,16 @@ impl Package {
         }
     }
 
+    /// Whether there is a manifest, and not a virtual one.
+    #[cfg(feature = "toml")]
+    fn has_package(&self) -> bool {
+        let host = &mut Host::new(&Settings::default());
+        let mut name = |folder| fields::value("CARGO_PKG_NAME", folder, host);
+        self.folder
+            .as_deref()
+            .is_some_and(|folder| !matches!(name(folder), Ok(None)))
+    }
+
     fn compute(&self, name: &str, group: Group, host: &mut Host) -> Result<Option<Value>> {
         match (group, &self.caller) {
             (Group::Clock, _) => {
@@ -129,9 +150,21 @@ impl Package {
             (Group::Workspace, _) => self.workspace_value(name, host),
             #[cfg(not(feature = "metadata"))]
             (Group::Workspace, _) => Err(Error::missing_feature(&format!("`{name}`"), "metadata")),
+            (Group::Package, Caller::BuildScript | Caller::Macro) => {
+                Ok(host.variable(name.as_bytes()).map(Value::text))
+            }
+            #[cfg(feature = "toml")]
+            (Group::Package, _) => match &self.folder {
+                Some(folder) => fields::value(name, folder, host),
+                None => Ok(None),
+            },
+            #[cfg(feature = "toml")]
+            (_, Caller::Generate) => Err(Error::options(format!(
+                "a file that is checked in cannot use `{name}`, which differs from build to build"
+            ))
+            .help("expand this template from `build.rs`")),
             #[cfg(feature = "cli")]
             (_, Caller::Command(selection)) => self.command_value(name, group, selection, host),
-            (Group::Package, _) => Ok(host.variable(name.as_bytes()).map(Value::text)),
             (_, Caller::Macro) => forward::value(name, host),
             (_, Caller::BuildScript) => Ok(build_script_value(name, host)?.map(Value::text)),
         }
@@ -170,9 +203,12 @@ impl ValueSource for Package {
 
     fn names(&self, host: &Host) -> Vec<String> {
         let mut names = variable_values(host);
-        #[cfg(feature = "cli")]
-        if let Caller::Command(_) = self.caller {
-            names = command::PACKAGE_NAMES.map(String::from).into();
+        #[cfg(feature = "toml")]
+        if !matches!(self.caller, Caller::BuildScript | Caller::Macro) {
+            names.clear();
+            if self.has_package() {
+                names.extend(fields::NAMES.map(String::from));
+            }
         }
         for (name, _) in &RENAMED {
             names.push((*name).to_owned());
@@ -197,6 +233,15 @@ impl ValueSource for Package {
             Group::Package | Group::Feature if self.folder.is_none() => {
                 Some("it belongs to a package, and no `Cargo.toml` was found")
             }
+            #[cfg(feature = "toml")]
+            Group::Package | Group::Feature if !self.has_package() => Some(match self.caller {
+                Caller::Generate => {
+                    "it belongs to a package, and this list is a virtual workspace's"
+                }
+                _ => {
+                    "it belongs to a package, and this workspace is virtual: choose one with `--package`"
+                }
+            }),
             Group::Feature => Some("a feature's value is defined only while the feature is on"),
             _ => None,
         }

@@ -64,8 +64,16 @@ impl Batch {
         !self.options.each.is_empty()
     }
 
+    /// Whether a file of this name is one of its folder's templates.
+    #[cfg(feature = "walkdir")]
+    pub(crate) fn finds_in_folders(&self, file: &std::path::Path) -> bool {
+        let dialect = self.options.own_dialect().or(self.options.fallback_dialect);
+        dialect.unwrap_or_default().finds_in_folders(file)
+    }
+
     /// Whether the files of a folder that are no templates are copied.
-    pub fn copies_others(&self) -> bool {
+    #[cfg(feature = "walkdir")]
+    pub(crate) fn copies_others(&self) -> bool {
         self.options.copy_other == Some(true)
     }
 

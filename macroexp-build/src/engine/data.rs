@@ -56,7 +56,7 @@ fn size_of(value: &Value) -> usize {
     size
 }
 
-/// A data file is decoded even under `compat`, since no original reads it, and keeps no CRLF.
+/// A data file is decoded even under `compat`, since no original reads it, and its lines end in LF.
 fn read(path: &Path, context: &mut Context) -> Result<Rc<Source>> {
     let bytes = context.host.read(path)?;
     let text = context.decode(path, bytes)?;
@@ -64,7 +64,11 @@ fn read(path: &Path, context: &mut Context) -> Result<Rc<Source>> {
         return Ok(Source::new(path, text));
     }
     let mut with_lf = Vec::with_capacity(text.len());
-    decode::to_lf(&text, &mut with_lf);
+    if text.contains(&b'\n') {
+        decode::to_lf(&text, &mut with_lf);
+    } else {
+        with_lf.extend(text.iter().map(|&it| if it == b'\r' { b'\n' } else { it }));
+    }
     Ok(Source::new(path, with_lf))
 }
 

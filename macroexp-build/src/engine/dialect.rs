@@ -236,6 +236,12 @@ impl Dialect {
         None
     }
 
+    /// Whether a folder of templates in this dialect counts `file` among them.
+    #[cfg(feature = "walkdir")]
+    pub(super) fn finds_in_folders(self, file: &Path) -> bool {
+        without_in(file).1
+    }
+
     /// The file name of the output of `template`: its own, less `.in` and this dialect's suffix.
     pub(super) fn output_name(self, template: &Path) -> PathBuf {
         match without_in(template) {

@@ -129,6 +129,13 @@ pub enum Scope {
     Macro,
 }
 
+impl Scope {
+    /// Whether the option is about the files that are written, and so not for the macro.
+    pub fn writes_files(self) -> bool {
+        matches!(self, Self::Files | Self::Build)
+    }
+}
+
 /// What an option takes, and where that goes.
 #[derive(Clone, Copy)]
 pub enum Shape {

@@ -46,6 +46,15 @@ pub(crate) fn fold(path: &Path) -> PathBuf {
     folded
 }
 
+/// Whether `path` is a folder, or is spelt as one.
+#[expect(
+    clippy::disallowed_methods,
+    reason = "it is an output's path, not an input's"
+)]
+pub fn names_a_folder(path: &Path) -> bool {
+    path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
+}
+
 /// Whether joining `path` to a folder names something below that folder.
 pub(crate) fn stays_inside(path: &Path) -> bool {
     matches!(fold(path).components().next(), Some(Component::Normal(_)))

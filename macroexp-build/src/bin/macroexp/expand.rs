@@ -4,25 +4,28 @@ use std::ffi::OsString;
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
 use std::process::ExitCode;
-use std::{env, fs, thread};
+use std::{env, thread};
 
 use clap::error::ErrorKind;
-use clap::{Arg, ArgAction, ArgMatches, Command, value_parser};
+use clap::{Arg, ArgMatches, Command, value_parser};
 use macroexp_build::__private::{
-    Batch, Input, Output, Target, Task, Tree, check_destinations, find_templates, write_output,
+    Batch, Input, Target, Task, Tree, check_destinations, find_templates, names_a_folder,
+    write_output,
 };
 use macroexp_build::Error;
 
-use crate::{console, depfile, diff, options, package};
+use crate::{check, console, depfile, options, package};
 
 const EXAMPLES: &str = "\
 Examples:
-  macroexp expand app.toml.in --value port=8080      print one template's output
-  macroexp expand templates -o generated             expand every *.in in a folder
-  macroexp expand Cargo.toml.in -o Cargo.toml --check  fail if the file is stale
-  macroexp expand --eval '%{CARGO_PKG_VERSION}'      try something out
+  macroexp expand app.toml.in --value port=8080
+  macroexp expand config.h.cmake --dialect cmake -D HAVE_ZLIB -o config.h
+  macroexp expand templates --data base.toml --data prod.yaml -o generated
+  macroexp expand unit.in --data services.toml --each s=service -o 'units/%{s_name}.service'
+  macroexp expand Cargo.toml.in -o Cargo.toml --check
+  macroexp expand --eval '%{CARGO_PKG_VERSION}'
 
-A switch takes `=false` to override the manifest. -D, -U and --load apply in the order given.
+A switch takes `=false` to override the manifest. -D, -U, --load and --prelude apply in the order given.
 Exit status: 0, 1 for a failed expansion or check, 2 for a wrong command line.";
 
 pub(crate) fn command() -> Command {
@@ -42,12 +45,7 @@ pub(crate) fn command() -> Command {
                 .value_name("PATH")
                 .help("The file or folder to write [default: standard output]"),
         )
-        .arg(
-            Arg::new("check")
-                .long("check")
-                .action(ArgAction::SetTrue)
-                .help("Write nothing; print a diff and fail if an output is stale"),
-        )
+        .arg(check::flag())
         .arg(
             Arg::new("eval")
                 .long("eval")
@@ -71,8 +69,18 @@ pub(crate) fn command() -> Command {
 pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode, Error> {
     let is_checking = matches.get_flag("check");
     let is_printing = !is_checking && !matches.contains_id("output");
-    let Tree { tasks, folders } = tasks(matches)?;
-    let batch = batch(matches, &tasks)?;
+    let (
+        batch,
+        Tree {
+            tasks,
+            folders,
+            messages,
+        },
+    ) = plan(matches)?;
+    if is_printing && batch.repeats() {
+        misuse("`--each` needs `-o`, with the item in the output's name");
+    }
+    console::relay(&messages);
     let outcome = console::run_with_progress(&batch, &tasks);
     console::relay(&outcome.messages);
 
@@ -82,7 +90,13 @@ pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode, Error> {
         .partition(|output| is_printing && output.is_main);
     check_destinations(&files, &tasks, Path::new(""))?;
     if is_checking {
-        return Ok(check(&files));
+        let remedy = match matches.contains_id("output") {
+            true => "run again without `--check`",
+            false => "run with `-o` and without `--check`",
+        };
+        return Ok(ExitCode::from(u8::from(!check::are_current(
+            &files, remedy,
+        ))));
     }
     batch.in_parallel(&files, &|output| {
         write_output(output, tasks[output.task].template())
@@ -95,7 +109,7 @@ pub(crate) fn run(matches: &ArgMatches) -> Result<ExitCode, Error> {
         .map_or(ExitCode::SUCCESS, |output| console::print(&output.bytes)))
 }
 
-fn tasks(matches: &ArgMatches) -> Result<Tree, Error> {
+fn tasks(matches: &ArgMatches, batch: &Batch) -> Result<Tree, Error> {
     let output = matches.get_one::<PathBuf>("output");
     let template = matches
         .get_one::<PathBuf>("template")
@@ -106,7 +120,7 @@ fn tasks(matches: &ArgMatches) -> Result<Tree, Error> {
         let output = output
             .or(beside)
             .unwrap_or_else(|| misuse("a folder of templates needs `-o DIR` for its outputs"));
-        return find_templates(Path::new(""), folder, output);
+        return find_templates(batch, folder, output);
     }
     let target = match (output, beside) {
         (Some(folder), _) if names_a_folder(folder) => Target::Folder(folder.clone()),
@@ -132,12 +146,8 @@ fn tasks(matches: &ArgMatches) -> Result<Tree, Error> {
     };
     Ok(Tree {
         tasks: vec![Task::new(input, target)],
-        folders: Vec::new(),
+        ..Tree::default()
     })
-}
-
-fn names_a_folder(path: &Path) -> bool {
-    path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
 }
 
 fn misuse(message: &str) -> ! {
@@ -147,62 +157,34 @@ fn misuse(message: &str) -> ! {
         .exit()
 }
 
-fn batch(matches: &ArgMatches, tasks: &[Task]) -> Result<Batch, Error> {
+fn plan(matches: &ArgMatches) -> Result<(Batch, Tree), Error> {
     let is_manifest = |path: &Path| {
         path.file_name()
             .is_some_and(|name| name.as_encoded_bytes().starts_with(b"Cargo.toml"))
     };
-    let output = matches.get_one::<PathBuf>("output");
-    let makes_a_manifest = output.is_some_and(|path| is_manifest(path))
-        || tasks.iter().any(|task| is_manifest(task.template()));
-    let mut batch = match package::batch(matches, package::folder(matches)) {
-        // A broken manifest must not stand in the way of its own repair.
-        Err(broken)
-            if makes_a_manifest
-                && broken
-                    .location()
-                    .is_some_and(|place| is_manifest(place.file())) =>
-        {
-            console::remark(&format!(
-                "warning: the present Cargo.toml is ignored: {}",
-                broken.message()
-            ));
-            package::batch(matches, None)?
+    let (mut batch, broken) = match package::batch(matches, package::folder(matches)?) {
+        Err(broken) if broken.location().is_some_and(|it| is_manifest(it.file())) => {
+            (package::batch(matches, None)?, Some(broken))
         }
-        batch => batch?,
+        batch => (batch?, None),
     };
-    if tasks.len() > 1 {
+    let tree = tasks(matches, &batch)?;
+    if let Some(broken) = broken {
+        // A broken manifest must not stand in the way of its own repair.
+        let output = matches.get_one::<PathBuf>("output").map(PathBuf::as_path);
+        let mut names = tree.tasks.iter().map(Task::template).chain(output);
+        if !names.any(is_manifest) {
+            return Err(broken);
+        }
+        let cause = broken.message();
+        console::remark(&format!(
+            "warning: the present Cargo.toml is ignored: {cause}"
+        ));
+    }
+    if tree.tasks.len() > 1 {
         let jobs = env::var("NUM_JOBS").ok().and_then(|jobs| jobs.parse().ok());
         batch.threads =
             jobs.unwrap_or_else(|| thread::available_parallelism().map_or(1, NonZero::get));
     }
-    Ok(batch)
-}
-
-fn check(outputs: &[Output]) -> ExitCode {
-    let mut status = ExitCode::SUCCESS;
-    for Output { path, bytes, .. } in outputs {
-        let stored = fs::read(path);
-        if stored.as_ref().is_ok_and(|stored| stored == bytes) {
-            continue;
-        }
-        console::print(&diff::unified(
-            path,
-            stored.as_deref().unwrap_or_default(),
-            bytes,
-        ));
-        console::remark(&match stored {
-            Ok(_) => format!(
-                "error: `{}` is stale; run again without `--check` to rewrite it",
-                path.display()
-            ),
-            Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => format!(
-                "error: `{}` is missing; run with `-o` and without `--check` to write it",
-                path.display()
-            ),
-            Err(cause) => format!("error: cannot read `{}`: {cause}", path.display()),
-        });
-        status = ExitCode::FAILURE;
-    }
-    status
+    Ok((batch, tree))
 }

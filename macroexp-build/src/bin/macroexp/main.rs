@@ -5,10 +5,11 @@
 )]
 
 mod autogen;
+mod check;
 mod console;
 mod depfile;
-mod diff;
 mod expand;
+mod generate;
 mod m4;
 mod omake;
 mod options;
@@ -22,6 +23,17 @@ use std::process::ExitCode;
 use clap::error::{ContextKind, ContextValue, ErrorKind};
 use clap::{Arg, ArgMatches, Command, value_parser};
 use clap_complete::Shell;
+
+const EXAMPLES: &str = "\
+Examples:
+  macroexp expand app.toml.in --data prod.toml            a template of %{name}, to standard output
+  macroexp expand app.1.in --placeholder '{{NAME}}' -o app.1
+  macroexp expand config.h.cmake --dialect cmake -D HAVE_ZLIB
+  macroexp expand page.html.j2 --value title=Home         a Jinja template
+  macroexp generate --check                               fail if a checked-in file is stale
+  macroexp values                                         what Cargo and git know of this package
+
+`macroexp expand --help` lists every option.";
 
 /// A command with an original tool's own flags, which it gets unparsed.
 struct StandIn {
@@ -64,10 +76,12 @@ fn command() -> Command {
         );
     Command::new("macroexp")
         .version(env!("CARGO_PKG_VERSION"))
-        .about("Expand RPM, GNU m4, bnd, omake and AutoGen templates")
+        .about("Expand templates: config files, Rust code and manifests")
+        .after_help(EXAMPLES)
         .subcommand_required(true)
         .arg_required_else_help(true)
         .subcommand(expand::command())
+        .subcommand(generate::command())
         .subcommand(package::values_command())
         .subcommands(
             STAND_INS
@@ -123,6 +137,9 @@ fn main() -> ExitCode {
     match parse(&arguments).subcommand() {
         Some(("expand", matches)) => {
             expand::run(matches).unwrap_or_else(|error| console::fail(&error))
+        }
+        Some(("generate", matches)) => {
+            generate::run(matches).unwrap_or_else(|error| console::fail(&error))
         }
         Some(("values", matches)) => {
             package::print_values(matches).unwrap_or_else(|error| console::fail(&error))

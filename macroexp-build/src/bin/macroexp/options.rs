@@ -48,6 +48,9 @@ pub(crate) fn flag(spec: &Spec) -> Arg {
         Shape::Number(_) => flag
             .value_name("N")
             .value_parser(value_parser!(u64).map(Value::number)),
+        Shape::Names(_) if spec.name == "placeholder" => {
+            flag.value_name("EXAMPLE").value_parser(text)
+        }
         Shape::Names(_) => flag.value_name("NAME").value_parser(text),
         Shape::Paths(_) if short.is_some() => flag
             .value_name("DIR")
@@ -61,7 +64,11 @@ pub(crate) fn flag(spec: &Spec) -> Arg {
             .value_name("NAME[=BODY]")
             .value_parser(OsStringValueParser::new().try_map(definition)),
         Shape::Pairs(_) => flag
-            .value_name("NAME=TEXT")
+            .value_name(if spec.name == "each" {
+                "NAME=LIST"
+            } else {
+                "NAME=TEXT"
+            })
             .value_parser(OsStringValueParser::new().try_map(pair)),
     }
 }

@@ -5,23 +5,24 @@ use std::process::ExitCode;
 
 use clap::builder::{PathBufValueParser, TypedValueParser};
 use clap::{Arg, ArgAction, ArgMatches, Command};
-use macroexp_build::__private::{Batch, Caller, OPTIONS, Selection};
+use macroexp_build::__private::{Batch, Caller, OPTIONS, Selection, member_named};
 use macroexp_build::Error;
 
 use crate::{console, options};
 
-/// Cargo's flags for choosing a package and its build.
-pub(crate) fn flags() -> [Arg; 5] {
+fn flag(name: &'static str, help: &'static str) -> Arg {
+    Arg::new(name)
+        .long(name)
+        .help(help)
+        .help_heading("Cargo's values")
+}
+
+/// Cargo's flags for choosing a package.
+pub(crate) fn choice_flags() -> [Arg; 2] {
     let manifest = PathBufValueParser::new().try_map(|path| match path.file_name() {
         Some(name) if name == "Cargo.toml" && path.is_file() => Ok(path),
         _ => Err("there is no Cargo.toml at this path"),
     });
-    let flag = |name, help| {
-        Arg::new(name)
-            .long(name)
-            .help(help)
-            .help_heading("Cargo's values")
-    };
     [
         flag(
             "manifest-path",
@@ -29,6 +30,15 @@ pub(crate) fn flags() -> [Arg; 5] {
         )
         .value_name("PATH")
         .value_parser(manifest),
+        flag("package", "A member of the workspace, by its name")
+            .short('p')
+            .value_name("NAME"),
+    ]
+}
+
+/// Cargo's flags for choosing a package and its build.
+pub(crate) fn flags() -> impl Iterator<Item = Arg> {
+    choice_flags().into_iter().chain([
         flag(
             "features",
             "Features to turn on, separated by commas or spaces",
@@ -43,7 +53,7 @@ pub(crate) fn flags() -> [Arg; 5] {
             "The target of the CARGO_CFG_* values [default: the host]",
         )
         .value_name("TRIPLE"),
-    ]
+    ])
 }
 
 pub(crate) fn selection(matches: &ArgMatches) -> Selection {
@@ -60,8 +70,17 @@ pub(crate) fn selection(matches: &ArgMatches) -> Selection {
     }
 }
 
+/// The folder of the package that the flags choose.
+pub(crate) fn folder(matches: &ArgMatches) -> Result<Option<PathBuf>, Error> {
+    let folder = manifest_folder(matches);
+    match matches.get_one::<String>("package") {
+        Some(name) => member_named(name, &folder.unwrap_or_default()).map(Some),
+        None => Ok(folder),
+    }
+}
+
 /// The folder of the manifest that was named, or else of the nearest one.
-pub(crate) fn folder(matches: &ArgMatches) -> Option<PathBuf> {
+fn manifest_folder(matches: &ArgMatches) -> Option<PathBuf> {
     if let Some(manifest) = matches.get_one::<PathBuf>("manifest-path") {
         return manifest.parent().map(Path::to_owned);
     }
@@ -95,8 +114,8 @@ pub(crate) fn values_command() -> Command {
 }
 
 pub(crate) fn print_values(matches: &ArgMatches) -> Result<ExitCode, Error> {
-    let values =
-        batch(matches, folder(matches))?.list_values(selection(matches), folder(matches))?;
+    let folder = folder(matches)?;
+    let values = batch(matches, folder.clone())?.list_values(selection(matches), folder)?;
     let line = |(name, text): (&String, &String)| format!("{name}={}\n", text.replace('\n', "\\n"));
     Ok(console::print(
         values.iter().map(line).collect::<String>().as_bytes(),

@@ -11,9 +11,9 @@ use crate::text::sort::sort_by;
 pub(in crate::build) struct Activity {
     pub(in crate::build) out_dir: PathBuf,
     /// When Cargo started the script. It takes anything younger for an edit.
-    pub(in crate::build) start: SystemTime,
-    /// The folders of the outputs, with their symlinks resolved.
-    written: Vec<PathBuf>,
+    start: SystemTime,
+    /// With its symlinks resolved.
+    real_out_dir: PathBuf,
     /// Whether templates may run commands, which write where they like.
     has_shell: bool,
 }
@@ -22,19 +22,36 @@ impl Activity {
     pub(in crate::build) fn new(out_dir: &Path, has_shell: bool) -> Self {
         // File times lag behind the clock, by up to this much on some file systems.
         let just_now = SystemTime::now() - Duration::from_secs(2);
-        let mut activity = Self {
+        Self {
             out_dir: out_dir.into(),
             start: modified(&out_dir.with_file_name("invoked.timestamp")).unwrap_or(just_now),
-            written: Vec::new(),
+            real_out_dir: fs::canonicalize(out_dir).unwrap_or_else(|_| out_dir.into()),
             has_shell,
-        };
-        activity.writes_in(out_dir);
-        activity
+        }
     }
 
-    pub(in crate::build) fn writes_in(&mut self, folder: &Path) {
-        let real = fs::canonicalize(folder).unwrap_or_else(|_| folder.into());
-        self.written.push(real);
+    /// Dates `output`, and its folders within `top`, no later than the script's start. Cargo can
+    /// then watch them without taking the script's own work for an edit.
+    pub(in crate::build) fn backdate(&self, output: &Path, top: &Path) {
+        for path in output.ancestors().take_while(|path| path.starts_with(top)) {
+            if modified(path).is_some_and(|time| time > self.start) {
+                let mut options = fs::File::options();
+                options.read(true);
+                #[cfg(windows)]
+                {
+                    use std::os::windows::fs::OpenOptionsExt;
+
+                    const WRITE_ATTRIBUTES: u32 = 0x100;
+                    const OPEN_FOLDERS: u32 = 0x0200_0000;
+                    options
+                        .access_mode(WRITE_ATTRIBUTES)
+                        .custom_flags(OPEN_FOLDERS);
+                }
+                let _ = options
+                    .open(path)
+                    .and_then(|it| it.set_modified(self.start));
+            }
+        }
     }
 
     /// Whether a command of the template's made `path`, which is then no input.
@@ -50,7 +67,7 @@ impl Activity {
             if (next == folder || next.is_symlink())
                 && let Ok(real) = fs::canonicalize(&next)
             {
-                if self.written.iter().any(|own| own.starts_with(&real)) {
+                if self.real_out_dir.starts_with(&real) {
                     return false;
                 } else if linked.contains(&real) {
                     continue;

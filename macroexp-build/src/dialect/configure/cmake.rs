@@ -2,9 +2,9 @@
 
 use std::ops::Range;
 
-use super::pass::{Pass, Reference};
+use super::pass::{Applied, Pass, Reference};
 use super::scan::{Line, Signs};
-use crate::runtime::{Error, ErrorKind, Form, Result, Value};
+use crate::runtime::{Error, ErrorKind, Result, Value};
 use crate::text::bytes::{find, find_byte, is_blank, is_word, shown, skip};
 
 /// Which placeholders are replaced.
@@ -111,7 +111,7 @@ struct Opening {
     /// In the template.
     start: usize,
     scope: Scope,
-    form: Option<Form>,
+    form: Option<Applied>,
     /// Where its name starts among those that are being put together.
     name_start: usize,
 }

@@ -7,7 +7,7 @@ use std::rc::Rc;
 use super::definitions::Definitions;
 use super::scan::after_form;
 use crate::runtime::{
-    Context, Document, Error, Form, NameMap, Pace, Result, Source, SourceMap, Value,
+    Context, Document, Error, Form, Function, NameMap, Pace, Result, Source, SourceMap, Value,
 };
 use crate::text::bytes::shown;
 
@@ -18,8 +18,16 @@ const MOST_LISTED: usize = 30;
 pub(super) struct Reference<'a> {
     /// Where it stands in the template, signs included.
     pub(super) place: Range<usize>,
-    pub(super) form: Option<Form>,
+    pub(super) form: Option<Applied>,
     pub(super) name: &'a [u8],
+}
+
+/// What stands before the colon of `@as_json:NAME@`.
+#[derive(Clone)]
+pub(super) enum Applied {
+    Form(Form),
+    /// It gets the value's text, or each item of a list.
+    Function(Function),
 }
 
 pub(super) struct Pass<'a> {
@@ -85,12 +93,16 @@ impl<'a> Pass<'a> {
     }
 
     /// The form that is named at `at`, as in `as_json:NAME`, and where the name then starts.
-    pub(super) fn form_at(&self, at: usize) -> (Option<Form>, usize) {
+    pub(super) fn form_at(&self, at: usize) -> (Option<Applied>, usize) {
         if !self.is_compat()
             && let Some(name) = after_form(self.text, at)
-            && let Some(form) = Form::named(&self.text[at..name - 1])
         {
-            return (Some(form), name);
+            let word = &self.text[at..name - 1];
+            let function = self.context.values.function(word).cloned();
+            let applied = function.map(Applied::Function);
+            if let applied @ Some(_) = applied.or_else(|| Form::named(word).map(Applied::Form)) {
+                return (applied, name);
+            }
         }
         (None, at)
     }
@@ -129,8 +141,14 @@ impl<'a> Pass<'a> {
 
     fn append(&mut self, reference: &Reference<'_>, value: &Value) -> Result<()> {
         let out = &mut self.output.text;
-        match reference.form {
-            Some(form) => self.context.insert_form(form, value, out),
+        match &reference.form {
+            Some(Applied::Form(form)) => self.context.insert_form(*form, value, out),
+            Some(Applied::Function(function)) => {
+                let items = value.items(reference.name);
+                let items: Vec<&[u8]> = items.iter().map(Vec::as_slice).collect();
+                let result = self.context.call(function, &items)?;
+                self.context.insert(b"", &result, out)
+            }
             None => self.context.insert(reference.name, value, out),
         }
     }

@@ -89,20 +89,25 @@ fn refuse_braced(
     Err(error.or_help(format!("write `%{whole}` for the text itself")))
 }
 
-/// Warns of a bare name that is nearly a directive's or a value's.
+/// Warns of a bare name that is nearly a directive's or a value's, or is a missing value's.
 fn warn_of_a_slip(state: &mut State, text: &Text<'_>, reference: &Reference) {
     let name = reference.name(text);
+    let stays_as_text = || {
+        let message = format!("`{}` is not defined, so this stays as text", shown(name));
+        Error::new(ErrorKind::Undefined, message)
+    };
     let warning = if let Some(help) = directive_help(text, reference) {
         let name = shown(name);
         Error::syntax(format!(
             "`%{name}` is no directive here, so it stays as text"
         ))
         .help(help)
-    } else if name.len() >= SHORTEST_MISSPELLING
-        && let nearest @ Some(_) = state.misspellings.value_near(name, &state.context)
-    {
-        let message = format!("`{}` is not defined, so this stays as text", shown(name));
-        Error::new(ErrorKind::Undefined, message).suggest(nearest)
+    } else if name.len() < SHORTEST_MISSPELLING {
+        return;
+    } else if let Some(reason) = state.context.why_undefined(name) {
+        stays_as_text().note(reason)
+    } else if let nearest @ Some(_) = state.misspellings.value_near(name, &state.context) {
+        stays_as_text().suggest(nearest)
     } else {
         return;
     };
