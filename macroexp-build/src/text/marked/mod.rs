@@ -123,6 +123,16 @@ impl<'a> Marked<'a> {
         self.marks.iter().any(|mark| *mark != Mark::Own)
     }
 
+    /// Where the run of one mark that starts at `start` ends.
+    pub(crate) fn end_of_run(&self, start: usize) -> usize {
+        let marks = &*self.marks;
+        let mut end = start;
+        while end < marks.len() && marks[end] as u8 == marks[start] as u8 {
+            end += 1;
+        }
+        if marks.is_empty() { self.len() } else { end }
+    }
+
     pub(crate) fn slice(&self, range: impl RangeBounds<usize>) -> Marked<'_> {
         self.between((range.start_bound().cloned(), range.end_bound().cloned()))
     }
