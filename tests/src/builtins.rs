@@ -30,36 +30,64 @@ struct Language {
     left_out: &'static [(&'static str, &'static str)],
 }
 
-const LANGUAGES: &[Language] = &[Language {
-    dialect: Dialect::Rpm,
-    header: "",
-    insertion: "%{v}",
-    arguments: &[
-        "v",
-        "1",
-        "2",
-        "-1",
-        "a",
-        ".",
-        "(.)",
-        "%%1",
-        "xV",
-        "V/V.y",
-        "%{quote:V b}",
-    ],
-    call: |name, arguments| match arguments {
-        [] => format!("%{{{name}}}"),
-        _ => format!("%{{{name} {}}}", arguments.join(" ")),
+const LANGUAGES: &[Language] = &[
+    Language {
+        dialect: Dialect::Rpm,
+        header: "",
+        insertion: "%{v}",
+        arguments: &[
+            "v",
+            "1",
+            "2",
+            "-1",
+            "a",
+            ".",
+            "(.)",
+            "%%1",
+            "xV",
+            "V/V.y",
+            "%{quote:V b}",
+        ],
+        call: |name, arguments| match arguments {
+            [] => format!("%{{{name}}}"),
+            _ => format!("%{{{name} {}}}", arguments.join(" ")),
+        },
+        again: "%{expand:CALL}",
+        left_out: &[
+            (
+                "macrobody dump",
+                "they show definitions, which a value has not",
+            ),
+            ("as_is as_xml", "they ask for no further escaping"),
+        ],
     },
-    again: "%{expand:CALL}",
-    left_out: &[
-        (
-            "macrobody dump",
-            "they show definitions, which a value has not",
-        ),
-        ("as_is as_xml", "they ask for no further escaping"),
-    ],
-}];
+    Language {
+        dialect: Dialect::M4,
+        header: "",
+        insertion: "v",
+        arguments: &[
+            "`v'", "1", "2", "-1", "b", ".", "a-z", "A-Z", "`,'", "%s", "%5.3s|%x", r"\(.\)",
+            r"[\1]", "x`'V", "V/V.y", "`V'V", "len", "substr",
+        ],
+        // What follows the call undoes its changes to the delimiters and the diversion.
+        call: |name, arguments| match arguments {
+            [] => format!("{name}\n changequote changecom divert undivert"),
+            _ => format!(
+                "{name}({})\n changequote changecom divert undivert",
+                arguments.join(",")
+            ),
+        },
+        again: "define(`again', `$1 $*')again(again(CALL))",
+        left_out: &[
+            (
+                "m4wrap m4exit",
+                "they add to the document after its end, or cut it short",
+            ),
+            ("__file__", "it gives `<string>`, which is markup"),
+            ("as_is as_xml", "they ask for no further escaping"),
+        ],
+    },
+];
 
 impl Language {
     /// Random calls of each builtin, in each of which `v` is an argument or is named by one.
@@ -152,7 +180,8 @@ fn a_value_is_never_run_and_reads_back_whole_from_xml() {
                 continue;
             };
             let xml = language.expand(engine.escape(Escape::Xml), &format!("<a>.{call}</a>"));
-            let xml = String::from_utf8(xml.unwrap()).unwrap();
+            let xml = xml.unwrap_or_else(|| panic!("{call} with {value:?} fails in XML"));
+            let xml = String::from_utf8(xml).unwrap();
             let document = roxmltree::Document::parse(&xml);
             let text = document.as_ref().map(|it| it.root_element().text());
             assert_eq!(text, Ok(Some(&*plain)), "{call} with {value:?}: {xml}");

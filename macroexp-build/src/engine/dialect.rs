@@ -97,7 +97,7 @@ dialects! {
         spelling: Spelling {
             value: "NAME",
             form: "as_FORM(`NAME')",
-            insertion: Insertion { separator: ",", coding: Coding::Everything, keeps_empty: true },
+            insertion: Insertion { separator: ",", coding: Coding::Everything, keeps_empty: false },
             ..Spelling::PLAIN
         },
     }

@@ -1,6 +1,8 @@
 //! C's `printf` conversions. A dialect walks its own format, and chooses what each one accepts.
 
 use super::bytes::{is_digit, skip};
+#[cfg(any(feature = "m4", feature = "autogen"))]
+use super::marked::{Mark, Marked};
 
 /// A double has no more digits than this after its point, or in all.
 const EXACT_DIGITS: usize = 1100;
@@ -110,6 +112,27 @@ impl Layout {
             Operand::Unsigned(number, letter) => self.integer("", number, letter, out),
             Operand::Float(number, letter) => self.float(number, letter, out),
         }
+        Ok(())
+    }
+
+    /// Like [`Layout::write`] for `%s`, but `text` keeps its marks. The blanks get `padding`.
+    #[cfg(any(feature = "m4", feature = "autogen"))]
+    pub(crate) fn write_marked(
+        &self,
+        text: &Marked<'_>,
+        padding: Mark,
+        limit: usize,
+        out: &mut Marked<'_>,
+    ) -> Result<(), TooLarge> {
+        let length = text.len().min(self.precision.unwrap_or(usize::MAX));
+        if length.max(self.width) > limit.saturating_sub(out.len()) {
+            return Err(TooLarge);
+        }
+        let blanks = vec![b' '; self.width.saturating_sub(length)];
+        let (before, after) = blanks.split_at(if self.left { 0 } else { blanks.len() });
+        out.push_as(before, padding);
+        out.push(&text.slice(..length));
+        out.push_as(after, padding);
         Ok(())
     }
 

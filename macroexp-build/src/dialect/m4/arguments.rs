@@ -7,7 +7,7 @@ use super::input::{Gap, Input};
 use super::list::{List, SHORTEST_LIST};
 use super::macros::BuiltinId;
 use super::pending::{Extra, ExtraKind, Pending};
-use crate::text::sealed;
+use crate::text::marked::{Marked, clear};
 
 /// The arguments of a call, numbered from 1. One that is missing is empty.
 #[derive(Clone, Copy)]
@@ -18,7 +18,7 @@ pub(super) struct Arguments<'a> {
     /// How many arguments `indir` and `builtin` have taken off the front.
     skipped: usize,
     pub(super) count: usize,
-    has_values: bool,
+    has_codes: bool,
 }
 
 /// Where one argument lies, in a call that has extras.
@@ -34,7 +34,7 @@ struct Layout<'a> {
 impl<'a> Arguments<'a> {
     /// The finished arguments of the innermost call.
     #[inline(always)]
-    pub(super) fn of(pending: &'a Pending, has_values: bool) -> Self {
+    pub(super) fn of(pending: &'a Pending, has_codes: bool) -> Self {
         let progress = &pending.progress;
         Self {
             pending,
@@ -46,7 +46,7 @@ impl<'a> Arguments<'a> {
             },
             skipped: 0,
             count: pending.bounds.len - progress.first_bound - 1 + progress.unbounded,
-            has_values,
+            has_codes,
         }
     }
 
@@ -59,7 +59,7 @@ impl<'a> Arguments<'a> {
             extras: &[],
             skipped: 0,
             count: 0,
-            has_values: false,
+            has_codes: false,
         }
     }
 
@@ -71,36 +71,41 @@ impl<'a> Arguments<'a> {
         }
     }
 
-    /// The argument, with any values in it still sealed.
+    /// The argument with its codes, for text that is kept whole and scanned later.
     #[inline(always)]
-    pub(super) fn raw(&self, number: usize) -> &'a [u8] {
+    pub(super) fn coded(&self, number: usize) -> &'a [u8] {
         if number > self.count {
             return &[];
         }
         if self.has_extras() {
-            return self.raw_among_extras(number + self.skipped);
+            return self.coded_among_extras(number + self.skipped);
         }
         let bounds = &self.pending.bounds.items;
         let end = self.first_bound + self.skipped + number;
         &self.pending.bytes.items[bounds[end - 1]..bounds[end]]
     }
 
-    /// The argument, with its values in the clear.
+    /// The argument in the clear, for a use that gives none of it back: a name, a number or a test.
     #[inline]
     pub(super) fn text(&self, number: usize) -> Cow<'a, [u8]> {
-        if self.has_values {
-            sealed::unseal(self.raw(number))
+        if self.has_codes {
+            clear(self.coded(number))
         } else {
-            Cow::Borrowed(self.raw(number))
+            Cow::Borrowed(self.coded(number))
         }
     }
 
-    /// The seal that a result needs if it holds text of this argument.
-    pub(super) fn seal(&self, number: usize) -> Option<sealed::Seal> {
-        if self.has_values {
-            sealed::seal_of(self.raw(number))
+    /// The argument in the clear and with its marks, for a result to be made from.
+    pub(super) fn marked(&self, number: usize) -> Marked<'a> {
+        self.decoder()(self.coded(number))
+    }
+
+    /// What makes [`Arguments::marked`] of [`Arguments::coded`].
+    pub(super) fn decoder(&self) -> fn(&[u8]) -> Marked<'_> {
+        if self.has_codes {
+            |text| Marked::decode(text)
         } else {
-            None
+            |text| Marked::own(text)
         }
     }
 
@@ -116,10 +121,10 @@ impl<'a> Arguments<'a> {
 
     /// The arguments from `first` on, with a space between each two.
     pub(super) fn joined(&self, first: usize) -> Vec<u8> {
-        let mut text = self.raw(first).to_vec();
+        let mut text = self.coded(first).to_vec();
         for number in first + 1..=self.count {
             text.push(b' ');
-            text.extend_from_slice(self.raw(number));
+            text.extend_from_slice(self.coded(number));
         }
         text
     }
@@ -179,7 +184,7 @@ impl<'a> Arguments<'a> {
         }
     }
 
-    fn raw_among_extras(&self, index: usize) -> &'a [u8] {
+    fn coded_among_extras(&self, index: usize) -> &'a [u8] {
         let Pending {
             bytes,
             bounds,
@@ -228,7 +233,7 @@ impl<'a> Arguments<'a> {
         let Pending { bytes, bounds, .. } = self.pending;
         let Layout { extras, bound, .. } = self.locate(number + self.skipped);
         if !matches!(extras, [first, ..] if matches!(first.kind, ExtraKind::Quoted(..))) {
-            return input.prepend(self.raw(number));
+            return input.prepend(self.coded(number));
         }
         let mut end = bounds.items[bound];
         for extra in extras.iter().rev() {

@@ -2,7 +2,9 @@
 
 use std::rc::Rc;
 
-use crate::text::bytes::is_word;
+use crate::runtime::Context;
+use crate::text::bytes::{is_word, starts_char};
+use crate::text::marked::code;
 
 /// Bits of a byte's class.
 pub(super) mod class {
@@ -11,12 +13,13 @@ pub(super) mod class {
     pub(in super::super) const SPACE: u8 = 4;
     /// A parenthesis or a comma.
     pub(in super::super) const PUNCTUATION: u8 = 8;
-    pub(in super::super) const STARTS_COMMENT: u8 = 16;
+    /// The first byte of a comment's opener, or of the code for a value's byte.
+    pub(in super::super) const STARTS_COMMENT_OR_CODE: u8 = 16;
     pub(in super::super) const STARTS_QUOTE: u8 = 32;
     pub(in super::super) const STARTS_UNQUOTE: u8 = 64;
     /// The byte is a whole opening quote and nothing else, and the closing quote is one byte too.
     pub(in super::super) const SHORT_QUOTE: u8 = 128;
-    pub(in super::super) const STARTS_DELIMITER: u8 = STARTS_COMMENT | STARTS_QUOTE;
+    pub(in super::super) const STARTS_DELIMITER: u8 = STARTS_COMMENT_OR_CODE | STARTS_QUOTE;
 }
 
 /// An empty `open` turns the pair off.
@@ -66,6 +69,8 @@ pub(super) struct Delimiters {
     pub(super) classes: [u8; 256],
     /// Whether balanced texts, quoted and joined by commas, are sure to be read back as they were.
     pub(super) allow_lists: bool,
+    /// Whether any text may hold codes. Until then, nothing has to look for them.
+    pub(super) has_codes: bool,
 }
 
 /// The class of each byte while there are no delimiters.
@@ -92,6 +97,7 @@ impl Delimiters {
             comments: Pair::default_comments(),
             classes: PLAIN_CLASSES,
             allow_lists: true,
+            has_codes: false,
         };
         delimiters.classify();
         delimiters
@@ -109,6 +115,22 @@ impl Delimiters {
         self.classify();
     }
 
+    /// Must be called before text with codes enters the input or a definition.
+    pub(super) fn expect_codes(&mut self) {
+        if !self.has_codes {
+            self.declassify();
+            self.has_codes = true;
+            self.classify();
+        }
+    }
+
+    /// Prepares for `text` from outside, in which what only looked like a code has been made one.
+    pub(super) fn expect_codes_in(&mut self, text: &[u8], context: &Context) {
+        if !context.settings.compat && code::next(text, 0).is_some() {
+            self.expect_codes();
+        }
+    }
+
     fn declassify(&mut self) {
         for delimiter in [&self.quotes.open, &self.quotes.close, &self.comments.open] {
             if let Some(&first) = delimiter.first() {
@@ -120,13 +142,19 @@ impl Delimiters {
     fn classify(&mut self) {
         let Pair { open, close } = &*self.quotes;
         if let Some(&first) = self.comments.open.first() {
-            self.classes[first as usize] |= class::STARTS_COMMENT;
+            self.classes[first as usize] |= class::STARTS_COMMENT_OR_CODE;
+        }
+        if self.has_codes {
+            self.classes[code::LEAD as usize] |= class::STARTS_COMMENT_OR_CODE;
         }
         self.allow_lists = false;
         let (Some(&opener), Some(&closer)) = (open.first(), close.first()) else {
             return;
         };
-        let is_only_a_quote = self.classes[opener as usize] == 0;
+        // A quote of Latin-1 may be the same byte as a part of a code.
+        let is_in_codes = |byte| self.has_codes && (byte == code::LEAD || !starts_char(byte));
+        let is_only_a_quote =
+            self.classes[opener as usize] == 0 && !is_in_codes(opener) && !is_in_codes(closer);
         self.classes[opener as usize] |= class::STARTS_QUOTE;
         self.classes[closer as usize] |= class::STARTS_UNQUOTE;
         if is_only_a_quote && open.len() == 1 && close.len() == 1 {

@@ -3,22 +3,27 @@
 use std::mem;
 use std::rc::Rc;
 
+use super::apply::{apply, apply_traced, check_and_announce};
 use super::arguments::Arguments;
 use super::backtrace::Backtrace;
 use super::delimiters::class::{PUNCTUATION, SPACE};
 use super::feed::check_limits;
 use super::files::CallSite;
-use super::input::{BYTES_PER_STEP, Origin};
-use super::interpreter::{Builtin, M4, decimal};
-use super::macros::{Body, Definition, Target};
+use super::input::Origin;
+use super::interpreter::{M4, Meaning};
+use super::macros::{BuiltinId, Definition, KnownValue};
 use super::pending::Pending;
+use super::possible_call::{Next, PossibleCall};
 use super::scan::{Scanner, Stop};
-use super::trace::{Flags, TracedCall};
+use super::trace::Flags;
 use super::values::warn_if_misspelt;
-use crate::runtime::{Error, Result, Values};
-use crate::text::sealed;
+use crate::runtime::{Cost, NameId, Pace, Result};
+use crate::text::marked::{clear, code};
 
-const STEPS_PER_CALL: usize = 2;
+/// Looking among the values for a word, which may take a walk through the data.
+const SEARCH_FOR_A_VALUE: Cost = Cost::steps(4);
+/// A call costs as much as scanning so many more bytes.
+const BYTES_FOR_A_CALL: usize = 8;
 
 /// Expands the input to its end.
 pub(super) fn expand_input(m4: &mut M4) -> Result<()> {
@@ -47,7 +52,8 @@ pub(super) fn expand_wrapped(m4: &mut M4) -> Result<()> {
     Ok(())
 }
 
-fn expand_into(m4: &mut M4, pending: &mut Pending) -> Result<()> {
+/// Expands the input to its end, or until fewer than `depth` calls are collecting arguments.
+fn expand_within(m4: &mut M4, depth: usize, pending: &mut Pending) -> Result<()> {
     loop {
         let mut stop = if pending.depth == 0 {
             m4.scanner.pass_text(&m4.macros.sieve, &mut m4.io)
@@ -59,12 +65,18 @@ fn expand_into(m4: &mut M4, pending: &mut Pending) -> Result<()> {
         }
         match stop {
             Stop::Word(length) => read_word(m4, length, pending),
+            Stop::MixedWord(length) => read_mixed_word(m4, length, pending),
+            Stop::EndOfCall if pending.depth == depth => return finish_call(m4, pending),
             Stop::EndOfCall => finish_call(m4, pending),
             Stop::StartOfArgument => m4.scanner.skip_space(&mut m4.io),
             Stop::Token => continue,
-            Stop::EndOfInput => break,
+            Stop::EndOfInput => return Ok(()),
         }?;
     }
+}
+
+fn expand_into(m4: &mut M4, pending: &mut Pending) -> Result<()> {
+    expand_within(m4, 0, pending)?;
     match pending.calls.pop() {
         Some(call) if m4.ending.exit_status.is_none() => {
             let name = m4.io.reporter.cite(m4.macros.names.name(call.site.name));
@@ -80,42 +92,66 @@ fn expand_into(m4: &mut M4, pending: &mut Pending) -> Result<()> {
 }
 
 /// Reads the word of this `length` that comes next, which may start a call.
+#[inline(always)]
 fn read_word(m4: &mut M4, length: usize, pending: &mut Pending) -> Result<()> {
     let input = &m4.scanner.input;
-    let end = input.at + length;
-    let Some(name) = m4.macros.names.find(&input.bytes[input.at..end]) else {
-        return read_undefined_word(m4, length, pending);
-    };
-    let entry = &m4.macros.names[name];
-    // The definition is chosen now, whatever the arguments may do to the name.
-    let (definition, needs_arguments) = match &entry.current {
-        Some(Definition::Builtin(id)) => (Definition::Builtin(*id), id.needs_parentheses),
-        Some(Definition::Text(body)) => (Definition::Text(Rc::clone(body)), false),
-        None => return read_undefined_word(m4, length, pending),
-    };
-    let is_traced = entry.is_traced || m4.io.tracer.flags.has(Flags::EVERY_CALL);
-    let has_arguments =
-        if end < input.limit && m4.scanner.delimiters.classes[b'(' as usize] == PUNCTUATION {
-            input.bytes[end] == b'('
-        } else {
-            m4.scanner.sees_arguments(length, &mut m4.io)?
-        };
-    if needs_arguments && !has_arguments {
-        return read_undefined_word(m4, length, pending);
+    let word = &input.bytes[input.at..input.at + length];
+    match m4.macros.names.find(word) {
+        Some(name) => read_name(m4, name, length, pending),
+        None => read_undefined_word(m4, None, length, pending),
     }
+}
+
+/// Reads a word that has bytes both of the template's and of a value's.
+fn read_mixed_word(m4: &mut M4, length: usize, pending: &mut Pending) -> Result<()> {
+    let word = clear(&m4.scanner.input.window()[..length]);
+    match m4.macros.names.find(&word) {
+        Some(name) => read_name(m4, name, length, pending),
+        None => read_undefined_word(m4, None, length, pending),
+    }
+}
+
+/// Reads a word of this `length` that is in the table of macros as `name`.
+fn read_name(m4: &mut M4, name: NameId, length: usize, pending: &mut Pending) -> Result<()> {
+    // The definition is chosen now, whatever the arguments may do to the name.
+    let (definition, needs_arguments) = match &m4.macros.names[name].current {
+        Some(Definition::Text(body)) => (Definition::Text(Rc::clone(body)), false),
+        Some(Definition::Builtin(id)) => (Definition::Builtin(*id), id.needs_parentheses),
+        _ => return read_undefined_word(m4, Some(name), length, pending),
+    };
+    let has_arguments = has_arguments(m4, length)?;
+    if needs_arguments && !has_arguments {
+        return read_undefined_word(m4, Some(name), length, pending);
+    }
+    start_call(m4, name, definition, length, has_arguments, pending)
+}
+
+/// Whether a list of arguments follows the word of this `length`.
+#[inline(always)]
+fn has_arguments(m4: &mut M4, length: usize) -> Result<bool> {
+    let Scanner { input, delimiters } = &m4.scanner;
+    let end = input.at + length;
+    if end < input.limit && delimiters.classes[b'(' as usize] == PUNCTUATION {
+        return Ok(input.bytes[end] == b'(');
+    }
+    m4.scanner.sees_arguments(length, &mut m4.io)
+}
+
+/// Reads the name of a call, and makes the call at once unless it has arguments.
+#[inline(always)]
+fn start_call(
+    m4: &mut M4,
+    name: NameId,
+    definition: Definition,
+    length: usize,
+    has_arguments: bool,
+    pending: &mut Pending,
+) -> Result<()> {
     let input = &mut m4.scanner.input;
     let place = input.place_of(input.at + length - 1);
     input.at += length + has_arguments as usize;
-    m4.io.tracer.calls += 1;
     m4.io.site = CallSite { name, place };
-    if is_traced || pending.depth >= m4.nesting.unchecked_depth {
-        check_and_announce(m4, is_traced, pending.depth + 1)?;
-    }
-    let trace_id = if is_traced {
-        Some(m4.io.tracer.calls)
-    } else {
-        None
-    };
+    let trace_id = count_call(m4, pending)?;
     if !has_arguments {
         let outcome = call(
             m4,
@@ -127,59 +163,137 @@ fn read_word(m4: &mut M4, length: usize, pending: &mut Pending) -> Result<()> {
         return settle(m4, outcome, pending);
     }
     let Scanner { input, delimiters } = &m4.scanner;
-    pending.open(
-        definition,
-        CallSite { name, place },
-        trace_id,
-        input.frames.len,
-    );
+    pending.open(definition, m4.io.site, trace_id, input.frames.len);
     if input.at < input.limit && delimiters.classes[input.bytes[input.at] as usize] & SPACE == 0 {
         return Ok(());
     }
     m4.scanner.skip_space(&mut m4.io)
 }
 
-/// Reads a word that is no call: a value, or else text.
-fn read_undefined_word(m4: &mut M4, length: usize, pending: &mut Pending) -> Result<()> {
+/// Counts the call that starts at the current site, and gives its number if it is traced.
+#[inline(always)]
+fn count_call(m4: &mut M4, pending: &Pending) -> Result<Option<u64>> {
+    let is_traced =
+        m4.macros.names[m4.io.site.name].is_traced || m4.io.tracer.flags.has(Flags::EVERY_CALL);
+    m4.io.tracer.calls += 1;
+    if is_traced || pending.depth >= m4.nesting.unchecked_depth {
+        check_and_announce(m4, is_traced, pending.depth + 1)?;
+    }
+    Ok(if is_traced {
+        Some(m4.io.tracer.calls)
+    } else {
+        None
+    })
+}
+
+/// Reads a word that is no macro's call: a value, a function, an unreserved form, or else text.
+fn read_undefined_word(
+    m4: &mut M4,
+    name: Option<NameId>,
+    length: usize,
+    pending: &mut Pending,
+) -> Result<()> {
+    if let Some(name) = name
+        && let Some(value) = &m4.macros.names[name].value
+    {
+        return insert(m4, &Rc::clone(value), length, pending);
+    }
+    let mut text_length = length;
     if m4.values.has_any {
-        let input = &mut m4.scanner.input;
-        let word = &input.window()[..length];
-        if Values::may_be_computed(word) || m4.io.context.values.is_given(word) {
-            let word = word.to_vec();
-            input.charge_later(4);
-            m4.io.site = CallSite {
-                name: m4.macros.names.intern(&word),
-                place: input.place_of(input.at + length - 1),
-            };
-            if let Some(value) = m4.value(&word)? {
+        text_length = length_as_text(m4, length);
+        let word = clear(&m4.scanner.input.window()[..length]).into_owned();
+        m4.io.context.meter.charge_quietly(SEARCH_FOR_A_VALUE);
+        m4.io.site.place = m4.scanner.input.place_of_word(length);
+        match m4.function_or_value(&word)? {
+            Some(Meaning::Call(name, definition)) => {
+                let has_arguments = has_arguments(m4, length)?;
+                return start_call(m4, name, definition, length, has_arguments, pending);
+            }
+            Some(Meaning::Value(value)) => {
+                if let Some(text) = value.scalar() {
+                    m4.io.context.meter.check_size(text.len())?;
+                    m4.scanner.delimiters.expect_codes();
+                    let known = m4.values.learn(&word, text, &mut m4.macros);
+                    return insert(m4, &known, length, pending);
+                }
+                m4.io.site.name = m4.macros.names.intern(&word);
                 m4.scanner.input.at += length;
-                let text = m4.sealed(&word, &value)?;
-                let outcome = m4.give(&text);
+                let outcome = m4.give_value(&word, &value);
                 return settle(m4, outcome, pending);
             }
-            warn_if_misspelt(&word, &mut m4.macros, &mut m4.io);
+            None => warn_if_misspelt(&word, &mut m4.macros, &mut m4.io),
         }
     }
-    m4.scanner.pass_on(length, pending, &mut m4.io);
+    if let Some(name) = name
+        && let Some(form) = m4.macros.names[name].form
+        && has_arguments(m4, length)?
+    {
+        return read_possible_form(m4, name, form, length, pending);
+    }
+    m4.scanner.pass_on(text_length, pending, &mut m4.io);
     Ok(())
 }
 
-/// Checks the `depth` of a call whose arguments have yet to be collected, and traces its start.
+/// How much of the next word is text, if all of it means nothing. Where a call's result ends in a
+/// value's letter, what follows the call gets a chance of its own, as in ``as_xml(`v')dnl``.
+fn length_as_text(m4: &mut M4, length: usize) -> usize {
+    let input = &mut m4.scanner.input;
+    let in_frame = input.rest_of_frame();
+    let ends_in_a_code = in_frame < length
+        && in_frame >= code::LENGTH
+        && code::at(input.window(), in_frame - code::LENGTH).is_some();
+    if ends_in_a_code { in_frame } else { length }
+}
+
+/// Puts `value` in place of the word of this `length` that comes next.
+fn insert(m4: &mut M4, value: &KnownValue, length: usize, pending: &mut Pending) -> Result<()> {
+    let input = &mut m4.scanner.input;
+    m4.io.site.place = input.place_of(input.at + length - 1);
+    let text = match pending.depth {
+        0 => &value.for_output,
+        _ => &value.for_arguments,
+    };
+    m4.scanner.replace_word(length, text, pending, &mut m4.io);
+    settle(m4, Ok(()), pending)
+}
+
+/// Reads the name of an unreserved `form` and its parentheses as ordinary text, and makes a call of
+/// them if they turn out to hold the name of a value or macro.
 #[cold]
-fn check_and_announce(m4: &mut M4, is_traced: bool, depth: usize) -> Result<()> {
-    if let Some(limit) = m4.nesting.limit.filter(|limit| depth > *limit) {
-        return Err(Error::failed(format!(
-            "recursion limit of {limit} exceeded, use -L<N> to change it"
-        )));
+fn read_possible_form(
+    m4: &mut M4,
+    name: NameId,
+    form: BuiltinId,
+    length: usize,
+    pending: &mut Pending,
+) -> Result<()> {
+    let _level = m4.io.context.meter.descend()?;
+    let depth = pending.depth;
+    let possible = PossibleCall::start(m4, name, length, pending)?;
+    loop {
+        match PossibleCall::next(m4)? {
+            Next::Part => {}
+            Next::End => break,
+            Next::Text => return Ok(()),
+        }
+        match m4.scanner.token(pending, &mut m4.io)? {
+            Stop::Word(length) => read_word(m4, length, pending)?,
+            Stop::MixedWord(length) => read_mixed_word(m4, length, pending)?,
+            _ => {}
+        }
+        if pending.depth > depth {
+            expand_within(m4, depth + 1, pending)?;
+        }
     }
-    m4.io.context.meter.check_stack(depth)?;
-    let tracer = &m4.io.tracer;
-    if !is_traced || !tracer.flags.has(Flags::STAGES) {
+    let Some(argument) = possible.take_back(m4, pending)? else {
         return Ok(());
-    }
-    let mut line = tracer.call_heading(&traced_call(m4, tracer.calls, depth), &m4.io.files);
-    line.extend_from_slice(b" ...\n");
-    m4.io.write_debug(&line)
+    };
+    let trace_id = count_call(m4, pending)?;
+    let frames = m4.scanner.input.frames.len;
+    pending.open(Definition::Builtin(form), m4.io.site, trace_id, frames);
+    pending.bytes.extend(&argument);
+    pending.bounds.push(pending.bytes.len);
+    finish_call(m4, pending)
 }
 
 /// Makes the innermost call, whose arguments are complete.
@@ -188,7 +302,7 @@ fn finish_call(m4: &mut M4, pending: &mut Pending) -> Result<()> {
         return Ok(());
     };
     m4.io.site = innermost.site;
-    let arguments = Arguments::of(pending, m4.values.has_inserted);
+    let arguments = Arguments::of(pending, m4.scanner.delimiters.has_codes);
     let outcome = call(
         m4,
         &innermost.definition,
@@ -214,79 +328,6 @@ fn call(
     }
 }
 
-/// Runs `definition`, which puts its result at the front of the input.
-#[inline(always)]
-pub(super) fn apply(m4: &mut M4, definition: &Definition, arguments: &Arguments) -> Result<()> {
-    match definition {
-        Definition::Text(body) => {
-            if arguments.has_extras() {
-                m4.io.context.meter.check_size(arguments.size_of_lists())?;
-            }
-            substitute(m4, body, arguments);
-            Ok(())
-        }
-        Definition::Builtin(id) => {
-            let builtin = &m4.builtins[id.row as usize];
-            if arguments.count < builtin.fewest
-                || arguments.count > builtin.most
-                || arguments.has_extras()
-            {
-                return apply_with_checks(m4, builtin, arguments);
-            }
-            (builtin.run)(m4, arguments)
-        }
-    }
-}
-
-#[inline(never)]
-fn apply_with_checks(m4: &mut M4, builtin: &Builtin, arguments: &Arguments) -> Result<()> {
-    m4.io.context.meter.check_size(arguments.size_of_lists())?;
-    if arguments.count < builtin.fewest {
-        m4.too_few_arguments()?;
-        return match builtin.run_with_one {
-            Some(run) if arguments.count == 1 => run(m4, arguments),
-            _ => Ok(()),
-        };
-    }
-    if arguments.count > builtin.most {
-        m4.excess_arguments()?;
-    }
-    (builtin.run)(m4, arguments)
-}
-
-/// Prepends `body` to the input piece by piece, from its end.
-fn substitute(m4: &mut M4, body: &Body, arguments: &Arguments) {
-    let text = &*body.text;
-    let mut references = body.references(m4.is_traditional);
-    let mut end = text.len();
-    if end == 0 {
-        return;
-    }
-    m4.open_result();
-    let Scanner { input, delimiters } = &mut m4.scanner;
-    input.added += references.len();
-    while let [earlier @ .., reference] = references
-        && !input.is_overfull
-    {
-        references = earlier;
-        input.prepend_part(text, reference.end, end);
-        end = reference.start;
-        match reference.target {
-            Target::Argument(number) => arguments.prepend(number, input),
-            Target::Name => input.prepend(m4.macros.names.name(m4.io.site.name)),
-            Target::Count => input.prepend(decimal(arguments.count as i64, &mut [0; 20])),
-            Target::AllQuoted => arguments.prepend_quoted(1, delimiters, input),
-            Target::All => {
-                for number in (1..=arguments.count).rev() {
-                    arguments.prepend(number, input);
-                    input.prepend_part(b",", 0, (number > 1) as usize);
-                }
-            }
-        }
-    }
-    input.prepend_part(text, 0, end);
-}
-
 /// Ends a call that had this `outcome`: passes on a builtin's token that it gave, and counts it
 /// against the limits.
 #[inline(always)]
@@ -300,13 +341,9 @@ fn settle(m4: &mut M4, outcome: Result<()>, pending: &mut Pending) -> Result<()>
     }
     let input = &mut m4.scanner.input;
     let meter = &mut m4.io.context.meter;
-    let steps =
-        (STEPS_PER_CALL + (input.added + pending.copied.replace(0)) / BYTES_PER_STEP) as u64;
+    let bytes = BYTES_FOR_A_CALL + input.added + pending.copied.replace(0);
     input.added = 0;
-    if steps > meter.fuel {
-        return Err(meter.out_of_steps());
-    }
-    meter.fuel -= steps;
+    meter.charge_bytes(bytes, Pace::SCAN)?;
     let is_near_a_limit = input.is_overfull
         || input.frames.len > m4.nesting.unchecked_depth
         || pending.size() > meter.max_size
@@ -316,76 +353,4 @@ fn settle(m4: &mut M4, outcome: Result<()>, pending: &mut Pending) -> Result<()>
         return check_limits(input, &mut m4.io);
     }
     Ok(())
-}
-
-fn traced_call(m4: &M4, id: u64, depth: usize) -> TracedCall {
-    TracedCall {
-        name: Rc::clone(m4.macros.names.name(m4.io.site.name)),
-        place: m4.io.site.place,
-        id,
-        depth,
-    }
-}
-
-#[inline(never)]
-fn apply_traced(
-    m4: &mut M4,
-    definition: &Definition,
-    arguments: &Arguments,
-    id: u64,
-    depth: usize,
-) -> Result<()> {
-    m4.io.context.meter.check_size(arguments.size_of_lists())?;
-    let site = m4.io.site;
-    let call = traced_call(m4, id, depth);
-    let mut line = m4.io.tracer.call_heading(&call, &m4.io.files);
-    if arguments.count > 0 && m4.io.tracer.flags.has(Flags::ARGUMENTS) {
-        show_arguments(m4, definition, arguments, &mut line);
-    }
-    if m4.io.tracer.flags.has(Flags::STAGES) {
-        line.extend_from_slice(b" -> ???\n");
-        m4.io.write_debug(&mem::take(&mut line))?;
-    }
-    m4.result.has_text = false;
-    apply(m4, definition, arguments)?;
-    if m4.ending.exit_status.is_some() {
-        return Ok(());
-    }
-    // The call may have changed the flags and the quotes, and the new ones count.
-    m4.io.site = site;
-    let tracer = &m4.io.tracer;
-    if tracer.flags.has(Flags::STAGES) {
-        line.append(&mut tracer.call_heading(&call, &m4.io.files));
-        line.extend_from_slice(if arguments.count > 0 { b"(...)" } else { b"" });
-    }
-    if m4.result.has_text
-        && tracer.flags.has(Flags::EXPANSION)
-        && let result @ [_, ..] = &*m4.scanner.input.newest_text()
-    {
-        line.extend_from_slice(b" -> ");
-        tracer.show_briefly(
-            &sealed::unseal(result),
-            &m4.scanner.delimiters.quotes,
-            &mut line,
-        );
-    }
-    line.push(b'\n');
-    m4.io.write_debug(&line)
-}
-
-fn show_arguments(m4: &M4, definition: &Definition, arguments: &Arguments, line: &mut Vec<u8>) {
-    let takes_tokens =
-        matches!(definition, Definition::Builtin(id) if m4.builtin(*id).takes_tokens());
-    let quotes = &m4.scanner.delimiters.quotes;
-    for number in 1..=arguments.count {
-        line.extend_from_slice(if number == 1 { b"(" } else { b", " });
-        match arguments.builtin(number).filter(|_| takes_tokens) {
-            Some(id) => line.extend_from_slice(format!("<{}>", m4.builtin(id).name).as_bytes()),
-            None => m4
-                .io
-                .tracer
-                .show_briefly(&arguments.text(number), quotes, line),
-        }
-    }
-    line.push(b')');
 }

@@ -56,7 +56,7 @@ pub(super) fn widen(input: &mut Input, io: &mut Io) -> Result<bool> {
         }
         Some(Gap::RestOfFile) => feed_part(input, io)?,
     }
-    input.charge(0, &mut io.context.meter)?;
+    input.charge(&mut io.context.meter)?;
     check_limits(input, io)?;
     Ok(true)
 }

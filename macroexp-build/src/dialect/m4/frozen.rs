@@ -167,6 +167,7 @@ pub(super) fn freeze(m4: &mut M4, name: &Path) -> Result<()> {
                 Definition::Builtin(builtin) => {
                     write_record('F', name, m4.builtin(*builtin).name.as_bytes(), &mut out)
                 }
+                Definition::Function(_) => {}
             }
         }
     }

@@ -7,13 +7,10 @@
 use super::files::FileOffset;
 use super::list::List;
 use super::stack::Stack;
-use crate::runtime::{Meter, NameId, Result};
+use crate::runtime::{Meter, NameId, Pace, Result};
 
 /// So many finished expansions are remembered for messages. Beyond them, tail calls take no space.
 const REMEMBERED_FRAMES: usize = 12;
-
-/// Text is scanned token by token, which is slower than copying it.
-pub(super) const BYTES_PER_STEP: usize = 8;
 
 /// A short text is prepended fastest if this many bytes can be read up to its end.
 pub(super) const CHUNK: usize = 16;
@@ -95,17 +92,9 @@ impl Input {
         self.limit = self.at;
     }
 
-    /// Counts the work of scanning `bytes`, and whatever was added to the input.
-    pub(super) fn charge(&mut self, bytes: usize, meter: &mut Meter) -> Result<()> {
-        let bytes = bytes + self.added;
-        self.added = 0;
-        meter.step((bytes / BYTES_PER_STEP) as u64)
-    }
-
-    /// Adds `steps` to what the next call is charged.
-    #[inline(always)]
-    pub(super) fn charge_later(&mut self, steps: usize) {
-        self.added += steps * BYTES_PER_STEP;
+    /// Counts the work of scanning whatever was added to the input.
+    pub(super) fn charge(&mut self, meter: &mut Meter) -> Result<()> {
+        meter.charge_bytes(std::mem::take(&mut self.added), Pace::SCAN)
     }
 
     /// Drops the frames that end before `end`.
@@ -133,10 +122,22 @@ impl Input {
         place
     }
 
+    /// The place of the word of this `length` that comes next, which may still be read as text.
+    pub(super) fn place_of_word(&mut self, length: usize) -> FileOffset {
+        let last = length.min(self.rest_of_frame()) - 1;
+        self.place_of(self.at + last)
+    }
+
     /// The frames that reach the next byte, outermost first.
     pub(super) fn open_frames(&self) -> &[Frame] {
         let frames = self.frames.as_slice();
         &frames[..frames.partition_point(|frame| frame.end >= self.at)]
+    }
+
+    /// How many bytes are left of the expansion or file that the next byte is from.
+    pub(super) fn rest_of_frame(&mut self) -> usize {
+        self.drop_frames_before(self.at + 1);
+        self.end_of_frame() - self.at
     }
 
     /// Where the frame of the byte last asked for ends.

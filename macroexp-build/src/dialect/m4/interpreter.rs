@@ -6,14 +6,14 @@ use super::expr::Evaluator;
 use super::files::{CallSite, FileOffset};
 use super::input::{Input, Origin};
 use super::io::Io;
-use super::macros::{BuiltinId, Macros};
+use super::macros::{BuiltinId, Definition, Macros};
 use super::patterns::Patterns;
 use super::report::Reporter;
 use super::scan::Scanner;
 use super::translations::Translations;
 use super::values::ValueLookup;
-use crate::runtime::{Context, Error, ErrorKind, Result, Value};
-use crate::text::sealed::Seal;
+use crate::runtime::{self, Context, Error, ErrorKind, NameId, Result, Value};
+use crate::text::marked::{Coding, Marked};
 
 #[derive(Clone)]
 pub(crate) struct M4 {
@@ -32,44 +32,41 @@ pub(crate) struct M4 {
     pub(super) is_traditional: bool,
 }
 
-pub(super) type Run = fn(&mut M4, &Arguments) -> Result<()>;
+pub(super) type Builtin = runtime::Builtin<Run>;
 
-pub(super) struct Builtin {
-    pub(super) name: &'static str,
-    pub(super) fewest: usize,
-    pub(super) most: usize,
-    /// Whether the name alone is just a word.
-    pub(super) needs_parentheses: bool,
-    pub(super) run: Run,
+/// A builtin gives its result through one of the `give` methods of [`M4`], which keep the marks.
+pub(super) type Action = fn(&mut M4, &Arguments) -> Result<()>;
+
+pub(super) struct Run {
+    pub(super) action: Action,
     /// What it does with one argument, if it wants more.
-    pub(super) run_with_one: Option<Run>,
+    pub(super) with_one: Option<Action>,
     pub(super) family: Family,
 }
 
-/// Whose builtin it is.
+/// Which m4s have a builtin.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Family {
     Posix,
     Gnu,
-    /// Absent under `compat`.
-    Macroexp,
     /// Only a frozen file can give it a name.
     Placeholder,
 }
 
-impl Builtin {
-    /// The id of this builtin, which is at `row` in the table.
-    pub(super) const fn id(&self, row: usize) -> BuiltinId {
-        BuiltinId {
+impl BuiltinId {
+    /// The id of the builtin at `row` in `table`.
+    pub(super) const fn of(table: &[Builtin], row: usize) -> Self {
+        Self {
             row: row as u8,
-            needs_parentheses: self.needs_parentheses,
+            needs_parentheses: table[row].fewest > 0,
         }
     }
+}
 
-    /// Whether a builtin's token means anything among its arguments.
-    pub(super) fn takes_tokens(&self) -> bool {
-        matches!(self.name, "define" | "pushdef" | "indir" | "builtin")
-    }
+/// What a name stands for.
+pub(super) enum Meaning {
+    Call(NameId, Definition),
+    Value(Value),
 }
 
 /// What the builtins keep from one call to the next.
@@ -175,37 +172,44 @@ impl M4 {
     }
 
     pub(super) fn offers(&self, builtin: &Builtin) -> bool {
-        match builtin.family {
-            Family::Posix | Family::Gnu => true,
-            Family::Macroexp => !self.io.context.settings.compat,
-            Family::Placeholder => false,
-        }
+        builtin.run.family != Family::Placeholder
+            && builtin.standing.is_present(self.io.context.settings.compat)
     }
 
     /// The builtin whose original name is `name`.
     pub(super) fn builtin_named(&self, name: &[u8]) -> Option<BuiltinId> {
         let is_wanted = |builtin: &Builtin| builtin.name.as_bytes() == name && self.offers(builtin);
         let row = self.builtins.iter().position(is_wanted)?;
-        Some(self.builtins[row].id(row))
+        Some(BuiltinId::of(self.builtins, row))
     }
 
-    /// The value called `name`, which has no definition.
-    pub(super) fn value(&mut self, name: &[u8]) -> Result<Option<Value>> {
-        self.values.get(name, &self.macros, &mut self.io.context)
+    /// The macro, function or value called `name`, in that order.
+    pub(super) fn meaning(&mut self, name: &[u8]) -> Result<Option<Meaning>> {
+        match self.macros.get(name) {
+            Some((id, definition)) => Ok(Some(Meaning::Call(id, definition.clone()))),
+            None => self.function_or_value(name),
+        }
     }
 
-    /// The text for the value called `name`. Commas part the items of a list, as they do arguments.
-    pub(super) fn sealed(&mut self, name: &[u8], value: &Value) -> Result<Vec<u8>> {
+    /// What `name` means where no macro hides it.
+    pub(super) fn function_or_value(&mut self, name: &[u8]) -> Result<Option<Meaning>> {
+        let names = &mut self.macros.names;
+        if !self.values.has_any || matches!(names.get(name), Some(entry) if entry.hides_value) {
+            return Ok(None);
+        }
+        if let Some(function) = self.io.context.values.function(name) {
+            let definition = Definition::Function(function.clone());
+            return Ok(Some(Meaning::Call(names.intern(name), definition)));
+        }
+        Ok(self.io.context.value(name)?.map(Meaning::Value))
+    }
+
+    /// The value called `name` with its codes. Commas part the items of a list, as they do arguments.
+    pub(super) fn coded(&mut self, name: &[u8], value: &Value) -> Result<Vec<u8>> {
         let mut text = Vec::new();
-        value.write_sealed(name, b",", &mut text);
-        self.values
-            .admit_sealed(&text, &self.scanner.delimiters, &self.io.reporter)?;
+        self.scanner.delimiters.expect_codes();
+        self.io.context.insert(name, value, &mut text)?;
         Ok(text)
-    }
-
-    /// Counts the work of scanning `bytes`, and whatever was added to the input.
-    pub(super) fn charge(&mut self, bytes: usize) -> Result<()> {
-        self.scanner.input.charge(bytes, &mut self.io.context.meter)
     }
 
     /// Starts the result of the call being made. Its pieces are then prepended to the input.
@@ -219,12 +223,27 @@ impl M4 {
     }
 
     /// Makes `text` the result of the call, to be scanned next.
-    pub(super) fn give(&mut self, text: &[u8]) -> Result<()> {
+    pub(super) fn give(&mut self, text: &Marked<'_>) -> Result<()> {
+        if !self.scanner.delimiters.has_codes {
+            return self.give_coded(text);
+        }
+        let mut coded = Vec::new();
+        text.encode(Coding::Everything, &mut coded);
+        self.give_coded(&coded)
+    }
+
+    /// Gives text that has its codes already, such as a body. Never give clear text this way.
+    pub(super) fn give_coded(&mut self, text: &[u8]) -> Result<()> {
         if !matches!(text, []) {
             self.open_result();
             self.scanner.input.prepend(text);
         }
         Ok(())
+    }
+
+    pub(super) fn give_value(&mut self, name: &[u8], value: &Value) -> Result<()> {
+        let text = self.coded(name, value)?;
+        self.give_coded(&text)
     }
 
     pub(super) fn give_number(&mut self, number: i64) -> Result<()> {
@@ -237,6 +256,7 @@ impl M4 {
         Ok(())
     }
 
+    /// Like [`M4::give_coded`], but the text is quoted, so that it is not expanded.
     pub(super) fn give_quoted(&mut self, text: &[u8]) -> Result<()> {
         self.open_result();
         let Scanner { input, delimiters } = &mut self.scanner;
@@ -250,16 +270,6 @@ impl M4 {
         self.open_result();
         arguments.prepend(number, &mut self.scanner.input);
         Ok(())
-    }
-
-    /// Gives `text`, sealed if a value went into it.
-    pub(super) fn give_sealed(&mut self, seal: Option<Seal>, text: &[u8]) -> Result<()> {
-        let Some(seal) = seal else {
-            return self.give(text);
-        };
-        let mut sealed = Vec::new();
-        seal.write(text, &mut sealed);
-        self.give(&sealed)
     }
 
     /// The name of the macro being called, in the quotes of a message.
@@ -298,10 +308,15 @@ impl M4 {
         if self.io.context.settings.lenient {
             return error;
         }
+        error.suggest(self.nearest(name))
+    }
+
+    /// The macro or value whose name is most like `name`.
+    pub(super) fn nearest(&self, name: &[u8]) -> Option<String> {
         let mut nearest = self.io.context.nearest(name);
         for candidate in self.macros.defined() {
             nearest.consider(&candidate);
         }
-        error.suggest(nearest.found())
+        nearest.found()
     }
 }

@@ -7,13 +7,15 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::files::{CallSite, FileOffset, Files};
-use super::input::BYTES_PER_STEP;
 use super::output::Output;
 use super::report::Reporter;
 use super::synclines::LineSync;
 use super::trace::{Flags, Tracer};
-use crate::runtime::{Console, Context, Error, Result, Source};
+use crate::runtime::{Console, Context, Cost, Error, Pace, Result, Source};
 use crate::text::path;
+
+/// Composing a line of a trace, apart from its length.
+const TRACE_LINE: Cost = Cost::steps(12);
 
 #[derive(Clone)]
 pub(super) struct Io {
@@ -113,12 +115,11 @@ impl Io {
     }
 
     fn report(&mut self, label: &str, fault: Error) -> Result<()> {
-        const STEPS: u64 = 50;
         if !self.context.settings.lenient {
             return Err(fault
                 .note("GNU m4 only warns about this, as macroexp does with the option `lenient`"));
         }
-        self.context.meter.step(STEPS)?;
+        self.context.meter.charge(Cost::WARNING)?;
         if self.reporter.is_stand_in {
             let message = self
                 .reporter
@@ -129,6 +130,12 @@ impl Io {
             self.context.host.warn(fault.at(&span));
         }
         Ok(())
+    }
+
+    /// Gives a warning of ours, which GNU m4 has no cause for, at the latest call.
+    pub(super) fn caution(&mut self, warning: Error) {
+        let span = self.files.span(self.site.place);
+        self.context.warn(warning.at(&span));
     }
 
     /// Reports an error after which the stand-in goes on, only to fail at its end.
@@ -163,9 +170,8 @@ impl Io {
     }
 
     pub(super) fn write_debug(&mut self, text: &[u8]) -> Result<()> {
-        self.context
-            .meter
-            .step(((text.len() + 100) / BYTES_PER_STEP) as u64)?;
+        self.context.meter.charge(TRACE_LINE)?;
+        self.context.meter.charge_bytes(text.len(), Pace::SCAN)?;
         self.tracer
             .write(text, &mut self.output, &mut self.context.host)
     }

@@ -4,8 +4,10 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::files::FileOffset;
-use crate::runtime::{NameId, NameMap};
-use crate::text::bytes::find_byte;
+use crate::runtime::{Function, NameId, NameMap};
+use crate::text::bytes::{find_byte, is_digit};
+use crate::text::marked::clear;
+use crate::text::marked::code::{self, Code};
 use crate::text::printf::read_count;
 
 /// A row of the table of builtins.
@@ -20,6 +22,8 @@ pub(super) struct BuiltinId {
 pub(super) enum Definition {
     Text(Rc<Body>),
     Builtin(BuiltinId),
+    /// One that the user wrote in Rust. It is found beside the values, and is never in the table.
+    Function(Function),
 }
 
 pub(super) struct Body {
@@ -42,6 +46,8 @@ pub(super) struct Reference {
 pub(super) enum Target {
     Name,
     Argument(usize),
+    /// The number is a value's. Where the call has no such argument, this is text, such as a price.
+    ArgumentIfAny(usize),
     Count,
     All,
     AllQuoted,
@@ -84,14 +90,39 @@ fn find_references(text: &[u8], is_traditional: bool) -> Box<[Reference]> {
                 }
             }
             _ => {
-                start = find_byte(text, start + 1, b'$');
-                continue;
+                let Some((number, after)) = coded_number(text, start + 1) else {
+                    start = find_byte(text, start + 1, b'$');
+                    continue;
+                };
+                end = after;
+                Target::ArgumentIfAny(number)
             }
         };
         references.push(Reference { start, end, target });
         start = find_byte(text, end, b'$');
     }
     references.into()
+}
+
+/// The number above 0 that all the codes at `start` spell, and where they end.
+fn coded_number(text: &[u8], start: usize) -> Option<(usize, usize)> {
+    let mut end = start;
+    while let Some(Code::Byte(byte, _)) = code::at(text, end) {
+        if !is_digit(byte) {
+            return None;
+        }
+        end += code::LENGTH;
+    }
+    let number = read_count(&clear(&text[start..end]), &mut 0);
+    (number > 0).then_some((number, end))
+}
+
+/// The text of a single value, kept so that its next use needs no search.
+pub(super) struct KnownValue {
+    /// With a code for every byte.
+    pub(super) for_arguments: Vec<u8>,
+    /// The output is not scanned again, so there only punctuation needs codes.
+    pub(super) for_output: Vec<u8>,
 }
 
 /// What is known of one name.
@@ -101,19 +132,25 @@ pub(super) struct Entry {
     /// What `pushdef` has hidden, oldest first.
     pub(super) hidden: Vec<Definition>,
     pub(super) is_traced: bool,
-    /// Whether a value of this name is out of sight, as after `undefine`.
+    /// Whether a value, function or unreserved form of this name is out of sight, as after `undefine`.
     pub(super) hides_value: bool,
+    pub(super) value: Option<Rc<KnownValue>>,
+    /// The unreserved form that has this name.
+    pub(super) form: Option<BuiltinId>,
 }
 
 /// Tells most words from names without hashing them. For each first and each last byte, it has a
 /// bit for each length, modulo 32, that a name with that byte has had.
 #[derive(Clone)]
 pub(super) struct Sieve {
-    by_first: [u32; 256],
-    by_last: [u32; 256],
+    by_first: [u64; 256],
+    by_last: [u64; 256],
 }
 
 impl Sieve {
+    /// A further bit, for the first bytes of the tables and lists whose members have names.
+    const MEMBERS: u64 = 1 << 32;
+
     pub(super) fn admit(&mut self, name: &[u8]) {
         if let ([first, ..], [.., last]) = (name, name) {
             self.by_first[*first as usize] |= 1 << (name.len() & 31);
@@ -121,15 +158,18 @@ impl Sieve {
         }
     }
 
-    /// Admits every word that starts with a capital and ends with no small letter.
-    pub(super) fn admit_capitals(&mut self) {
-        self.by_first[b'A' as usize..=b'Z' as usize].fill(u32::MAX);
-        self.by_last[b'0' as usize..=b'_' as usize].fill(u32::MAX);
+    /// Admits every word that starts as `parent` does and has a `_` in it.
+    pub(super) fn admit_members(&mut self, parent: &[u8]) {
+        self.by_first[*parent.first().unwrap_or(&b'_') as usize] |= Self::MEMBERS;
     }
 
+    /// Whether the word `bytes[start..end]` may be a name.
     #[inline(always)]
-    pub(super) fn passes(&self, first: u8, last: u8, length: usize) -> bool {
-        (self.by_first[first as usize] & self.by_last[last as usize]) >> (length & 31) & 1 != 0
+    pub(super) fn passes(&self, bytes: &[u8], start: usize, end: usize) -> bool {
+        let bits = self.by_first[bytes[start] as usize] & self.by_last[bytes[end - 1] as usize];
+        let length = 1 << ((end - start) & 31);
+        bits & (length | Self::MEMBERS) != 0
+            && (bits & length != 0 || find_byte(&bytes[..end], start, b'_') < end)
     }
 }
 
@@ -145,7 +185,7 @@ impl Macros {
             names: NameMap::default(),
             sieve: Box::new(Sieve {
                 by_first: [0; 256],
-                by_last: [0; 256],
+                by_last: [Sieve::MEMBERS; 256],
             }),
         }
     }
@@ -153,6 +193,12 @@ impl Macros {
     pub(super) fn get(&self, name: &[u8]) -> Option<(NameId, &Definition)> {
         let id = self.names.find(name)?;
         Some((id, self.names[id].current.as_ref()?))
+    }
+
+    /// The unreserved form called `name`, whether or not a macro or value hides it.
+    pub(super) fn form(&self, name: &[u8]) -> Option<(NameId, BuiltinId)> {
+        let id = self.names.find(name)?;
+        Some((id, self.names[id].form?))
     }
 
     /// Replaces the current definition of `name`.
@@ -181,6 +227,8 @@ impl Macros {
         entry.current = None;
         entry.hidden.clear();
         entry.hides_value = true;
+        entry.value = None;
+        entry.form = None;
     }
 
     /// The names that have a definition.

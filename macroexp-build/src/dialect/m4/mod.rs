@@ -11,11 +11,15 @@
 //! | --- | --- | --- |
 //! | ways in | `stand_in`, `frozen`, `operands` | whole files, and the start and end of a run |
 //! | builtins | `builtins` | a function and a row for each |
-//! | calls | `expand`, `backtrace`, `interpreter` | the main loop, and [`M4`], which holds all the parts |
+//! | calls | `expand`, `possible_call`, `apply`, `backtrace`, `interpreter` | the main loop, and [`M4`], which holds all the parts |
 //! | aids to builtins | `values`, `patterns`, `translations`, `expr` | look-ups, caches and arithmetic |
 //! | scanning | `scan`, `feed`, `wide` | finding tokens, and feeding files to the input |
 //! | the outside | `io`, `report`, `trace`, `output`, `synclines` | messages, traces and diversions |
 //! | data | `arguments`, `pending`, `macros`, `input`, `list`, `delimiters`, `files`, `stack` | unread text, open calls and definitions |
+//!
+//! Every byte of a value is a code in the input, the arguments and the definitions, so the scanner
+//! finds no delimiter in it, and can tell its words from the template's. A builtin reads its
+//! arguments as `Marked` text, and gives such text back.
 //!
 //! Three things make it quick. A sieve tells most words from names without hashing them
 //! (`macros`). A result is written straight in front of the unread input (`input`). A long `$@`
@@ -24,6 +28,7 @@
 //! Users run this code unoptimised, where an iterator costs a call for each step. That is why the
 //! loops over bytes use indexes, and why the parts let one another reach their fields.
 
+mod apply;
 mod arguments;
 mod backtrace;
 mod builtins;
@@ -43,6 +48,7 @@ mod operands;
 mod output;
 mod patterns;
 mod pending;
+mod possible_call;
 mod report;
 mod scan;
 mod stack;
@@ -113,6 +119,12 @@ impl Expander for M4 {
         operands::expand_file(self, template)?;
         let Diversion { text, source_map } = operands::finish(self, template)?;
         Ok(vec![Document::main(text, source_map)])
+    }
+
+    #[cfg(feature = "cli")]
+    fn builtins(&self) -> Vec<crate::runtime::Signature> {
+        let offered = self.builtins.iter().filter(|builtin| self.offers(builtin));
+        offered.map(interpreter::Builtin::signature).collect()
     }
 
     fn fork(&self) -> Option<Box<dyn Expander>> {

@@ -11,14 +11,17 @@ use super::interpreter::M4;
 use super::output::{Diversion, Output};
 use crate::runtime::{Error, Result, Source, Span};
 use crate::text::bytes::{find_byte, is_space, shown, skip};
-use crate::text::sealed;
+use crate::text::marked::clear;
 
 /// Expands one file, unless `m4exit` has ended the run. What it diverts or wraps stays for the end.
 pub(super) fn expand_file(m4: &mut M4, source: &Rc<Source>) -> Result<()> {
     if m4.ending.exit_status.is_some() {
         return Ok(());
     }
-    m4.values.admit_names(&mut m4.macros.sieve, &m4.io.context);
+    m4.values.admit(&mut m4.macros, &m4.io.context);
+    m4.scanner
+        .delimiters
+        .expect_codes_in(&source.text, &m4.io.context);
     m4.io.site.place = FileOffset::default();
     open_file(&mut m4.scanner.input, &mut m4.io, source, None)?;
     expand_input(m4).and(m4.io.tracer.flush())
@@ -74,7 +77,7 @@ pub(super) fn load(m4: &mut M4, source: &Rc<Source>) -> Result<()> {
 fn loss(source: &Rc<Source>, dropped: &Diversion, first_wrap: Option<Span>) -> Option<Error> {
     let file = source.path.display();
     let start = skip(&dropped.text, 0, is_space);
-    let text = sealed::unseal(&dropped.text[start..]);
+    let text = clear(&dropped.text[start..]);
     let text = text.trim_ascii_start();
     if text.is_empty() {
         let message =

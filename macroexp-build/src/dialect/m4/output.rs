@@ -42,6 +42,13 @@ pub(super) struct TokenOrigin {
     pub(super) copied_from: Option<usize>,
 }
 
+/// A point in the output, to which it can be taken back.
+pub(super) struct Bookmark {
+    number: i32,
+    length: usize,
+    line_sync: Option<LineSync>,
+}
+
 #[derive(Clone, Default)]
 pub(super) struct Output {
     /// The number of the current diversion. A negative one discards its text.
@@ -156,6 +163,27 @@ impl Output {
             Some(distance) => source_map.copied(text.len(), source, place.offset + distance),
             None => source_map.expanded(text.len(), source, files.span(place).range.start),
         }
+    }
+
+    pub(super) fn bookmark(&self) -> Bookmark {
+        Bookmark {
+            number: self.number,
+            length: self.current.text.len(),
+            line_sync: self.line_sync,
+        }
+    }
+
+    /// What has been written since `bookmark`, unless that is not the end of the current diversion.
+    pub(super) fn since(&self, bookmark: &Bookmark) -> Option<&[u8]> {
+        let is_same = self.number == bookmark.number && self.number >= 0;
+        self.current.text.get(bookmark.length..).filter(|_| is_same)
+    }
+
+    /// Takes back what [`Output::since`] gives.
+    pub(super) fn go_back(&mut self, bookmark: &Bookmark) {
+        self.size -= self.current.text.len() - bookmark.length;
+        self.current.text.truncate(bookmark.length);
+        self.line_sync = bookmark.line_sync;
     }
 
     /// Writes to the output itself, whatever the current diversion is.

@@ -41,9 +41,12 @@ pub(super) fn search(
     from: usize,
     meter: &mut Meter,
 ) -> Result<Option<Captures>> {
-    match regex.find(text, from, &mut meter.fuel) {
+    let mut fuel = meter.remaining();
+    let outcome = regex.find(text, from, &mut fuel);
+    meter.settle(fuel);
+    match outcome {
         Ok(found) => Ok(found),
-        Err(OutOfFuel) if meter.fuel == 0 => Err(meter.out_of_steps()),
+        Err(OutOfFuel) if fuel == 0 => Err(meter.out_of_steps()),
         Err(OutOfFuel) => Err(Error::new(
             ErrorKind::Limit,
             "matching this pattern needs too much memory",
@@ -68,8 +71,10 @@ impl Patterns {
         io: &mut Io,
     ) -> Result<Option<Rc<Regex>>> {
         let encoding = self.encoding(&mut io.context);
-        let fuel = &mut io.context.meter.fuel;
-        match self.cache.get(pattern, Syntax::Gnu, encoding, fuel) {
+        let mut fuel = io.context.meter.remaining();
+        let compiled = self.cache.get(pattern, Syntax::Gnu, encoding, &mut fuel);
+        io.context.meter.settle(fuel);
+        match compiled {
             Ok(regex) => Ok(Some(regex)),
             Err(BadPattern(cause)) => {
                 let error =

@@ -1,7 +1,8 @@
 //! `#line` directives, which tell a compiler the line of input behind each line of output.
 
 use super::files::{FileOffset, Files};
-use crate::text::{path, sealed};
+use crate::text::marked::clear;
+use crate::text::path;
 
 /// What a reader of the directives so far believes.
 #[derive(Clone, Copy)]
@@ -44,7 +45,7 @@ impl LineSync {
             self.line = line;
             self.is_at_line_start = false;
         }
-        if let Some((last, others)) = sealed::unseal(token).split_last() {
+        if let Some((last, others)) = clear(token).split_last() {
             self.line += others.iter().filter(|byte| **byte == b'\n').count() as i64;
             self.is_at_line_start = *last == b'\n';
         }

@@ -10,7 +10,8 @@ use super::delimiters::Pair;
 use super::files::{FileOffset, Files};
 use super::output::Output;
 use crate::runtime::{Error, Host, Result};
-use crate::text::{path, sealed};
+use crate::text::marked::clear;
+use crate::text::path;
 
 /// The letters of `debugmode`, a bit each.
 #[derive(Clone, Copy, Default)]
@@ -98,7 +99,7 @@ impl Tracer {
         let text = mem::take(&mut self.unwritten);
         match &self.sink {
             Sink::File(path, file) => (&**file)
-                .write_all(&sealed::unseal(&text))
+                .write_all(&clear(&text))
                 .map_err(|cause| Error::io("write", path, &cause)),
             _ => Ok(()),
         }

@@ -1,91 +1,98 @@
-//! Values, which a template names as it does macros, and which no scan can change.
+//! Values and the user's functions, which a template names as it does macros.
 
 use std::mem;
+use std::rc::Rc;
 
-use super::delimiters::Delimiters;
 use super::io::Io;
-use super::macros::{Macros, Sieve};
-use super::report::Reporter;
-use crate::runtime::{Context, Error, ErrorKind, Result, Value};
-use crate::text::bytes::find;
+use super::macros::{KnownValue, Macros};
+use crate::runtime::{Context, Error, ErrorKind, NameId, Values};
+use crate::text::marked::{Coding, Mark, code};
 
-/// Lets a template that has no values, or has used none, pay nothing for them.
+/// The members of a large table are mostly used once each, so only the first few are kept.
+const MOST_KNOWN: usize = 4096;
+const LONGEST_KNOWN: usize = 4096;
+
 #[derive(Clone, Default)]
 pub(super) struct ValueLookup {
-    /// Whether there are values to look up.
+    /// Whether there is anything to look up.
     pub(super) has_any: bool,
-    /// Whether one has been inserted, so that text may be sealed.
-    pub(super) has_inserted: bool,
+    /// The values whose names the sieve admits.
+    admitted: Option<Rc<Values>>,
+    /// The names whose entries hold a [`KnownValue`].
+    known: Vec<NameId>,
 }
 
 impl ValueLookup {
-    /// Lets the names of the values through the `sieve`.
-    pub(super) fn admit_names(&mut self, sieve: &mut Sieve, context: &Context) {
-        for name in &context.values.names(usize::MAX) {
-            sieve.admit(name);
+    /// Lets the names of the context's values through the sieve, and forgets any earlier values.
+    pub(super) fn admit(&mut self, macros: &mut Macros, context: &Context) {
+        let values = &context.values;
+        if matches!(&self.admitted, Some(admitted) if Rc::ptr_eq(admitted, values)) {
+            return;
         }
-        if context.values.computed.is_some() {
-            sieve.admit_capitals();
+        self.admitted = Some(Rc::clone(values));
+        self.has_any = !values.is_empty();
+        while let Some(name) = self.known.pop() {
+            macros.names[name].value = None;
         }
-        self.has_any = !context.values.is_empty();
-    }
-
-    /// The value called `name`, which has no definition.
-    pub(super) fn get(
-        &self,
-        name: &[u8],
-        macros: &Macros,
-        context: &mut Context,
-    ) -> Result<Option<Value>> {
-        if !self.has_any
-            || macros
-                .names
-                .get(name)
-                .is_some_and(|entry| entry.hides_value)
-        {
-            return Ok(None);
-        }
-        context.value(name)
-    }
-
-    /// Sealed text is made of letters from U+0100 on, which only a stray byte or such a letter
-    /// as a delimiter could cut.
-    pub(super) fn admit_sealed(
-        &mut self,
-        text: &[u8],
-        Delimiters {
-            quotes, comments, ..
-        }: &Delimiters,
-        reporter: &Reporter,
-    ) -> Result<()> {
-        self.has_inserted = true;
-        for delimiter in [&quotes.open, &quotes.close, &comments.open] {
-            if !delimiter.is_ascii() && find(text, 0, delimiter).is_some() {
-                let message = format!(
-                    "a value cannot be inserted while {} is a delimiter",
-                    reporter.cite(delimiter)
-                );
-                return Err(Error::failed(message)
-                    .help("choose ASCII or UTF-8 punctuation for quotes and comments"));
+        for (name, value) in values.tops() {
+            macros.sieve.admit(&name);
+            if value.scalar().is_none() {
+                macros.sieve.admit_members(&name);
             }
         }
-        Ok(())
+        for function in &values.functions {
+            macros.sieve.admit(function.name().as_bytes());
+        }
+        if values.computed.is_some() {
+            for parent in ["CARGO", "BUILD", "GIT"] {
+                macros.sieve.admit_members(parent.as_bytes());
+            }
+        }
+    }
+
+    /// The single value called `name`, whose bytes are `text`, ready to be passed on.
+    pub(super) fn learn(
+        &mut self,
+        name: &[u8],
+        text: &[u8],
+        macros: &mut Macros,
+    ) -> Rc<KnownValue> {
+        let mut value = KnownValue {
+            for_arguments: Vec::with_capacity(code::LENGTH * text.len()),
+            for_output: Vec::with_capacity(text.len()),
+        };
+        code::write(
+            text,
+            Mark::Value,
+            Coding::Everything,
+            &mut value.for_arguments,
+        );
+        code::write(
+            text,
+            Mark::Value,
+            Coding::Punctuation,
+            &mut value.for_output,
+        );
+        let value = Rc::new(value);
+        if self.known.len() < MOST_KNOWN && text.len() <= LONGEST_KNOWN {
+            let name = macros.names.intern(name);
+            macros.names[name].value = Some(Rc::clone(&value));
+            self.known.push(name);
+        }
+        value
     }
 }
 
-/// Warns, once, if the latest `word` is nearly the name of one of the package's values.
+/// Warns, once, if `word` is nearly the name of one of the package's values.
 pub(super) fn warn_if_misspelt(word: &[u8], macros: &mut Macros, io: &mut Io) {
     if word.starts_with(b"CARGO_PKG_")
-        && !mem::replace(&mut macros.names[io.site.name].hides_value, true)
+        && !mem::replace(&mut macros.names.entry(word).hides_value, true)
         && let Some(nearest) = io.context.nearest(word).found()
     {
         let message = format!(
             "{} is not defined, so it stays as it is",
             io.reporter.cite(word)
         );
-        let warning = Error::new(ErrorKind::Undefined, message).suggest(Some(nearest));
-        io.context
-            .host
-            .warn(warning.at(&io.files.span(io.site.place)));
+        io.caution(Error::new(ErrorKind::Undefined, message).suggest(Some(nearest)));
     }
 }

@@ -4,13 +4,16 @@ use super::super::arguments::Arguments;
 use super::super::delimiters::Pair;
 use super::super::interpreter::M4;
 use super::numbers::{Integer, number};
-use crate::runtime::{Error, ErrorKind, Message, Result};
+use crate::runtime::{Cost, Error, ErrorKind, Message, Pace, Result};
 use crate::text::bytes::{is_space, lossy};
 use crate::text::path;
 
+/// A diversion is moved in one piece, and was paid for as it was written.
+const MOVING_A_KILOBYTE: Cost = Cost::STEP;
+
 pub(super) fn ifdef(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     let name = arguments.text(1);
-    let is_defined = m4.macros.get(&name).is_some() || m4.value(&name)?.is_some();
+    let is_defined = m4.macros.get(&name).is_some() || m4.function_or_value(&name)?.is_some();
     m4.give_argument(arguments, if is_defined { 2 } else { 3 })
 }
 
@@ -64,13 +67,12 @@ pub(super) fn changecom(m4: &mut M4, arguments: &Arguments) -> Result<()> {
 
 pub(super) fn m4wrap(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     let text = if m4.is_traditional {
-        arguments.raw(1).to_vec()
+        arguments.coded(1).to_vec()
     } else {
         arguments.joined(1)
     };
     m4.ending.wrapped.push((m4.io.site, text));
-    m4.scanner.input.charge_later(2);
-    Ok(())
+    m4.io.context.meter.charge(Cost::CALL)
 }
 
 pub(super) fn m4exit(m4: &mut M4, arguments: &Arguments) -> Result<()> {
@@ -112,8 +114,7 @@ pub(super) fn divert(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     if let Some(number) = number {
         m4.io.output.divert(number);
     }
-    m4.scanner.input.charge_later(4);
-    Ok(())
+    m4.io.context.meter.charge(Cost::CALL)
 }
 
 pub(super) fn undivert(m4: &mut M4, arguments: &Arguments) -> Result<()> {
@@ -136,13 +137,19 @@ pub(super) fn undivert(m4: &mut M4, arguments: &Arguments) -> Result<()> {
             undivert_file(m4, &name)?;
         }
     }
-    m4.io.context.meter.step_over(moved / 32)
+    m4.io
+        .context
+        .meter
+        .charge(MOVING_A_KILOBYTE.times(moved >> 10))
 }
 
 fn undivert_file(m4: &mut M4, name: &[u8]) -> Result<()> {
     match m4.io.read_file(&path::from_bytes(name)) {
         Ok(source) => {
-            m4.io.context.meter.step_over(source.text.len())?;
+            m4.io
+                .context
+                .meter
+                .charge_bytes(source.text.len(), Pace::COPY)?;
             m4.io
                 .output
                 .write_unscanned(&source.text, m4.io.site.place, &m4.io.files);

@@ -3,10 +3,10 @@
 use std::rc::Rc;
 
 use super::super::arguments::Arguments;
-use super::super::interpreter::M4;
+use super::super::interpreter::{M4, Meaning};
 use super::super::macros::Definition;
 use super::super::trace::Flags;
-use crate::runtime::{Error, ErrorKind, Result};
+use crate::runtime::{Cost, Error, ErrorKind, Pace, Result};
 use crate::text::sort::sort_by;
 
 pub(super) fn errprint(m4: &mut M4, arguments: &Arguments) -> Result<()> {
@@ -26,7 +26,7 @@ fn chosen_names(m4: &mut M4, arguments: &Arguments) -> Result<Vec<Rc<[u8]>>> {
         m4.io
             .context
             .meter
-            .step(m4.macros.names.names().len() as u64)?;
+            .charge(Cost::STEP.times(m4.macros.names.names().len()))?;
         return Ok(m4.macros.defined());
     }
     Ok((1..=arguments.count)
@@ -38,28 +38,28 @@ pub(super) fn dumpdef(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     let mut lines = Vec::new();
     for name in chosen_names(m4, arguments)? {
         let mut line = [&name, &b":\t"[..]].concat();
-        match m4.macros.get(&name) {
-            Some((_, Definition::Text(body))) => {
-                m4.io
-                    .tracer
-                    .show(&body.text, &m4.scanner.delimiters.quotes, &mut line)
+        let shown = match m4.meaning(&name)? {
+            Some(Meaning::Call(_, Definition::Text(body))) => Some(body.text.to_vec()),
+            Some(Meaning::Value(value)) => Some(m4.coded(&name, &value)?),
+            Some(Meaning::Call(_, Definition::Builtin(builtin))) => {
+                line.extend_from_slice(format!("<{}>", m4.builtin(builtin).name).as_bytes());
+                None
             }
-            Some((_, Definition::Builtin(builtin))) => {
-                line.extend_from_slice(format!("<{}>", m4.builtin(*builtin).name).as_bytes())
+            Some(Meaning::Call(_, Definition::Function(_))) => {
+                line.extend_from_slice(b"<function>");
+                None
             }
             None => {
-                let Some(value) = m4.value(&name)? else {
-                    m4.io.complain(m4.undefined_macro(&name))?;
-                    continue;
-                };
-                let text = m4.sealed(&name, &value)?;
-                m4.io
-                    .tracer
-                    .show(&text, &m4.scanner.delimiters.quotes, &mut line);
+                m4.io.complain(m4.undefined_macro(&name))?;
+                continue;
             }
+        };
+        if let Some(text) = shown {
+            let quotes = &m4.scanner.delimiters.quotes;
+            m4.io.tracer.show(&text, quotes, &mut line);
         }
         line.push(b'\n');
-        m4.charge(line.len())?;
+        m4.io.context.meter.charge_bytes(line.len(), Pace::SCAN)?;
         lines.push((name, line));
     }
     sort_by(&mut lines, Ord::cmp);
@@ -102,7 +102,7 @@ pub(super) fn debugmode(m4: &mut M4, arguments: &Arguments) -> Result<()> {
 }
 
 pub(super) fn debugfile(m4: &mut M4, arguments: &Arguments) -> Result<()> {
-    m4.io.context.meter.step(100)?;
+    m4.io.context.meter.charge(Cost::OPEN_FILE)?;
     match m4
         .io
         .set_debug_file((arguments.count > 0).then_some(&arguments.text(1)))

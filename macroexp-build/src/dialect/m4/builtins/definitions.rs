@@ -1,8 +1,10 @@
 //! Builtins that make, remove and use definitions.
 
+use std::rc::Rc;
+
+use super::super::apply::apply;
 use super::super::arguments::Arguments;
-use super::super::expand::apply;
-use super::super::interpreter::M4;
+use super::super::interpreter::{M4, Meaning};
 use super::super::macros::Definition;
 use crate::runtime::{Error, ErrorKind, NameId, Result};
 use crate::text::bytes::lossy;
@@ -34,10 +36,10 @@ fn definition(m4: &mut M4, arguments: &Arguments) -> Result<Option<Definition>> 
     if m4.scratch.patterns.macro_sequence.is_some() {
         m4.scratch
             .patterns
-            .check_definition(arguments.raw(1), arguments.raw(2), &mut m4.io)?;
+            .check_definition(arguments.coded(1), arguments.coded(2), &mut m4.io)?;
     }
     Ok(Some(Definition::text(
-        arguments.raw(2),
+        arguments.coded(2),
         Some(m4.io.site.place),
     )))
 }
@@ -77,38 +79,34 @@ pub(super) fn defn(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     let mut result = Vec::new();
     for number in 1..=arguments.count {
         let name = arguments.text(number);
-        match m4
-            .macros
-            .get(&name)
-            .map(|(_, definition)| definition.clone())
-        {
-            Some(Definition::Text(body)) if arguments.count == 1 => {
+        let quotes = Rc::clone(&m4.scanner.delimiters.quotes);
+        match m4.meaning(&name)? {
+            Some(Meaning::Call(_, Definition::Text(body))) if arguments.count == 1 => {
                 return m4.give_quoted(&body.text);
             }
-            Some(Definition::Text(body)) => m4
-                .scanner
-                .delimiters
-                .quotes
-                .enclose(&body.text, &mut result),
-            Some(Definition::Builtin(builtin)) if arguments.count == 1 => {
+            Some(Meaning::Call(_, Definition::Text(body))) => {
+                quotes.enclose(&body.text, &mut result)
+            }
+            Some(Meaning::Call(_, Definition::Builtin(builtin))) if arguments.count == 1 => {
                 m4.result.builtin = Some(builtin)
             }
-            Some(Definition::Builtin(_)) => {
+            Some(Meaning::Call(_, Definition::Builtin(_))) => {
                 let message = format!("cannot concatenate builtin {}", m4.io.reporter.cite(&name));
                 m4.io.warn(
                     Error::failed(message).help("give `defn` the name of a builtin on its own"),
                 )?;
             }
-            None => {
-                if let Some(value) = m4.value(&name)? {
-                    let text = m4.sealed(&name, &value)?;
-                    m4.scanner.delimiters.quotes.enclose(&text, &mut result);
-                }
+            Some(Meaning::Call(_, Definition::Function(function))) => {
+                let name = function.name();
+                let error = Error::failed(format!("`{name}` is a function, and has no body"));
+                return Err(error.help(format!("define a macro that calls it, as `{name}($@)`")));
             }
+            Some(Meaning::Value(value)) => quotes.enclose(&m4.coded(&name, &value)?, &mut result),
+            None => {}
         }
         m4.io.context.meter.check_size(result.len())?;
     }
-    m4.give(&result)
+    m4.give_coded(&result)
 }
 
 /// Calls `definition` under `name`, with all but the first of `arguments`.
@@ -118,11 +116,9 @@ fn forward(
     definition: &Definition,
     arguments: &Arguments,
 ) -> Result<()> {
-    m4.io.context.meter.enter()?;
+    let _level = m4.io.context.meter.descend()?;
     m4.io.site.name = name;
-    let outcome = apply(m4, definition, &arguments.without_first());
-    m4.io.context.meter.leave();
-    outcome
+    apply(m4, definition, &arguments.without_first())
 }
 
 pub(super) fn indir(m4: &mut M4, arguments: &Arguments) -> Result<()> {
@@ -130,15 +126,13 @@ pub(super) fn indir(m4: &mut M4, arguments: &Arguments) -> Result<()> {
         return Ok(());
     }
     let name = arguments.text(1);
-    if let Some((id, definition)) = m4.macros.get(&name) {
-        return forward(m4, id, &definition.clone(), arguments);
-    }
-    match m4.value(&name)? {
-        Some(value) => {
-            let text = m4.sealed(&name, &value)?;
-            m4.give(&text)
-        }
-        None => m4.io.complain(m4.undefined_macro(&name)),
+    match m4.meaning(&name)? {
+        Some(Meaning::Call(id, definition)) => forward(m4, id, &definition, arguments),
+        Some(Meaning::Value(value)) => m4.give_value(&name, &value),
+        None => match m4.macros.form(&name) {
+            Some((id, form)) => forward(m4, id, &Definition::Builtin(form), arguments),
+            None => m4.io.complain(m4.undefined_macro(&name)),
+        },
     }
 }
 

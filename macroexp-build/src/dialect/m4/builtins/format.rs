@@ -3,10 +3,13 @@
 use super::super::arguments::Arguments;
 use super::super::interpreter::M4;
 use super::numbers::Integer;
-use crate::runtime::{Error, Meter, Result};
+use crate::runtime::{Cost, Error, Meter, Pace, Result};
 use crate::text::bytes::{find_byte, is_digit, is_space, lossy, shown, skip};
+use crate::text::marked::{Mark, Marked};
 use crate::text::printf::{Layout, Operand, TooLarge};
-use crate::text::sealed::{self, Seal};
+
+/// Reading and writing one conversion, apart from its length.
+const CONVERSION: Cost = Cost::steps(4);
 
 /// The size that a length modifier gives an integer.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -179,68 +182,54 @@ fn is_known(letter: u8, layout: &Layout, size: Size) -> bool {
 }
 
 pub(super) fn format(m4: &mut M4, arguments: &Arguments) -> Result<()> {
-    let format = &*arguments.text(1);
-    let seal = arguments.seal(1);
+    let format = arguments.marked(1);
     let mut operands = Operands {
         arguments,
         taken: 1,
         faults: Vec::new(),
     };
-    let mut result = Vec::new();
-    let mut piece = Vec::new();
+    let mut result = Marked::default();
     let mut at = 0;
     while at < format.len() {
-        let percent = find_byte(format, at, b'%');
+        let percent = find_byte(&format, at, b'%');
         let is_doubled = format.get(percent + 1) == Some(&b'%');
-        sealed::write(
-            seal,
-            &format[at..percent + is_doubled as usize],
-            &mut result,
-        );
+        result.push(&format.slice(at..percent + is_doubled as usize));
         at = percent + 1 + is_doubled as usize;
         if percent == format.len() || is_doubled {
             continue;
         }
         let limit = m4.io.context.meter.max_size;
-        piece.clear();
-        let converted = convert(
-            format,
-            &mut at,
-            &mut operands,
-            limit.saturating_sub(result.len()),
-            &mut piece,
-        );
+        let before = result.len();
+        let is_known = convert(&format, &mut at, &mut operands, limit, &mut result);
         for fault in operands.faults.drain(..) {
             m4.io.complain(fault)?;
         }
-        match converted.map_err(|TooLarge| Meter::too_large(limit))? {
-            Converted::Written(seal) => sealed::write(seal, &piece, &mut result),
-            Converted::Unknown => {
-                let error = Error::syntax(format!(
-                    "unrecognized specifier in {}",
-                    m4.io.reporter.cite(format)
-                ));
-                m4.io.warn(error.help("write `%%` for a percent sign; if this is not meant as a call, use the option `prefix_builtins`"))?;
-            }
+        if !is_known.map_err(|TooLarge| Meter::too_large(limit))? {
+            let error = Error::syntax(format!(
+                "unrecognized specifier in {}",
+                m4.io.reporter.cite(&format)
+            ));
+            m4.io.warn(error.help("write `%%` for a percent sign; if this is not meant as a call, use the option `prefix_builtins`"))?;
         }
-        m4.charge(32 + 4 * piece.len().min(1000))?;
+        /// Beyond this, a conversion is mostly padding.
+        const MOST_COMPUTED: usize = 1000;
+        let meter = &mut m4.io.context.meter;
+        meter.charge(CONVERSION)?;
+        meter.charge_bytes(MOST_COMPUTED.min(result.len() - before), Pace::PARSE)?;
     }
     m4.give(&result)
 }
 
-enum Converted {
-    Written(Option<Seal>),
-    Unknown,
-}
-
-/// Writes the conversion that starts at `at`, after its `%`.
+/// Writes the conversion that starts at `at`, after its `%`, and says whether it is a known one.
+/// What it makes, such as digits and padding, has the mark of that `%`.
 fn convert(
-    format: &[u8],
+    format: &Marked<'_>,
     at: &mut usize,
     operands: &mut Operands,
     limit: usize,
-    out: &mut Vec<u8>,
-) -> std::result::Result<Converted, TooLarge> {
+    out: &mut Marked<'_>,
+) -> std::result::Result<bool, TooLarge> {
+    let mark = format.mark(*at - 1);
     let layout = Layout::read(format, at, &mut || operands.integer(Size::Int));
     let (size, length) = match format[*at..] {
         [b'l', ..] => (Size::Long, 1),
@@ -251,30 +240,36 @@ fn convert(
     let letter = format.get(*at + length).copied().unwrap_or(0);
     *at += length + 1;
     if !is_known(letter, &layout, size) {
-        return Ok(Converted::Unknown);
+        return Ok(false);
     }
     let arguments = operands.arguments;
-    let seal = matches!(letter, b's' | b'c')
-        .then(|| arguments.seal(operands.taken + 1))
-        .flatten();
-    match letter {
-        b's' => layout.write(Operand::Text(&arguments.text(operands.next())), limit, out)?,
+    let operand = match letter {
+        b's' => {
+            layout.write_marked(&arguments.marked(operands.next()), mark, limit, out)?;
+            return Ok(true);
+        }
         b'c' => {
-            layout.write(
-                Operand::Text(&[operands.integer(Size::Int) as u8]),
-                limit,
-                out,
+            let byte = operands.integer(Size::Int) as u8;
+            let is_data = arguments.marked(operands.taken).has_data();
+            let mut character = Marked::default();
+            character.push_as(&[byte], if is_data { Mark::Value } else { mark });
+            let mut padded = Marked::default();
+            layout.write_marked(
+                &character,
+                mark,
+                limit.saturating_sub(out.len()),
+                &mut padded,
             )?;
             // In C, a NUL ends the piece.
-            out.truncate(find_byte(out, 0, 0));
+            out.push(&padded.slice(..find_byte(&padded, 0, 0)));
+            return Ok(true);
         }
-        b'd' | b'i' => layout.write(Operand::Signed(operands.integer(size)), limit, out)?,
-        b'u' | b'o' | b'x' | b'X' => layout.write(
-            Operand::Unsigned(operands.unsigned(size), letter),
-            limit,
-            out,
-        )?,
-        _ => layout.write(Operand::Float(operands.float(), letter), limit, out)?,
-    }
-    Ok(Converted::Written(seal))
+        b'd' | b'i' => Operand::Signed(operands.integer(size)),
+        b'u' | b'o' | b'x' | b'X' => Operand::Unsigned(operands.unsigned(size), letter),
+        _ => Operand::Float(operands.float(), letter),
+    };
+    let mut piece = Vec::new();
+    layout.write(operand, limit.saturating_sub(out.len()), &mut piece)?;
+    out.push_as(&piece, mark);
+    Ok(true)
 }

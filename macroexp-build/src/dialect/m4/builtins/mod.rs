@@ -10,50 +10,47 @@ mod patterns;
 mod strings;
 mod system;
 
-use super::interpreter::{Builtin, Family, M4, Run};
-#[cfg(feature = "cli")]
-use super::macros::BuiltinId;
-use super::macros::Definition;
-use crate::runtime::{Error, Form, Result};
+use super::interpreter::{Action, Builtin, Family, M4, Run};
+use super::macros::{BuiltinId, Definition};
+use crate::runtime::{ANY, Error, Form, Result};
 
-const ANY: usize = usize::MAX;
-
-const fn row(name: &'static str, fewest: usize, most: usize, run: Run) -> Builtin {
-    Builtin {
-        name,
-        fewest,
-        most,
-        needs_parentheses: fewest > 0,
-        run,
-        run_with_one: None,
+const fn row(name: &'static str, fewest: usize, most: usize, action: Action) -> Builtin {
+    let run = Run {
+        action,
+        with_one: None,
         family: Family::Posix,
-    }
+    };
+    Builtin::new(name, fewest, most, run)
+}
+
+macro_rules! form {
+    ($form:ident) => {
+        row(Form::$form.name(), 1, 1, |m4, arguments| {
+            forms::give(m4, Form::$form, arguments)
+        })
+        .standing(Form::$form.standing())
+    };
 }
 
 impl Builtin {
     const fn gnu(mut self) -> Self {
-        self.family = Family::Gnu;
+        self.run.family = Family::Gnu;
         self
     }
 
-    const fn ours(mut self) -> Self {
-        self.family = Family::Macroexp;
-        self
-    }
-
-    const fn with_one(mut self, run: Run) -> Self {
-        self.run_with_one = Some(run);
+    const fn with_one(mut self, action: Action) -> Self {
+        self.run.with_one = Some(action);
         self
     }
 
     const fn placeholder(mut self) -> Self {
-        self.family = Family::Placeholder;
+        self.run.family = Family::Placeholder;
         self
     }
 }
 
-const UNCHANGED: Run = |m4, arguments| m4.give_argument(arguments, 1);
-const ZERO: Run = |m4, _| m4.give_number(0);
+const UNCHANGED: Action = |m4, arguments| m4.give_argument(arguments, 1);
+const ZERO: Action = |m4, _| m4.give_number(0);
 
 #[rustfmt::skip]
 pub(super) static BUILTINS: &[Builtin] = &[
@@ -106,14 +103,9 @@ pub(super) static BUILTINS: &[Builtin] = &[
     row("__line__", 0, 0, |m4, _| m4.give_number(m4.io.files.line(m4.io.site.place) as i64)).gnu(),
     row("__program__", 0, 0, |m4, _| m4.give_quoted(m4.io.reporter.program.clone().as_bytes())).gnu(),
 
-    row("as_rust", 1, 1, |m4, arguments| forms::give(m4, Form::Rust, arguments)).ours(),
-    row("as_json", 1, 1, |m4, arguments| forms::give(m4, Form::Json, arguments)).ours(),
-    row("as_toml", 1, 1, |m4, arguments| forms::give(m4, Form::Toml, arguments)).ours(),
-    row("as_yaml", 1, 1, |m4, arguments| forms::give(m4, Form::Yaml, arguments)).ours(),
-    row("as_c", 1, 1, |m4, arguments| forms::give(m4, Form::C, arguments)).ours(),
-    row("as_shell", 1, 1, |m4, arguments| forms::give(m4, Form::Shell, arguments)).ours(),
-    row("as_xml", 1, 1, |m4, arguments| forms::give(m4, Form::Xml, arguments)).ours(),
-    row("as_is", 1, 1, |m4, arguments| forms::give(m4, Form::Is, arguments)).ours(),
+    form!(Rust), form!(Json), form!(Toml), form!(Yaml), form!(C), form!(Shell), form!(Xml),
+    form!(Is), form!(Sql), form!(Hex), form!(Snake), form!(UpperSnake), form!(Pascal),
+    form!(Camel), form!(Kebab),
 
     row("placeholder", 0, ANY, |m4, _| unsupported(m4)).placeholder(),
 ];
@@ -122,7 +114,7 @@ const _: () = assert!(BUILTINS.len() <= 256, "an id has one byte for its row");
 
 /// Stands for a builtin that a frozen file names and that does not exist.
 #[cfg(feature = "cli")]
-pub(super) const PLACEHOLDER: BuiltinId = BUILTINS[BUILTINS.len() - 1].id(BUILTINS.len() - 1);
+pub(super) const PLACEHOLDER: BuiltinId = BuiltinId::of(BUILTINS, BUILTINS.len() - 1);
 
 fn unsupported(m4: &mut M4) -> Result<()> {
     let message = format!(
@@ -137,10 +129,16 @@ pub(super) fn define_all(m4: &mut M4) {
     let has_prefix = m4.io.context.settings.prefix_builtins;
     let prefix: &[u8] = if has_prefix { b"m4_" } else { b"" };
     for (index, builtin) in BUILTINS.iter().enumerate() {
-        if m4.offers(builtin) && !(m4.is_traditional && builtin.family == Family::Gnu) {
-            let name = [prefix, builtin.name.as_bytes()].concat();
-            m4.macros
-                .define(&name, Definition::Builtin(builtin.id(index)));
+        if !m4.offers(builtin) || m4.is_traditional && builtin.run.family == Family::Gnu {
+            continue;
+        }
+        let name = [prefix, builtin.name.as_bytes()].concat();
+        let id = BuiltinId::of(BUILTINS, index);
+        if builtin.standing.is_reserved() {
+            m4.macros.define(&name, Definition::Builtin(id));
+        } else {
+            m4.macros.sieve.admit(&name);
+            m4.macros.names.entry(&name).form = Some(id);
         }
     }
     let markers: &[&str] = match (m4.is_traditional, cfg!(windows)) {
@@ -160,7 +158,7 @@ pub(super) fn define_all(m4: &mut M4) {
 fn every_builtin_is_documented() {
     let names: Vec<&str> = BUILTINS
         .iter()
-        .filter(|builtin| builtin.family != Family::Placeholder)
+        .filter(|builtin| builtin.run.family != Family::Placeholder)
         .map(|builtin| builtin.name)
         .collect();
     crate::dialect::assert_documented("m4.md", "Builtins", &names);

@@ -93,7 +93,7 @@ pub(super) fn eval(m4: &mut M4, arguments: &Arguments) -> Result<()> {
         number(m4, expression)?;
         return give_in_radix(m4, 0, radix, width);
     }
-    m4.scanner.input.charge_later(expression.len() / 8);
+    m4.scanner.input.added += expression.len();
     let outcome = m4.scratch.evaluator.evaluate(expression);
     while m4.scratch.evaluator.single_equals > 0 {
         m4.scratch.evaluator.single_equals -= 1;

@@ -5,68 +5,68 @@ use super::super::interpreter::M4;
 use super::super::patterns::search;
 use crate::runtime::{Error, Result};
 use crate::text::bytes::find_byte;
+use crate::text::marked::{Mark, Marked};
 use crate::text::regex::{Captures, Regex};
-use crate::text::sealed::{self, Seal};
 
-/// The result of replacing matches in a text. What comes from the text keeps its seal, while the
-/// replacement is scanned like any other text of the template.
+/// The result of replacing matches in a text. In the replacement, only the template's own
+/// backslashes and `&` have a meaning.
 struct Substitution<'a> {
-    text: &'a [u8],
-    seal: Option<Seal>,
-    replacement: &'a [u8],
+    text: &'a Marked<'a>,
+    replacement: Marked<'a>,
     groups: usize,
-    result: Vec<u8>,
+    result: Marked<'static>,
 }
 
 impl<'a> Substitution<'a> {
-    fn new(text: &'a [u8], regex: &Regex, arguments: &Arguments<'a>) -> Self {
-        let result = Vec::with_capacity(text.len() + 16);
+    fn new(text: &'a Marked<'a>, regex: &Regex, arguments: &Arguments<'a>) -> Self {
         Self {
             text,
-            seal: arguments.seal(1),
-            replacement: arguments.raw(3),
+            replacement: arguments.marked(3),
             groups: regex.groups(),
-            result,
+            result: Marked::default(),
         }
     }
 
     fn copy(&mut self, start: usize, end: usize) {
         if start < end {
-            sealed::write(self.seal, &self.text[start..end], &mut self.result);
+            self.result.push(&self.text.slice(start..end));
         }
     }
 
     fn replace(&mut self, m4: &mut M4, found: &Captures) -> Result<()> {
-        let replacement = self.replacement;
+        let length = self.replacement.len();
         let mut at = 0;
-        m4.scanner.input.charge_later(replacement.len() / 8);
-        while at < replacement.len() {
-            let escape = find_byte(replacement, at, b'\\');
-            if escape > at {
-                self.result.extend_from_slice(&replacement[at..escape]);
+        m4.scanner.input.added += length;
+        while at < length {
+            let mut escape = find_byte(&self.replacement, at, b'\\');
+            while escape < length && self.replacement.mark(escape) != Mark::Own {
+                escape = find_byte(&self.replacement, escape + 1, b'\\');
             }
-            if escape + 1 < replacement.len() {
-                self.escape(m4, replacement[escape + 1], found)?;
-            } else if escape < replacement.len() {
+            if escape > at {
+                self.result.push(&self.replacement.slice(at..escape));
+            }
+            if escape + 1 < length {
+                self.escape(m4, escape + 1, found)?;
+            } else if escape < length {
                 m4.io.warn(
                     Error::syntax(r"trailing \ ignored in replacement")
                         .help(r"write `\\` for a backslash"),
                 )?;
             }
-            if self.result.len() > m4.io.context.meter.max_size {
-                return m4.io.context.meter.check_size(self.result.len());
-            }
+            m4.io.context.meter.check_size(self.result.len())?;
             at = escape + 2;
         }
         Ok(())
     }
 
-    fn escape(&mut self, m4: &mut M4, escaped: u8, found: &Captures) -> Result<()> {
+    /// Appends what the byte of the replacement `at` this offset means after a backslash.
+    fn escape(&mut self, m4: &mut M4, at: usize, found: &Captures) -> Result<()> {
+        let escaped = self.replacement[at];
         let group = match escaped {
-            b'&' => 0,
+            b'&' if self.replacement.mark(at) == Mark::Own => 0,
             b'0'..=b'9' => (escaped - b'0') as usize,
             _ => {
-                self.result.push(escaped);
+                self.result.push(&self.replacement.slice(at..at + 1));
                 return Ok(());
             }
         };
@@ -95,7 +95,7 @@ pub(super) fn regexp(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     else {
         return Ok(());
     };
-    let text = &*arguments.text(1);
+    let text = &arguments.marked(1);
     match search(&regex, text, 0, &mut m4.io.context.meter)? {
         found if arguments.count == 2 => {
             m4.give_number(found.map_or(-1, |found| found.start() as i64))
@@ -130,7 +130,7 @@ pub(super) fn patsubst(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     else {
         return Ok(());
     };
-    let text = &*arguments.text(1);
+    let text = &arguments.marked(1);
     let mut substitution = Substitution::new(text, &regex, arguments);
     let mut copied = 0;
     let mut from = 0;

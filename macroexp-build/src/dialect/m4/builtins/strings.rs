@@ -36,33 +36,22 @@ pub(super) fn substr(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     } else {
         Some(i32::MAX)
     };
-    let text = arguments.text(1);
+    let text = arguments.marked(1);
     match (usize::try_from(start), length) {
-        (Ok(start), Some(length @ 1..)) if start < text.len() => m4.give_sealed(
-            arguments.seal(1),
-            &text[start..text.len().min(start + length as usize)],
-        ),
+        (Ok(start), Some(length @ 1..)) if start < text.len() => {
+            m4.give(&text.slice(start..text.len().min(start + length as usize)))
+        }
         _ => Ok(()),
     }
 }
 
 pub(super) fn translit(m4: &mut M4, arguments: &Arguments) -> Result<()> {
-    let meter = &mut m4.io.context.meter;
-    let table = m4
-        .scratch
-        .translations
-        .get(&arguments.text(2), &arguments.text(3), meter)?;
-    let mut result = arguments.text(1).into_owned();
-    let text = &mut *result;
-    // An index is several times quicker than `retain_mut` without optimisation.
-    let mut at = 0;
-    let mut kept = 0;
-    while at < text.len() {
-        if let Some(byte) = table[text[at] as usize] {
-            text[kept] = byte;
-            kept += 1;
-        }
-        at += 1;
-    }
-    m4.give_sealed(arguments.seal(1).or(arguments.seal(3)), &text[..kept])
+    let translation = m4.scratch.translations.get(
+        arguments.coded(2),
+        arguments.coded(3),
+        arguments.decoder(),
+        &mut m4.io.context.meter,
+    )?;
+    let result = translation.apply(&arguments.marked(1));
+    m4.give(&result)
 }

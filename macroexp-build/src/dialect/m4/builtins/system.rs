@@ -8,12 +8,10 @@ use std::rc::Rc;
 use super::super::arguments::Arguments;
 use super::super::feed::open_file;
 use super::super::interpreter::M4;
-use crate::runtime::{Error, ErrorKind, Result, Source};
+use crate::runtime::{Cost, Error, ErrorKind, Pace, Result, Source};
 use crate::text::bytes::{find, lossy};
+use crate::text::marked::{Coding, Mark, code};
 use crate::text::path;
-
-/// Starting a process or making a file costs as much as so many steps.
-const STEPS_OUTSIDE: u64 = 2000;
 
 pub(super) fn include(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     let name = arguments.text(1);
@@ -28,7 +26,9 @@ pub(super) fn include(m4: &mut M4, arguments: &Arguments) -> Result<()> {
 pub(super) fn sinclude(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     match m4.io.read_file(&path::from_bytes(&arguments.text(1))) {
         Ok(source) => open_included(m4, source),
-        Err(error) if error.kind() == ErrorKind::Io => m4.io.context.meter.step(50),
+        Err(error) if error.kind() == ErrorKind::Io => {
+            m4.io.context.meter.charge(Cost::SYSTEM_CALL)
+        }
         Err(error) => Err(error),
     }
 }
@@ -41,7 +41,10 @@ fn open_included(m4: &mut M4, mut source: Rc<Source>) -> Result<()> {
         let last_line = source.text.rsplit(|byte| *byte == b'\n').next();
         let last_line = last_line.unwrap_or_default().trim_ascii();
         let comment = &m4.scanner.delimiters.comments.open;
-        m4.io.context.meter.step(last_line.len() as u64 / 8)?;
+        m4.io
+            .context
+            .meter
+            .charge_bytes(last_line.len(), Pace::SCAN)?;
         if !comment.is_empty() && last_line.starts_with(comment)
             || find(last_line, 0, b"dnl").is_some()
             || m4.scanner.sees(0, b"dnl", &mut m4.io)?
@@ -50,6 +53,9 @@ fn open_included(m4: &mut M4, mut source: Rc<Source>) -> Result<()> {
             source = Source::new(&*source.path, [&source.text, &b"\n"[..]].concat());
         }
     }
+    m4.scanner
+        .delimiters
+        .expect_codes_in(&source.text, &m4.io.context);
     open_file(&mut m4.scanner.input, &mut m4.io, &source, Some(place))
 }
 
@@ -66,13 +72,23 @@ type Runner = fn(&M4, &mut Command) -> Result<(ExitStatus, Vec<u8>)>;
 
 /// Runs the first argument in the shell, by way of `run`, and gives what `run` captured.
 fn shell(m4: &mut M4, arguments: &Arguments, what: &str, run: Runner) -> Result<Vec<u8>> {
-    let script = arguments.text(1);
+    let script = arguments.marked(1);
     let mut command = m4.io.context.host.shell(what, &script)?;
-    m4.io.context.meter.step(STEPS_OUTSIDE)?;
+    if let Some(warning) = m4.io.context.check_command(&script) {
+        m4.io.caution(warning);
+    }
+    m4.io.context.meter.charge(Cost::START_PROCESS)?;
     m4.io.flush()?;
     match run(m4, &mut command) {
         Ok((status, output)) => {
             m4.scratch.sysval = sysval(status);
+            if m4.io.context.settings.compat {
+                return Ok(output);
+            }
+            let output = code::without_lookalikes(output);
+            m4.scanner
+                .delimiters
+                .expect_codes_in(&output, &m4.io.context);
             Ok(output)
         }
         Err(error) if error.kind() == ErrorKind::Io => {
@@ -107,14 +123,14 @@ pub(super) fn esyscmd(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     let output = shell(m4, arguments, "`esyscmd`", |m4, command| {
         m4.io.context.host.output_of(command)
     })?;
-    m4.give(&output)
+    m4.give_coded(&output)
 }
 
 pub(super) fn mkstemp(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     const LETTERS: &[u8; 62] = b"abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ0123456789";
     const RANDOM_LETTERS: usize = 6;
-    m4.io.context.meter.step(STEPS_OUTSIDE)?;
-    let template = arguments.text(1);
+    m4.io.context.meter.charge(Cost::START_PROCESS)?;
+    let template = arguments.marked(1);
     m4.io
         .context
         .host
@@ -131,13 +147,11 @@ pub(super) fn mkstemp(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     std::os::unix::fs::OpenOptionsExt::mode(&mut options, 0o600);
     let mut attempts = 0;
     loop {
-        let mut name = template[..template.len() - replaced].to_vec();
+        let mut name = template.slice(..template.len() - replaced);
         let random = RandomState::new().hash_one(attempts).to_le_bytes();
-        name.extend(
-            random[..RANDOM_LETTERS]
-                .iter()
-                .map(|byte| LETTERS[*byte as usize % LETTERS.len()]),
-        );
+        for byte in &random[..RANDOM_LETTERS] {
+            name.push_as(&[LETTERS[*byte as usize % LETTERS.len()]], Mark::Own);
+        }
         attempts += 1;
         match m4
             .io
@@ -145,10 +159,11 @@ pub(super) fn mkstemp(m4: &mut M4, arguments: &Arguments) -> Result<()> {
             .host
             .open_to_write("`mkstemp`", &path::from_bytes(&name), &options)
         {
-            Ok(_) if arguments.seal(1).is_some() => {
-                return m4.give_sealed(arguments.seal(1), &name);
+            Ok(_) => {
+                let mut coded = Vec::new();
+                name.encode(Coding::Everything, &mut coded);
+                return m4.give_quoted(&coded);
             }
-            Ok(_) => return m4.give_quoted(&name),
             Err(error) if error.kind() != ErrorKind::Io => return Err(error),
             // The name may have been taken.
             Err(_) if attempts < 10 => {}
@@ -172,7 +187,7 @@ pub(super) fn maketemp(m4: &mut M4, arguments: &Arguments) -> Result<()> {
     }
     m4.io
         .complain(Error::failed("recommend using mkstemp instead"))?;
-    let mut name = arguments.raw(1).to_vec();
+    let mut name = arguments.coded(1).to_vec();
     let mut id = std::process::id();
     for byte in name
         .iter_mut()
@@ -183,5 +198,5 @@ pub(super) fn maketemp(m4: &mut M4, arguments: &Arguments) -> Result<()> {
         *byte = b'0' + (id % 10) as u8;
         id /= 10;
     }
-    m4.give(&name)
+    m4.give_coded(&name)
 }

@@ -3,13 +3,16 @@
 //! Two tight loops pass over everything ordinary within the window. Whatever they cannot settle,
 //! such as a long delimiter or a token that may go on past the window, is read by `token`.
 
+mod coded;
+mod enclosed;
+
 use std::rc::Rc;
 
+use super::delimiters::Delimiters;
 use super::delimiters::class::{
-    IN_NAME, PUNCTUATION, SHORT_QUOTE, SPACE, STARTS_COMMENT, STARTS_DELIMITER, STARTS_NAME,
-    STARTS_QUOTE, STARTS_UNQUOTE,
+    IN_NAME, PUNCTUATION, SHORT_QUOTE, SPACE, STARTS_COMMENT_OR_CODE, STARTS_DELIMITER,
+    STARTS_NAME, STARTS_QUOTE,
 };
-use super::delimiters::{Delimiters, Pair};
 use super::feed::widen;
 use super::input::{Gap, Input};
 use super::io::Io;
@@ -18,8 +21,9 @@ use super::macros::Sieve;
 use super::output::TokenOrigin;
 use super::pending::Pending;
 use super::wide::{end_of_word, length_of_string};
-use crate::runtime::{Error, Result};
-use crate::text::bytes::{find_byte, shown};
+use crate::runtime::{Pace, Result};
+use crate::text::bytes::find_byte;
+use crate::text::marked::code::LEAD;
 
 #[derive(Clone)]
 pub(super) struct Scanner {
@@ -31,6 +35,8 @@ pub(super) struct Scanner {
 pub(super) enum Stop {
     /// A word of this length comes next, and may be a name.
     Word(usize),
+    /// Likewise, but some of its bytes are the codes of a value's.
+    MixedWord(usize),
     /// The innermost call's closing parenthesis has been read.
     EndOfCall,
     /// The white space before an argument may go on.
@@ -61,10 +67,10 @@ impl Scanner {
                     break;
                 }
                 let end = end_of_word(bytes, at, classes);
-                if end == limit {
+                if end == limit || bytes[end] == LEAD {
                     break;
                 }
-                if sieve.passes(first, bytes[end - 1], end - at) {
+                if sieve.passes(bytes, at, end) {
                     stop = Stop::Word(end - at);
                     break;
                 }
@@ -115,10 +121,10 @@ impl Scanner {
                 while end < limit && classes[bytes[end] as usize] & IN_NAME != 0 {
                     end += 1;
                 }
-                if end == limit {
+                if end == limit || bytes[end] == LEAD {
                     break Stop::Token;
                 }
-                if sieve.passes(first, bytes[end - 1], end - at) {
+                if sieve.passes(bytes, at, end) {
                     break Stop::Word(end - at);
                 }
                 while at < end {
@@ -163,19 +169,16 @@ impl Scanner {
         }
         let first = self.input.bytes[self.input.at];
         let class = self.delimiters.classes[first as usize];
-        if class & STARTS_COMMENT != 0
+        if first == LEAD && self.coded_byte(0, io)?.is_some() {
+            return self.codes(pending, io);
+        }
+        if class & STARTS_COMMENT_OR_CODE != 0
             && self.sees(0, &Rc::clone(&self.delimiters.comments).open, io)?
         {
             return self.comment(pending, io).map(|()| Stop::Token);
         }
         if class & STARTS_NAME != 0 {
-            let mut length = 1;
-            while let Some(byte) = self.peek(length, io)?
-                && self.delimiters.classes[byte as usize] & IN_NAME != 0
-            {
-                length += 1;
-            }
-            return Ok(Stop::Word(length));
+            return self.word(pending, io);
         }
         if class & STARTS_QUOTE != 0
             && self.sees(0, &Rc::clone(&self.delimiters.quotes).open, io)?
@@ -267,7 +270,7 @@ impl Scanner {
 
     /// The byte `ahead` places after the next.
     #[inline]
-    fn peek(&mut self, ahead: usize, io: &mut Io) -> Result<Option<u8>> {
+    pub(super) fn peek(&mut self, ahead: usize, io: &mut Io) -> Result<Option<u8>> {
         while self.input.at + ahead >= self.input.limit {
             if !widen(&mut self.input, io)? {
                 return Ok(None);
@@ -278,15 +281,15 @@ impl Scanner {
 
     /// Whether `delimiter` starts `ahead` places after the next byte. It looks no further than it must.
     pub(super) fn sees(&mut self, ahead: usize, delimiter: &[u8], io: &mut Io) -> Result<bool> {
-        const FREE_BYTES: usize = 8;
+        const USUAL_LENGTH: usize = 8;
         let mut matched = 0;
         while matched < delimiter.len()
             && self.peek(ahead + matched, io)? == Some(delimiter[matched])
         {
             matched += 1;
         }
-        if matched > FREE_BYTES {
-            io.context.meter.step((matched / FREE_BYTES) as u64)?;
+        if matched > USUAL_LENGTH {
+            io.context.meter.charge_bytes(matched, Pace::SCAN)?;
         }
         Ok(matched > 0 && matched == delimiter.len())
     }
@@ -372,106 +375,4 @@ impl Scanner {
         self.input.at += length + 2;
         true
     }
-
-    fn string(&mut self, pending: &mut Pending, io: &mut Io) -> Result<()> {
-        let quotes = Rc::clone(&self.delimiters.quotes);
-        let origin = self.origin_of_next(quotes.open.len());
-        let start = pending.bytes.len;
-        let mut depth = 1_usize;
-        self.input.at += quotes.open.len();
-        loop {
-            let bytes = &self.input.bytes[..self.input.limit];
-            let classes = &self.delimiters.classes;
-            let mut end = self.input.at;
-            while end < bytes.len()
-                && classes[bytes[end] as usize] & (STARTS_QUOTE | STARTS_UNQUOTE) == 0
-            {
-                end += 1;
-            }
-            self.collect(end - self.input.at, pending);
-            if end == self.input.limit {
-                if pending.depth > 0
-                    && let Some(list) = self.next_list()
-                {
-                    self.input.remove_gap();
-                    pending.add_quoted(list);
-                } else if !widen(&mut self.input, io)? {
-                    return Err(unclosed_string(&quotes, origin, io));
-                }
-                io.context.meter.check_size(pending.size())?;
-            } else if self.sees(0, &quotes.close, io)? {
-                depth -= 1;
-                if depth == 0 {
-                    break;
-                }
-                self.collect(quotes.close.len(), pending);
-            } else if self.sees(0, &quotes.open, io)? {
-                depth += 1;
-                self.collect(quotes.open.len(), pending);
-            } else {
-                self.collect(1, pending);
-            }
-        }
-        self.input.at += quotes.close.len();
-        self.end_token(start, origin, pending, io);
-        Ok(())
-    }
-
-    fn comment(&mut self, pending: &mut Pending, io: &mut Io) -> Result<()> {
-        let comments = Rc::clone(&self.delimiters.comments);
-        let origin = self.origin_of_next(0);
-        let start = pending.bytes.len;
-        self.collect(comments.open.len(), pending);
-        while let Some(&closer) = comments.close.first() {
-            self.collect(find_byte(self.input.window(), 0, closer), pending);
-            if self.input.at == self.input.limit {
-                if widen(&mut self.input, io)? {
-                    io.context.meter.check_size(pending.size())?;
-                } else if *comments.close == *b"\n" && !io.context.settings.compat {
-                    break;
-                } else {
-                    return Err(unclosed_comment(&comments, origin, io));
-                }
-            } else if self.sees(0, &comments.close, io)? {
-                self.collect(comments.close.len(), pending);
-                break;
-            } else {
-                self.collect(1, pending);
-            }
-        }
-        if pending.depth == 0 && io.output.drops_comments {
-            pending.bytes.len = start;
-        }
-        self.end_token(start, origin, pending, io);
-        Ok(())
-    }
-
-    /// Moves the token that was collected from `start` on to the output, unless it is in an argument.
-    fn end_token(&mut self, start: usize, origin: TokenOrigin, pending: &mut Pending, io: &mut Io) {
-        self.input.charge_later(2);
-        if pending.depth == 0 {
-            self.note_change_of_file(io);
-            io.output
-                .write_token(&pending.bytes.as_slice()[start..], origin, &io.files);
-            pending.bytes.len = start;
-        }
-    }
-}
-
-fn unclosed_string(quotes: &Pair, origin: TokenOrigin, io: &mut Io) -> Error {
-    io.unclosed("string", origin.place).help(format!(
-        "the string that starts here needs its closing quote, {}; `changequote` chooses other quotes",
-        shown(&quotes.close)
-    ))
-}
-
-fn unclosed_comment(comments: &Pair, origin: TokenOrigin, io: &mut Io) -> Error {
-    let help = match &*comments.close {
-        b"\n" => "end the last line with a newline".to_owned(),
-        close => format!(
-            "the comment that starts here needs a closing {}",
-            shown(close)
-        ),
-    };
-    io.unclosed("comment", origin.place).help(help)
 }
