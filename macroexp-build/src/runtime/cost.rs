@@ -31,6 +31,8 @@ impl Cost {
 pub(crate) struct Pace(pub(super) usize);
 
 impl Pace {
+    /// One call of `memcmp` or `memcpy`, on text that has been paid for already.
+    pub(crate) const BLOCK: Self = Self(256);
     /// Copying, comparing, or searching for one byte.
     pub(crate) const COPY: Self = Self(32);
     /// A simple loop over each byte.

@@ -26,7 +26,7 @@ pub use builtin::Signature;
 pub(crate) use builtin::{ANY, Builtin, Standing};
 pub(crate) use context::{Context, Settings};
 pub(crate) use cost::{Cost, Pace};
-pub(crate) use depth::Depth;
+pub(crate) use depth::{Depth, Level};
 pub(crate) use document::{Document, DocumentName, SourceMap};
 pub(crate) use error::Result;
 pub use error::{Error, ErrorKind, Location, Warning};

@@ -220,6 +220,50 @@ impl<'a> Marked<'a> {
         }
     }
 
+    /// Appends what `rewrite` adds for each byte of `other`. It gets the byte's index and mark, and
+    /// gives the mark of what it has added.
+    pub(crate) fn push_rewritten(
+        &mut self,
+        other: &Marked<'_>,
+        rewrite: &mut dyn FnMut(usize, Mark, &mut Vec<u8>) -> Mark,
+    ) {
+        let (bytes, marks) = (self.bytes.to_mut(), self.marks.to_mut());
+        let (length, old) = (other.len(), &*other.marks);
+        let mut at = 0;
+        while at < length {
+            let before = bytes.len();
+            let mark = rewrite(at, if at < old.len() { old[at] } else { Mark::Own }, bytes);
+            if !matches!(mark, Mark::Own) {
+                marks.resize(before, Mark::Own);
+                marks.resize(bytes.len(), mark);
+            }
+            at += 1;
+        }
+        if !marks.is_empty() {
+            marks.resize(bytes.len(), Mark::Own);
+        }
+    }
+
+    /// The bytes, to be changed where they stand. Each keeps its mark.
+    pub(crate) fn bytes_mut(&mut self) -> &mut [u8] {
+        self.bytes.to_mut()
+    }
+
+    pub(crate) fn set(&mut self, index: usize, byte: u8, mark: Mark) {
+        self.bytes.to_mut()[index] = byte;
+        if mark != self.mark(index) {
+            let length = self.len();
+            let marks = self.marks.to_mut();
+            marks.resize(length, Mark::Own);
+            marks[index] = mark;
+        }
+    }
+
+    pub(crate) fn truncate(&mut self, length: usize) {
+        self.bytes.to_mut().truncate(length);
+        self.marks.to_mut().truncate(length);
+    }
+
     pub(crate) fn reversed(&self) -> Marked<'static> {
         let mut reversed = self.clone().into_owned();
         reversed.bytes.to_mut().reverse();
