@@ -10,6 +10,8 @@ use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
 
 const CALLS_OF_EACH: usize = 60;
+/// A dialect with hundreds of builtins makes fewer calls of each.
+const CALLS_IN_ALL: usize = 8000;
 const WORDS: [&str; 7] = ["0", "1", "2", "12", "ab", "Zip_9", "s"];
 /// Each dialect's way to call `canary`, and the signs that end or part its arguments.
 const PIECES: &str = "%{canary}¦${canary}¦$(v,canary)¦[+ (canary) +]¦ canary(1) ¦(canary)¦%canary ¦\
@@ -87,7 +89,81 @@ const LANGUAGES: &[Language] = &[
             ("as_is as_xml", "they ask for no further escaping"),
         ],
     },
+    Language {
+        dialect: Dialect::Autogen,
+        header: "[+ AutoGen5 template +]\n[+ (use-modules (srfi srfi-1) (ice-9 regex)) +]",
+        insertion: r#"(get "v")"#,
+        arguments: &[
+            r#""v""#,
+            r#""a""#,
+            r#""%s""#,
+            r#""~a""#,
+            "0",
+            "1",
+            "2",
+            "#f",
+            r"#\a",
+            "identity",
+            r#"(string-append "x" V)"#,
+            r#"(list V "b")"#,
+            "(string->list V)",
+            "(string-ref V 0)",
+            "(string->symbol V)",
+        ],
+        call: scheme_call,
+        again: r#"[+ (out-push-new) +]CALL[+ (eval-string (out-pop #t)) "" +]"#,
+        left_out: &[
+            (
+                "gensym current-time max-file-time",
+                "they may give another result each time",
+            ),
+            (
+                "out-push-new out-push-add out-switch out-delete",
+                "they take the rest of the document elsewhere",
+            ),
+            ("hide-email", "it writes markup of its own"),
+            (
+                "getenv",
+                "a definition is a variable too, which a value is not",
+            ),
+            (
+                "eval-string",
+                "a value's unbound word is a string there; `again` shows that it runs none",
+            ),
+            (
+                "as-is as-xml html-escape-encode",
+                "they ask for no further escaping",
+            ),
+        ],
+    },
 ];
+
+/// Calls a procedure with the arguments as they are, or else as lists, numbers or characters. Its
+/// result is shown unless that has a control character or markup, such as `#<procedure>`.
+fn scheme_call(name: &str, arguments: &[String]) -> String {
+    let call = |before: &str, after: &str| {
+        let typed = |it: &String| match it.contains('"') {
+            true => format!(" {before}(format #f \"~a\" {it}){after}"),
+            false => format!(" {it}"),
+        };
+        format!(
+            "({name}{})",
+            arguments.iter().map(typed).collect::<String>()
+        )
+    };
+    let attempts = [
+        format!("({name} {})", arguments.join(" ")),
+        call("(string->list ", ")"),
+        call("(string-length ", ")"),
+    ];
+    let mut result = call("(string-ref ", " 0)");
+    for attempt in attempts.iter().rev() {
+        result = format!("(catch #t (lambda () {attempt}) (lambda fault {result}))");
+    }
+    format!(
+        r##"[+ (define it (format #f "~a" {result})) (if (*~~* it "#<|<string>|[\0-\x08\x0b-\x1f]") "" it) +]"##
+    )
+}
 
 impl Language {
     /// Random calls of each builtin, in each of which `v` is an argument or is named by one.
@@ -99,10 +175,11 @@ impl Language {
                 .iter()
                 .any(|it| it.0.split(' ').any(|it| it == name))
         };
+        let calls_of_each = CALLS_OF_EACH.min(CALLS_IN_ALL / builtins.len());
         let mut calls = Vec::new();
         for builtin in builtins.iter().filter(|it| !is_left_out(it.name)) {
             let most = builtin.most.min(builtin.fewest + 3);
-            for _ in 0..if most == 0 { 1 } else { CALLS_OF_EACH } {
+            for _ in 0..if most == 0 { 1 } else { calls_of_each } {
                 let count = builtin.fewest + below(random, most - builtin.fewest + 1);
                 let mut argument = |_| match below(random, 5) {
                     0 | 1 => self.insertion.to_owned(),

@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod as_dependency;
+mod autogen;
 mod build_script;
 mod builtins;
 mod cargo_values;

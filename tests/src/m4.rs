@@ -1,8 +1,10 @@
-//! What the cases cannot show of m4: a link to the stand-in, a conversation with it, and the
-//! direction in which the dialect's modules depend on one another.
+//! What the cases cannot show of m4: a link to the stand-in, a conversation with it, the user's
+//! functions, and the direction in which the dialect's modules depend on one another.
 
 use std::io::{BufRead, BufReader, Write};
 use std::process::Stdio;
+
+use macroexp_build::{Dialect, Engine};
 
 use crate::support::{Folder, macroexp, repository};
 
@@ -38,6 +40,23 @@ fn each_line_is_answered_before_the_next_is_read() {
     }
     drop(questions);
     assert!(m4.wait().unwrap().success());
+}
+
+#[test]
+fn a_function_is_a_macro_whose_result_is_a_value() {
+    let mut engine = Engine::new(Dialect::M4);
+    engine
+        .function("list", |words| Ok(format!("len({})", words.join(","))))
+        .function("refuse", |_| Err("not today".to_owned()));
+    let template = "define(`count', `$#')list(a, incr(1)) list count(list(a, b)) indir(`list', c) \
+                    ifdef(`list', yes) as_json(`list') pushdef(`list', mine)list undefine(`list')list";
+    assert_eq!(
+        engine.expand_str(template).unwrap().text(),
+        "len(a,2) len() 1 len(c) yes \"len()\" mine list"
+    );
+    let error = engine.expand_str("\nrefuse(1)").unwrap_err();
+    assert_eq!(error.message(), "`refuse` failed: not today");
+    assert_eq!(error.location().unwrap().line(), 2);
 }
 
 #[test]

@@ -7,7 +7,8 @@
 use super::Autogen;
 use super::scheme::{Text, Value, elements};
 use super::tree::{self, Content, Definition, Entry, Origin};
-use crate::runtime::{Error, Result};
+use crate::runtime::{Cost, Error, Result};
+use crate::text::marked::Marked;
 
 fn malformed() -> Error {
     Error::syntax("expected `\\'((name value) ...)`")
@@ -24,8 +25,8 @@ impl Autogen {
             return Err(malformed());
         }
         let mut definitions = Vec::new();
-        for item in items {
-            self.context.meter.step(4)?;
+        for item in &items {
+            self.context.meter.charge(Cost::CALL)?;
             let Value::Pair(pair) = item else {
                 return Err(malformed());
             };
@@ -51,10 +52,9 @@ impl Autogen {
                         .help("repeat the name for each group");
                     self.state.warn(&mut self.context, warning)?;
                 }
-                self.context.meter.enter()?;
-                let members = self.alist_definitions(members, origin);
-                self.context.meter.leave();
-                Ok(Content::Group(tree::group(members?)?))
+                let _level = self.context.meter.descend()?;
+                let members = self.alist_definitions(members, origin)?;
+                Ok(Content::Group(tree::group(members)?))
             }
             [list @ Value::Pair(pair)] if matches!(pair.car(), Value::String(_)) => {
                 let parts = self.parts_of(list)?;
@@ -81,18 +81,18 @@ impl Autogen {
     }
 
     fn joined_text(&mut self, parts: &[Value]) -> Result<Content> {
-        let mut spelling = Vec::new();
+        let mut spelling = Marked::default();
         for part in parts {
             match part {
                 Value::Symbol(symbol)
                     if self.context.settings.compat || !self.scheme.holds_data(*symbol) =>
                 {
-                    spelling.extend_from_slice(self.scheme.name_of(*symbol));
+                    spelling.push(&self.scheme.name_of(*symbol));
                 }
-                _ => spelling.extend_from_slice(self.evaluate(&part.clone().into())?.spelling()),
+                _ => spelling.push(&*self.evaluate(&part.clone().into())?),
             }
             self.context.meter.check_size(spelling.len())?;
         }
-        Ok(Content::Text(Text::spelled(&spelling)))
+        Ok(Content::Text(Text::new(spelling)))
     }
 }

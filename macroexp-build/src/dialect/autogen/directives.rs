@@ -3,13 +3,14 @@
 use std::mem;
 use std::rc::Rc;
 
-use super::levels::integer;
 use super::load::{Loader, OpenFile};
+use super::names::integer;
 use super::scheme::Reader;
 use super::tree::LineNumbering;
 use super::{Autogen, Definitions, installed, portable_name, quoted};
-use crate::runtime::{Context, Error, Result, Source};
+use crate::runtime::{Context, Cost, Error, Pace, Result, Source};
 use crate::text::bytes::{find, find_byte, is_blank, is_word, lossy, shown, skip, words};
+use crate::text::marked::{Coding, Marked};
 
 /// The name of the directive whose `#` is at `at`, and where its operands start.
 fn name_at(text: &[u8], at: usize) -> (Vec<u8>, usize) {
@@ -38,7 +39,7 @@ impl Loader<'_> {
         let end = line_end(&source.text, from);
         let span = source.span(start..end);
         self.input.at = end;
-        self.autogen.context.meter.step(8)?;
+        self.autogen.context.meter.charge(Cost::DEFINITION)?;
         if source.text[start..].starts_with(b"#!") {
             return Ok(());
         }
@@ -100,7 +101,9 @@ impl Loader<'_> {
             b"shell" => {
                 let script = self.block(b"\n#endshell")?;
                 let Autogen { state, context, .. } = &mut *self.autogen;
-                let text = state.shell(context, "`#shell`", &script)?;
+                let mut text = Vec::new();
+                let answer = state.shell(context, "`#shell`", &Marked::decode(&script))?;
+                answer.encode(Coding::Punctuation, &mut text);
                 self.read_next(&Source::new("<#shell>", text))?;
             }
             b"ident" | b"let" | b"pragma" => {}
@@ -148,10 +151,9 @@ impl Loader<'_> {
 
     fn read_next(&mut self, source: &Rc<Source>) -> Result<()> {
         let context = &mut self.autogen.context;
-        // Each level holds a whole file, so the limit is that on nesting, not that on stacks.
-        context.meter.check_nesting(self.outer.len())?;
-        context.meter.step_over(source.text.len())?;
-        let input = OpenFile::new(source, portable_name(context, &source.path));
+        let mut input = OpenFile::new(source, portable_name(context, &source.path));
+        input._level = Some(context.meter.descend()?);
+        context.meter.charge_bytes(source.text.len(), Pace::COPY)?;
         self.outer.push(mem::replace(&mut self.input, input));
         Ok(())
     }
@@ -176,13 +178,13 @@ impl Loader<'_> {
             [b'(', ..] => {
                 let mut reader = Reader::of_text(operands);
                 let program = self.autogen.scheme.read(&mut reader, usize::MAX)?;
-                self.autogen.evaluate(&program)?.clear.to_vec()
+                self.autogen.evaluate(&program)?
             }
             [b'`', ..] => {
                 let mut script = Vec::new();
                 quoted::read(operands, 0, &mut script);
                 let Autogen { state, context, .. } = &mut *self.autogen;
-                state.shell(context, "`#assert`", &script)?
+                state.shell(context, "`#assert`", &Marked::decode(&script))?
             }
             _ => return Ok(()),
         };
@@ -224,7 +226,9 @@ impl Definitions {
     ) -> Result<()> {
         *self.defines.entry(pattern) = None;
         if let [start @ .., b'*'] = pattern {
-            context.meter.step(self.defines.names().len() as u64)?;
+            context
+                .meter
+                .charge(Cost::STEP.times(self.defines.names().len()))?;
             for name in self.defines.names().to_vec() {
                 if name.starts_with(start) {
                     *self.defines.entry(&name) = None;

@@ -5,14 +5,17 @@ use std::rc::Rc;
 
 use super::Autogen;
 use super::expr::{Argument, Basic, Cursor, Expr, is_true};
-use super::levels::folded;
+use super::names::folded;
 use super::scan::{Action, Address, Arm, Instruction, Named, Role, Selector, Template};
-use super::scheme::Text;
 use super::tree::{Content, Entry};
-use crate::runtime::{Error, ErrorKind, NameId, Result, Source};
+use crate::runtime::{Cost, Error, ErrorKind, NameId, Pace, Result, Source};
 use crate::text::bytes::{lossy, shown};
 use crate::text::nearest::Nearest;
 use crate::text::path;
+
+/// Calling a macro, and binding each of its arguments.
+const CALL: Cost = Cost::steps(2);
+const ARGUMENT: Cost = Cost::steps(3);
 
 /// A call or an `INCLUDE` that is running.
 struct Frame {
@@ -90,7 +93,7 @@ impl Autogen {
     }
 
     fn step(&mut self, instruction: &Instruction, source: &Rc<Source>) -> Result<Flow> {
-        self.context.meter.step(1)?;
+        self.context.meter.charge(Cost::STEP)?;
         let start = instruction.range.start;
         let target = instruction.target;
         let jump_if = |is_taken| {
@@ -107,7 +110,7 @@ impl Autogen {
         }
         match &instruction.action {
             Action::Text => {
-                self.state.outputs.write(
+                self.state.outputs.top()?.write_coded(
                     &source.text[start..instruction.range.end],
                     &mut self.context,
                 )?;
@@ -119,7 +122,7 @@ impl Autogen {
             Action::Include(expr) => self.include(expr, source),
             Action::Jump => jump_if(true),
             Action::JumpUnless(test) => {
-                jump_if(!matches!(self.evaluate_expr(test)?, Some(text) if is_true(&text.clear)))
+                jump_if(!matches!(self.evaluate_expr(test)?, Some(text) if is_true(&text)))
             }
             Action::Case(case) => Ok(Flow::Jump(self.select(&case.0, &case.1)?.unwrap_or(target))),
             Action::For(head) => jump_if(!self.start_loop(head)?),
@@ -134,10 +137,19 @@ impl Autogen {
     }
 
     fn insert(&mut self, expr: &Expr) -> Result<Flow> {
-        if let Some(text) = self.evaluate_expr(expr)? {
-            self.state
-                .outputs
-                .write(text.spelling(), &mut self.context)?;
+        let Expr::Value(name) = expr else {
+            if let Some(text) = self.evaluate_expr(expr)? {
+                self.state.outputs.write(&text, &mut self.context)?;
+            }
+            return Ok(Flow::Next);
+        };
+        if let Some(entry) = self.state.find(name, &mut self.context)? {
+            let output = self.state.outputs.top()?;
+            match &entry.content {
+                Content::Text(text) => output.write(text, &mut self.context)?,
+                Content::Data(value) => output.write_value(value, &mut self.context)?,
+                Content::Group(_) => {}
+            }
         }
         Ok(Flow::Next)
     }
@@ -170,7 +182,7 @@ impl Autogen {
     }
 
     fn invoke(&mut self, name: &Basic, arguments: &[Argument]) -> Result<Flow> {
-        let name = self.evaluate_basic(name)?.clear;
+        let name = self.evaluate_basic(name)?;
         let macros = &self.state.macros;
         if let Some(id) = macros.find(&folded(&name))
             && let Some(body) = macros[id].clone()
@@ -192,7 +204,8 @@ impl Autogen {
 
     fn call(&mut self, name: NameId, body: Address, arguments: &[Argument]) -> Result<Flow> {
         let depth = self.state.levels.depth();
-        self.context.meter.step(2 + 3 * arguments.len() as u64)?;
+        self.context.meter.charge(CALL)?;
+        self.context.meter.charge(ARGUMENT.times(arguments.len()))?;
         if !arguments.is_empty() {
             self.state.levels.push();
         }
@@ -213,7 +226,7 @@ impl Autogen {
     fn select(&mut self, subject: &Expr, arms: &[Arm]) -> Result<Option<usize>> {
         let subject = self.evaluate_expr(subject)?;
         let text: &[u8] = match &subject {
-            Some(Text { clear, .. }) => clear,
+            Some(text) => text,
             None => b"",
         };
         for arm in arms {
@@ -232,19 +245,19 @@ impl Autogen {
     }
 
     fn include(&mut self, name: &Expr, includer: &Source) -> Result<Flow> {
-        let Some(name) = self
-            .evaluate_expr(name)?
-            .filter(|name| !name.clear.is_empty())
-        else {
-            return Ok(Flow::Next);
+        let name = match self.evaluate_expr(name)? {
+            Some(name) if !name.is_empty() => name,
+            _ => return Ok(Flow::Next),
         };
-        let source =
-            self.state
-                .read_on_path(&mut self.context, &name.clear, "tpl", Some(includer))?;
+        let source = self
+            .state
+            .read_on_path(&mut self.context, &name, "tpl", Some(includer))?;
         let known = self.state.included.intern(path::to_bytes(&source.path));
         // The file is read each time, since the shell may have changed it.
         let source = Source::new(&*source.path, source.text.trim_ascii_end().to_vec());
-        self.context.meter.step(source.text.len() as u64 / 256)?;
+        self.context
+            .meter
+            .charge_bytes(source.text.len(), Pace::BLOCK)?;
         let cached = self.state.included[known].clone();
         self.state.note_source(&mut self.context, &source);
         let header = self.read_header(&source)?;

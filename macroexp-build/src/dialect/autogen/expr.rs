@@ -6,15 +6,17 @@ use std::rc::Rc;
 
 use super::Autogen;
 use super::builtins::sprintf;
-use super::levels::{Name, bad_name, folded, name_end};
+use super::levels::Name;
+use super::names::{bad_name, folded, name_end};
 use super::quoted::{self, is_quote};
 use super::scheme::{Program, Reader, Text, Value};
-use crate::runtime::{Error, NameId, NameMap, Result, Source};
+use crate::runtime::{Cost, Error, NameId, NameMap, Result, Source};
 use crate::text::bytes::{is_digit, is_space, shown, skip};
+use crate::text::marked::{Coding, Marked, code};
 
 pub(super) enum Basic {
     Text(Text),
-    Shell(Vec<u8>),
+    Shell(Text),
     /// Read when it first runs, since a fault in a branch that is never taken does no harm.
     Scheme(Rc<Source>, Range<usize>, OnceCell<Program>),
 }
@@ -143,8 +145,8 @@ impl Autogen {
                 cursor.at = range.end;
                 Ok(Basic::Scheme(Rc::clone(cursor.source), range, program))
             }
-            [b'`', ..] => Ok(Basic::Shell(cursor.literal(extent)?)),
-            _ => Ok(Basic::Text(Text::plain(&cursor.literal(extent)?))),
+            [b'`', ..] => Ok(Basic::Shell(Text::decode(&cursor.literal(extent)?))),
+            _ => Ok(Basic::Text(Text::decode(&cursor.literal(extent)?))),
         }
     }
 
@@ -153,7 +155,7 @@ impl Autogen {
             [b'(' | b';' | b'"' | b'\'' | b'`', ..] => {
                 return Ok(Expr::Basic(self.parse_basic(cursor, Extent::Rest)?));
             }
-            script @ [b'{', ..] => return Ok(Expr::Basic(Basic::Shell(script.to_vec()))),
+            script @ [b'{', ..] => return Ok(Expr::Basic(Basic::Shell(Text::decode(script)))),
             [b'?', b'%', ..] => b"?%",
             rest @ [b'?' | b'%' | b'-', ..] => &rest[..1],
             _ => b"",
@@ -208,7 +210,7 @@ impl Autogen {
                     cursor.at += 1;
                     self.parse_basic(cursor, Extent::One)?
                 }
-                _ => Basic::Text(Text::plain(b"")),
+                _ => Basic::Text(Text::own(b"")),
             };
             let count = counts.entry(&folded(name));
             arguments.push(Argument {
@@ -247,22 +249,19 @@ impl Autogen {
         }
     }
 
-    fn run_script(&mut self, script: &[u8]) -> Result<Text> {
-        Ok(Text::plain(&self.state.shell(
-            &mut self.context,
-            "a shell expression",
-            script,
-        )?))
+    fn run_script(&mut self, script: &Marked<'_>) -> Result<Text> {
+        self.state
+            .shell(&mut self.context, "a shell expression", script)
     }
 
     /// The expression's text, or `None` if it has none because its name is missing.
     pub(super) fn evaluate_expr(&mut self, expr: &Expr) -> Result<Option<Text>> {
         match expr {
             Expr::Basic(basic) => Ok(Some(self.evaluate_basic(basic)?)),
-            Expr::Value(name) => Ok(self
-                .state
-                .find(name, &mut self.context)?
-                .map(|entry| entry.text())),
+            Expr::Value(name) => match self.state.find(name, &mut self.context)? {
+                Some(entry) => Ok(Some(entry.text_or_empty())),
+                None => Ok(None),
+            },
             Expr::Applied {
                 name,
                 formats,
@@ -270,33 +269,45 @@ impl Autogen {
                 absent,
             } => match (self.state.find(name, &mut self.context)?, present, absent) {
                 (Some(entry), Some(format), _) if *formats => {
-                    Ok(Some(self.formatted(format, entry.text())?))
+                    Ok(Some(self.formatted(format, entry.text_or_empty())?))
                 }
                 (Some(_), Some(basic), _) | (None, _, Some(basic)) => {
                     Ok(Some(self.evaluate_basic(basic)?))
                 }
-                (Some(_), ..) => Ok(Some(Text::plain(b""))),
+                (Some(_), ..) => Ok(Some(Text::own(b""))),
                 (None, ..) => Ok(None),
             },
         }
     }
 
     /// Pastes `value` into `format`, and then runs that.
-    fn formatted(&mut self, format: &Basic, value: Text) -> Result<Text> {
-        let values = [Value::string(value)];
-        let context = &mut self.context;
-        match format {
-            Basic::Text(format) => Ok(Text::spelled(&sprintf(&format.clear, &values, context)?)),
+    fn formatted(&mut self, format: &Basic, mut value: Text) -> Result<Text> {
+        let (source, range) = match format {
+            Basic::Text(format) => return Ok(Text::new(self.paste(format, value)?)),
             Basic::Shell(format) => {
-                let script = sprintf(format, &values, context)?;
-                self.run_script(&script)
+                let script = self.paste(format, value)?;
+                return self.run_script(&script);
             }
-            Basic::Scheme(source, range, _) => {
-                let text = sprintf(&source.text[range.clone()], &values, context)?;
-                context.meter.step(text.len() as u64)?;
-                let program = self.scheme.read(&mut Reader::of_text(&text), usize::MAX)?;
-                self.evaluate(&program)
-            }
+            Basic::Scheme(source, range, _) => (source, range.clone()),
+        };
+        // An empty value is still one string in Scheme.
+        if value.is_empty() && value.holds_data() {
+            value = Text::own(code::EMPTY);
         }
+        let text = self.paste(&Marked::decode(&source.text[range]), value)?;
+        self.context.meter.charge(Cost::STEP.times(text.len()))?;
+        let mut coded = Vec::new();
+        text.encode(Coding::Everything, &mut coded);
+        let program = self.scheme.read(&mut Reader::of_text(&coded), usize::MAX)?;
+        self.evaluate(&program)
+    }
+
+    fn paste(&mut self, format: &Marked<'_>, value: Text) -> Result<Marked<'static>> {
+        sprintf(
+            format,
+            &[Value::string(value)],
+            &self.scheme,
+            &mut self.context,
+        )
     }
 }

@@ -3,9 +3,13 @@
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
+use super::scheme::Text;
 use super::{State, installed};
-use crate::runtime::{Context, Result, Source};
+use crate::runtime::{Context, Cost, Pace, Result, Source};
 use crate::text::path;
+
+/// Asking whether there is a file at one path.
+pub(super) const TRYING_A_PATH: Cost = Cost::steps(10);
 
 impl State {
     /// `name` from the directory that `chdir` has chosen.
@@ -60,11 +64,11 @@ impl State {
     ) -> Result<Rc<Source>> {
         let file = path::from_bytes(name);
         if let Some(text) = self.outputs.written(&self.path_of(name), context)? {
-            context.meter.step_over(text.len())?;
+            context.meter.charge_bytes(text.len(), Pace::COPY)?;
             return Ok(Source::new(file, text));
         }
         let paths = self.search_path(context, name, extension, includer);
-        context.meter.step(10 * paths.len() as u64)?;
+        context.meter.charge(TRYING_A_PATH.times(paths.len()))?;
         match context.first_present(&paths) {
             Some(found) => context.read_source(&found),
             None => Err(installed::not_found(context, name, &paths)),
@@ -72,17 +76,17 @@ impl State {
     }
 
     /// The text of a file, which may be one that this run has written.
-    pub(super) fn read_file(&self, context: &mut Context, file: &Path) -> Result<Vec<u8>> {
+    pub(super) fn read_file(&self, context: &mut Context, file: &Path) -> Result<Text> {
         let text = match self.outputs.written(file, context)? {
-            Some(text) => text,
-            None => context.read_source(file)?.text.clone(),
+            Some(text) => Text::decode(&text),
+            None => Text::decode(&context.read_source(file)?.text),
         };
-        context.meter.step_over(text.len())?;
+        context.meter.charge_bytes(text.len(), Pace::COPY)?;
         Ok(text)
     }
 
     pub(super) fn exists(&self, context: &mut Context, file: &Path) -> Result<bool> {
-        context.meter.step(20)?;
+        context.meter.charge(TRYING_A_PATH)?;
         Ok(self.outputs.written(file, context)?.is_some()
             || self.outputs.is_open(file)
             || context.host.metadata(file).is_ok())

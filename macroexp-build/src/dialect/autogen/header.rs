@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use super::Autogen;
 use super::builtins::sprintf;
-use super::scheme::{Reader, Value};
+use super::scheme::{Reader, Scheme, Text, Value};
 use crate::runtime::{Context, Error, Result, Source};
 use crate::text::bytes::{find, find_byte, is_space, is_word, lossy, skip};
 use crate::text::path;
@@ -37,7 +37,7 @@ impl Header {
 pub(super) struct Suffix {
     pub(super) name: String,
     /// For `sprintf`, with the base name and the suffix.
-    format: Vec<u8>,
+    format: Text,
     pub(super) at: usize,
 }
 
@@ -47,17 +47,19 @@ impl Suffix {
         let format = if has_dot { "%s.%s" } else { "%s%s" };
         Self {
             name,
-            format: format.into(),
+            format: Text::own(format.as_bytes()),
             at,
         }
     }
 
-    pub(super) fn file_name(&self, base: &[u8], context: &mut Context) -> Result<Vec<u8>> {
-        sprintf(
-            &self.format,
-            &[Value::plain(base), Value::plain(self.name.as_bytes())],
-            context,
-        )
+    pub(super) fn file_name(
+        &self,
+        base: &[u8],
+        scheme: &Scheme,
+        context: &mut Context,
+    ) -> Result<Text> {
+        let parts = [Value::own(base), Value::own(self.name.as_bytes())];
+        Ok(Text::new(sprintf(&self.format, &parts, scheme, context)?))
     }
 }
 
@@ -200,15 +202,15 @@ impl Autogen {
         *at += 1;
         suffix.format = if text.get(*at) == Some(&b'(') {
             match self.header_scheme(source, at)? {
-                Value::String(format) => format.get().clear.to_vec(),
-                _ => Vec::new(),
+                Value::String(format) => format.get(),
+                _ => Text::own(b""),
             }
         } else {
             let from = *at;
             *at = skip(text, from, |byte| {
                 is_in_suffix(byte) || matches!(byte, b'%' | b'/' | b'$')
             });
-            text[from..*at].to_vec()
+            Text::own(&text[from..*at])
         };
         if suffix.format.is_empty() {
             return Err(Error::syntax("this suffix needs a file name after its `=`")

@@ -1,13 +1,19 @@
 //! Names, and what they stand for at the levels that loops and calls have pushed.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
 use super::State;
-use super::scheme::Text;
-use super::tree::{self, Content, Definition, Entry, Index, Member, Origin};
-use crate::runtime::{Context, Error, NameId, NameMap, Result, Value};
-use crate::text::bytes::{find_byte, is_space, shown, skip};
-use crate::text::sealed::Seal;
+use super::data::{Data, write_name};
+use super::names::{folded, integer, name_end};
+use super::tree::{self, Content, Definition, Entries, Entry, Index, Member};
+use crate::runtime::{Context, Cost, NameId, NameMap, Result, Table, Value};
+use crate::text::bytes::{find_byte, is_space, skip};
+
+/// Reading a name that Scheme has not asked for before, apart from its length.
+const NEW_NAME: Cost = Cost::steps(16);
+/// Trying one entry for a compound name.
+const TRIAL: Cost = Cost::steps(2);
 
 /// Such as `.shelf[0].book`.
 pub(super) struct Name {
@@ -34,55 +40,16 @@ pub(super) struct Levels {
     starts: Vec<usize>,
     /// The names that Scheme has asked for.
     parsed: NameMap<Option<Rc<Name>>>,
-    has_listed_values: bool,
+    data: Data,
+    /// The keys of the table that was bound last, with their names. The next row has the same.
+    row: Vec<(Arc<str>, NameId)>,
 }
 
 #[derive(Clone, Default)]
 struct Bindings {
     /// Each with its level, innermost last.
     stack: Vec<(usize, Rc<Member>)>,
-    /// How the user spelled the value that has this name.
-    value: Option<Rc<[u8]>>,
     has_sought_value: bool,
-}
-
-/// Names ignore case, and do not tell `-`, `_` and `^` apart.
-pub(super) fn fold(byte: u8) -> u8 {
-    match byte {
-        b'A'..=b'Z' => byte + 32,
-        b'-' | b'^' => b'_',
-        _ => byte,
-    }
-}
-
-pub(super) fn folded(name: &[u8]) -> Vec<u8> {
-    let mut folded = name.to_vec();
-    for byte in &mut folded {
-        *byte = fold(*byte);
-    }
-    folded
-}
-
-/// The end of the simple name at `start`, which is `start` if there is none.
-pub(super) fn name_end(text: &[u8], start: usize) -> usize {
-    match text.get(start) {
-        Some(b'a'..=b'z' | b'A'..=b'Z' | b'_' | 0x80..) => skip(
-            text,
-            start,
-            |byte| matches!(byte, b'a'..=b'z' | b'A'..=b'Z' | b'0'..=b':' | b'_' | b'-' | b'^' | 0x80..),
-        ),
-        _ => start,
-    }
-}
-
-/// C's notation for an integer.
-pub(super) fn integer(text: &[u8]) -> Option<i64> {
-    let text = str::from_utf8(text).ok()?;
-    match text.as_bytes() {
-        [b'0', b'x' | b'X', ..] => i64::from_str_radix(&text[2..], 16).ok(),
-        [b'0', ..] => i64::from_str_radix(text, 8).ok(),
-        _ => text.parse().ok(),
-    }
 }
 
 impl Name {
@@ -95,8 +62,17 @@ impl Name {
     }
 
     pub(super) fn has_last_index(&self) -> bool {
-        let last = self.rest.last().map_or(&self.first_index, |part| &part.1);
-        !matches!(last, Subscript::Fixed(Index::Any))
+        !matches!(
+            self.subscript(self.rest.len()),
+            Subscript::Fixed(Index::Any)
+        )
+    }
+
+    fn subscript(&self, part: usize) -> &Subscript {
+        match part {
+            0 => &self.first_index,
+            _ => &self.rest[part - 1].1,
+        }
     }
 }
 
@@ -132,13 +108,17 @@ impl Levels {
 
     fn part(&mut self, text: &[u8], at: &mut usize) -> Option<(NameId, Subscript)> {
         let start = *at;
-        *at = Some(name_end(text, start)).filter(|end| *end > start)?;
+        *at = name_end(text, start);
+        if *at == start {
+            return None;
+        }
         let key = self.key(&text[start..*at]);
         let open = skip(text, *at, is_space);
         if text.get(open) != Some(&b'[') {
             return Some((key, Subscript::Fixed(Index::Any)));
         }
-        let close = Some(find_byte(text, open, b']')).filter(|close| *close < text.len())?;
+        let close = find_byte(text, open, b']');
+        text.get(close)?;
         *at = close + 1;
         let subscript = match text[open + 1..close].trim_ascii() {
             b"" => Subscript::Fixed(Index::Lowest),
@@ -159,15 +139,21 @@ impl Levels {
         if let Some(name) = self.parsed.get(text) {
             return Ok(name.clone());
         }
-        context.meter.step(16 + text.len() as u64)?;
+        context.meter.charge(NEW_NAME)?;
+        context.meter.charge(Cost::STEP.times(text.len()))?;
         let name = self.parse(text, &mut skip(text, 0, is_space)).map(Rc::new);
         self.parsed.entry(text).clone_from(&name);
         Ok(name)
     }
 
+    /// Binds the top-level definitions, and forgets the values, which may have changed since the
+    /// definitions asked for them.
     pub(super) fn start(&mut self, top: Vec<Definition>) -> Result<()> {
+        for bindings in self.names.values_mut() {
+            *bindings = Bindings::default();
+        }
         for member in tree::group(top)?.iter() {
-            self.names[member.name].stack = vec![(0, Rc::clone(member))];
+            self.names[member.name].stack.push((0, Rc::clone(member)));
         }
         Ok(())
     }
@@ -187,15 +173,56 @@ impl Levels {
             .push((self.starts.len(), member));
     }
 
+    fn is_bound_here(&self, name: NameId) -> bool {
+        matches!(self.names[name].stack.last(), Some((level, _)) if *level == self.starts.len())
+    }
+
+    /// Binds `name` to a part of the data, unless the innermost level has that name already.
+    pub(super) fn bind_data(&mut self, name: NameId, value: &Value) {
+        if !self.is_bound_here(name) {
+            let member = self.data.member(name, value);
+            self.bind(member);
+        }
+    }
+
+    /// Binds each key of `table`, at a level that is still empty.
+    pub(super) fn bind_table(&mut self, table: &Table) {
+        let members = table.members();
+        let mut position = 0;
+        while position < members.len() {
+            let (key, value) = &members[position];
+            if position == self.row.len() || *self.row[position].0 != **key {
+                let mut name = Vec::new();
+                write_name(key, &mut name);
+                self.row.truncate(position);
+                self.row.push((Arc::clone(key), self.names.intern(&name)));
+            }
+            let name = self.row[position].1;
+            if !self.is_bound_here(name) {
+                let member = self.data.member(name, value);
+                self.bind(member);
+            } else if let Some(clash) = self.in_table(table, name) {
+                self.bind(clash);
+            }
+            position += 1;
+        }
+    }
+
+    fn in_table(&mut self, table: &Table, name: NameId) -> Option<Rc<Member>> {
+        self.data.in_table(table, name, self.names.name(name))
+    }
+
     /// Adds `entry` to what `name` stands for at the innermost level.
     pub(super) fn add(&mut self, name: NameId, entry: Entry) {
-        match self.names[name].stack.last_mut() {
-            Some((level, member)) if *level == self.starts.len() => {
-                let position = member.position(entry.index);
-                Rc::make_mut(member).entries.insert(position, entry);
-            }
-            _ => self.bind(Rc::new(Member::new(name, vec![entry]))),
+        if self.is_bound_here(name)
+            && let Some((_, member)) = self.names[name].stack.last_mut()
+            && let position = member.position(entry.index)
+            && let Some(member) = Rc::get_mut(member)
+            && let Entries::Listed(entries) = &mut member.entries
+        {
+            return entries.insert(position, entry);
         }
+        self.bind(Rc::new(Member::new(name, vec![entry])));
     }
 
     pub(super) fn pop_to(&mut self, depth: usize) {
@@ -220,7 +247,10 @@ impl Levels {
         let bindings = &self.names[name.first];
         match bindings.stack.last() {
             Some((level, _)) if name.is_local && *level != self.starts.len() => Ok(None),
-            Some((_, member)) => Ok(Some(Rc::clone(member))),
+            Some((_, member)) => {
+                member.check()?;
+                Ok(Some(Rc::clone(member)))
+            }
             None if bindings.has_sought_value => Ok(None),
             None => {
                 self.seek_value(name.first, context)?;
@@ -231,59 +261,19 @@ impl Levels {
 
     /// Makes a top-level definition of the value called `name`, if there is one.
     fn seek_value(&mut self, name: NameId, context: &mut Context) -> Result<()> {
-        if !self.has_listed_values {
-            self.has_listed_values = true;
-            for spelling in &context.values.names(usize::MAX) {
-                let key = self.key(spelling);
-                self.names[key].value = Some(spelling[..].into());
-            }
+        let spelling = self.names.name(name);
+        let mut member = self.data.top(&context.values, name, spelling);
+        if member.is_none()
+            && let Some(computed) = context.value(&spelling.to_ascii_uppercase())?
+        {
+            member = Some(self.data.member(name, &computed));
         }
-        let spelling = match &self.names[name].value {
-            Some(spelling) => spelling.to_vec(),
-            None => self.names.name(name).to_ascii_uppercase(),
-        };
-        if let Some(value) = context.value(&spelling)? {
-            let member = self.member_of(name, Rc::new(value));
-            self.names[name].stack.push((0, member));
+        let bindings = &mut self.names[name];
+        bindings.has_sought_value = true;
+        if let Some(member) = member {
+            bindings.stack.push((0, member));
         }
-        self.names[name].has_sought_value = true;
         Ok(())
-    }
-
-    /// Recurses as deep as the value, which the reader of its file has limited.
-    fn member_of(&mut self, name: NameId, value: Rc<Value>) -> Rc<Member> {
-        let mut member = Member::new(name, Vec::new());
-        self.add_entries(&value, &mut member.entries);
-        member.data = Some(value);
-        Rc::new(member)
-    }
-
-    fn add_entries(&mut self, value: &Value, entries: &mut Vec<Entry>) {
-        let content = match value {
-            Value::List(items) => {
-                for item in &**items {
-                    self.add_entries(item, entries);
-                }
-                return;
-            }
-            Value::Table(pairs) => {
-                let mut members = Vec::new();
-                for (key, value) in pairs.members() {
-                    let name = self.key(&Value::member_name(b"", key));
-                    members.push(self.member_of(name, Rc::new(value.clone())));
-                }
-                Content::Group(tree::sorted(members))
-            }
-            _ => Content::Text(Text::sealed(
-                value.scalar().unwrap_or_default(),
-                Some(Seal::Value),
-            )),
-        };
-        entries.push(Entry {
-            index: entries.len() as i64,
-            content,
-            origin: Origin::Data(Rc::new(value.clone())),
-        });
     }
 
     pub(super) fn suggestion(&self, name: &[u8], context: &Context) -> Option<String> {
@@ -306,13 +296,6 @@ impl State {
         }
     }
 
-    fn index(&self, subscript: &Subscript, context: &mut Context) -> Option<Index> {
-        match subscript {
-            Subscript::Fixed(index) => Some(*index),
-            Subscript::Named(name) => self.named_index(name, context).map(Index::At),
-        }
-    }
-
     /// The arrays that `name` leads to, up to `most`, and its last index.
     fn walk(
         &mut self,
@@ -322,45 +305,49 @@ impl State {
     ) -> Result<(Vec<Rc<Member>>, Index)> {
         let mut found = Vec::new();
         let mut indexes = Vec::new();
-        for subscript in [&name.first_index]
-            .into_iter()
-            .chain(name.rest.iter().map(|part| &part.1))
-        {
-            match self.index(subscript, context) {
-                Some(index) => indexes.push(index),
-                None => return Ok((found, Index::Any)),
-            }
+        for part in 0..name.rest.len() + 1 {
+            indexes.push(match name.subscript(part) {
+                Subscript::Fixed(index) => *index,
+                Subscript::Named(name) => match self.named_index(name, context) {
+                    Some(index) => Index::At(index),
+                    None => return Ok((found, Index::Any)),
+                },
+            });
         }
         // Each with the number of parts passed, and of its entries that were tried.
         let mut pending: Vec<(Rc<Member>, usize, usize)> = Vec::new();
-        pending.extend(self.levels.root(name, context)?.map(|root| (root, 0, 0)));
+        if let Some(root) = self.levels.root(name, context)? {
+            pending.push((root, 0, 0));
+        }
         while found.len() < most
             && let Some((member, passed, tried)) = pending.pop()
         {
-            context.meter.step(2)?;
-            let Some((next, _)) = name.rest.get(passed) else {
-                if member.entry(indexes[passed]).is_some() || member.entries.is_empty() && most > 1
-                {
+            context.meter.charge(TRIAL)?;
+            member.check()?;
+            if passed == name.rest.len() {
+                if member.entry(indexes[passed]).is_some() || member.len() == 0 && most > 1 {
                     found.push(member);
                 }
                 continue;
-            };
+            }
             let entry = match indexes[passed] {
-                Index::Any if tried < member.entries.len() => {
-                    pending.push((Rc::clone(&member), passed, tried + 1));
-                    member.entries.get(tried)
-                }
-                Index::Any => None,
+                Index::Any => member.at(tried),
                 index => member.entry(index),
             };
-            if let Some(Entry {
-                content: Content::Group(group),
-                ..
-            }) = entry
-            {
-                pending.extend(
-                    tree::member(group, *next).map(|inner| (Rc::clone(inner), passed + 1, 0)),
-                );
+            let Some(entry) = entry else {
+                continue;
+            };
+            if let Index::Any = indexes[passed] {
+                pending.push((member, passed, tried + 1));
+            }
+            let next = name.rest[passed].0;
+            let inner = match &entry.content {
+                Content::Group(group) => tree::member(group, next),
+                Content::Data(Value::Table(table)) => self.levels.in_table(table, next),
+                _ => None,
+            };
+            if let Some(inner) = inner {
+                pending.push((inner, passed + 1, 0));
             }
         }
         Ok((found, indexes[name.rest.len()]))
@@ -377,7 +364,7 @@ impl State {
             }
         };
         Ok(match member {
-            Some(member) => member.entry(index).cloned(),
+            Some(member) => member.entry(index),
             None => None,
         })
     }
@@ -385,8 +372,13 @@ impl State {
     /// The entry that the last index of `name` chooses, from each array that it leads to.
     pub(super) fn find_all(&mut self, name: &Name, context: &mut Context) -> Result<Vec<Entry>> {
         let (members, index) = self.walk(name, usize::MAX, context)?;
-        let entries = members.iter().filter_map(|member| member.entry(index));
-        Ok(entries.cloned().collect())
+        let mut entries = Vec::new();
+        for member in &members {
+            if let Some(entry) = member.entry(index) {
+                entries.push(entry);
+            }
+        }
+        Ok(entries)
     }
 
     /// Every array that `name` leads to. A last index leads to an entry, so to no array.
@@ -396,12 +388,4 @@ impl State {
         }
         Ok(self.walk(name, usize::MAX, context)?.0)
     }
-}
-
-pub(super) fn bad_name(text: &[u8]) -> Error {
-    Error::syntax(format!(
-        "`{}` does not start with a valid name",
-        shown(text)
-    ))
-    .help("a name looks like `title`, `shelf.book` or `book[2]`")
 }

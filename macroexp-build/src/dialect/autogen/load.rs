@@ -3,12 +3,13 @@
 use std::mem;
 use std::rc::Rc;
 
-use super::levels::{integer, name_end};
+use super::names::{integer, name_end};
 use super::scheme::{Reader, Text};
 use super::tree::{self, Content, Definition, Entry, LineNumbering, Origin};
 use super::{Autogen, Identification, has_header, portable_name, quoted};
-use crate::runtime::{Error, Result, Source, Span};
+use crate::runtime::{Cost, Error, Level, Result, Source, Span};
 use crate::text::bytes::{find, find_byte, is_blank, is_space, is_word, shown, skip};
+use crate::text::marked::Marked;
 
 /// A file, or the output of `#shell`, that is being read.
 pub(super) struct OpenFile {
@@ -16,6 +17,8 @@ pub(super) struct OpenFile {
     pub(super) at: usize,
     /// Where the `#ifdef`s that are still open stand.
     pub(super) conditions: Vec<usize>,
+    /// Each included file is held whole, so it counts against the limit on nesting.
+    pub(super) _level: Option<Level>,
 }
 
 pub(super) struct Loader<'a> {
@@ -36,6 +39,7 @@ impl OpenFile {
             lines: Rc::new(lines),
             at: 0,
             conditions: Vec::new(),
+            _level: None,
         }
     }
 }
@@ -206,7 +210,7 @@ impl Loader<'_> {
         }
         self.peek()?;
         let span = self.here();
-        let name = self.text()?.clear.to_vec();
+        let name = self.text()?.to_vec();
         self.expect(b';')?;
         Ok((name, span))
     }
@@ -242,7 +246,7 @@ impl Loader<'_> {
         };
         let has_value = self.eat(b'=')?;
         loop {
-            self.autogen.context.meter.step(4)?;
+            self.autogen.context.meter.charge(Cost::CALL)?;
             // The original places a here-string on the line after its name.
             let is_here_string = has_value && self.peek()? == Some(b'<');
             let at = if is_here_string {
@@ -253,7 +257,7 @@ impl Loader<'_> {
             let content = if has_value {
                 self.value()?
             } else {
-                Content::Text(Text::plain(b""))
+                Content::Text(Text::own(b""))
             };
             let entry = Entry {
                 index: 0,
@@ -294,10 +298,8 @@ impl Loader<'_> {
         let source = self.source();
         let start = self.input.at;
         let mut members = Vec::new();
-        self.autogen.context.meter.enter()?;
-        let read = self.definitions(&mut members);
-        self.autogen.context.meter.leave();
-        read?;
+        let _level = self.autogen.context.meter.descend()?;
+        self.definitions(&mut members)?;
         if !self.eat(b'}')? {
             return Err(
                 Error::syntax("this `{` is never closed").at(&source.span(start - 1..start))
@@ -318,15 +320,15 @@ impl Loader<'_> {
                 let here = self.here();
                 self.quoted(&mut text)?;
                 let Autogen { state, context, .. } = &mut *self.autogen;
-                text = state
-                    .shell(context, "a back-quoted value", &text)
-                    .map_err(|error| error.at(&here))?;
+                return state
+                    .shell(context, "a back-quoted value", &Marked::decode(&text))
+                    .map_err(|error| error.at(&here));
             }
             Some(b'(') => return self.scheme(),
             Some(b'<') => self.here_string(&mut text)?,
             _ => return self.word(),
         }
-        Ok(Text::plain(&text))
+        Ok(Text::decode(&text))
     }
 
     fn quoted(&mut self, out: &mut Vec<u8>) -> Result<()> {
@@ -350,9 +352,8 @@ impl Loader<'_> {
         if !is_valid {
             return Err(self.expected("a value").help("put text in quotes"));
         }
-        let word = Text::plain(word);
-        self.input.at += word.clear.len();
-        Ok(word)
+        self.input.at += word.len();
+        Ok(Text::decode(word))
     }
 
     pub(super) fn scheme(&mut self) -> Result<Text> {

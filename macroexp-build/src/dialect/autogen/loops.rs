@@ -8,11 +8,14 @@ use super::levels::Name;
 use super::quoted::is_quote;
 use super::scheme::Text;
 use super::tree::{Content, Entry, Index, Member};
-use crate::runtime::{Error, NameId, Result};
+use crate::runtime::{Cost, Error, NameId, Result, Table, Value};
 use crate::text::bytes::{is_space, skip};
 
 /// How far `for-by` may count where the array is shorter.
 const LOOP_LIMIT: u64 = 256;
+/// Starting a round, apart from binding the members of its group.
+const ROUND: Cost = Cost::steps(2);
+const MEMBERS_IN_A_STEP: usize = 2;
 
 pub(super) struct LoopHead {
     name: Name,
@@ -32,10 +35,14 @@ pub(super) struct Bounds {
     pub(super) to: Option<i64>,
     pub(super) by: Option<i64>,
     pub(super) separator: Option<Text>,
+    /// Whether `for-members` has asked for a round for each key of a table.
+    pub(super) visits_members: bool,
 }
 
 pub(super) struct Loop {
     member: Rc<Member>,
+    /// The table whose members are the entries, after `for-members`.
+    table: Option<Table>,
     separator: Option<Text>,
     /// The step between indexes, or `None` to visit only the entries that exist.
     by: Option<i64>,
@@ -54,6 +61,12 @@ pub(super) struct Loop {
 impl Loop {
     pub(super) fn name(&self) -> NameId {
         self.member.name
+    }
+
+    /// The key of this round, after `for-members`.
+    pub(super) fn key(&self) -> Option<&str> {
+        let (key, _) = self.table.as_ref()?.members().get(self.index as usize)?;
+        Some(key)
     }
 
     pub(super) fn is_last(&self) -> bool {
@@ -90,7 +103,7 @@ impl Autogen {
                 cursor.at += 2;
                 LoopKind::In(Rc::new(Member::new(name.first, listed(cursor)?)))
             }
-            _ => LoopKind::Separated(Some(Text::plain(&cursor.literal(Extent::Rest)?))),
+            _ => LoopKind::Separated(Some(Text::decode(&cursor.literal(Extent::Rest)?))),
         };
         Ok(LoopHead { name, kind })
     }
@@ -101,12 +114,14 @@ impl Autogen {
             LoopKind::In(member) => Some(Rc::clone(member)),
             _ => self.state.levels.root(&head.name, &mut self.context)?,
         };
-        let Some(member) = member.filter(|member| !member.entries.is_empty()) else {
-            return Ok(false);
+        let member = match member {
+            Some(member) if member.len() > 0 => member,
+            _ => return Ok(false),
         };
         let mut running = Loop {
-            rounds_left: member.entries.len() as u64,
+            rounds_left: member.len() as u64,
             member,
+            table: None,
             separator: None,
             by: None,
             at: 0,
@@ -137,11 +152,19 @@ impl Autogen {
             to,
             by,
             separator,
+            visits_members,
         } = self.state.bounds.take().unwrap_or_default();
         result?;
+        if visits_members {
+            self.visit_members(running)?;
+        }
         let member = &running.member;
-        let low = member.entries[0].index;
-        let high = member.entries[member.entries.len() - 1].index;
+        let (Some(low), Some(high)) = (member.entry(Index::Lowest), member.entry(Index::Highest))
+        else {
+            running.rounds_left = 0;
+            return Ok(());
+        };
+        let (low, high) = (low.index, high.index);
         running.separator = separator;
         running.by = by.filter(|by| *by != 0);
         let Some(by) = running.by else {
@@ -182,6 +205,39 @@ impl Autogen {
         Ok(())
     }
 
+    /// Makes the members of a table the entries of `running`. In an array of tables, that is the
+    /// one which an outer loop has reached.
+    fn visit_members(&mut self, running: &mut Loop) -> Result<()> {
+        let mut entry = None;
+        if running.member.len() == 1 {
+            entry = running.member.at(0);
+        }
+        for outer in &self.state.loops {
+            if Rc::ptr_eq(&outer.member, &running.member) {
+                entry = outer.member.entry(Index::At(outer.index));
+            }
+        }
+        let Some(Entry {
+            content: Content::Data(Value::Table(table)),
+            ..
+        }) = entry
+        else {
+            return Err(Error::failed("`for-members` needs one table of data").help(
+                "for an array of tables, put this `FOR` within a plain one of the same name",
+            ));
+        };
+        let mut entries = Vec::new();
+        for (_, value) in table.members() {
+            let mut entry = Entry::new(Content::Data(value.clone()));
+            entry.index = entries.len() as i64;
+            entries.push(entry);
+        }
+        let steps = (entries.len() + self.state.loops.len()) / MEMBERS_IN_A_STEP;
+        running.member = Rc::new(Member::new(running.member.name, entries));
+        running.table = Some(table);
+        self.context.meter.charge(Cost::STEP.times(steps))
+    }
+
     fn start_round(&mut self) -> Result<()> {
         let Some(running) = self.state.loops.last_mut() else {
             return Ok(());
@@ -189,7 +245,7 @@ impl Autogen {
         running.rounds_left -= 1;
         let entry = match running.by {
             Some(_) => running.member.entry(Index::At(running.at)),
-            None => running.member.entries.get(running.at as usize),
+            None => running.member.at(running.at as usize),
         };
         running.index = running.at;
         running.is_found = entry.is_some();
@@ -199,16 +255,31 @@ impl Autogen {
         running.index = entry.index;
         let levels = &mut self.state.levels;
         levels.push();
+        let name = running.member.name;
+        let mut members = 0;
         match &entry.content {
-            Content::Text(_) => levels.add(running.member.name, entry.clone()),
+            Content::Text(_) => levels.add(name, entry),
             Content::Group(group) => {
-                self.context.meter.step(group.len() as u64 / 2)?;
+                members = group.len();
                 for member in group.iter() {
                     levels.bind(Rc::clone(member));
                 }
             }
+            Content::Data(value) => {
+                if let Value::Table(table) = value {
+                    members = table.members().len();
+                    levels.bind_table(table);
+                }
+                if running.table.is_some() {
+                    levels.bind_data(name, value);
+                } else if value.scalar().is_some() {
+                    levels.add(name, entry);
+                }
+            }
         }
-        self.context.meter.step(2)
+        let meter = &mut self.context.meter;
+        meter.charge(Cost::STEP.times(members / MEMBERS_IN_A_STEP))?;
+        meter.charge(ROUND)
     }
 
     /// Ends a round, and starts the next if there is one.
@@ -226,9 +297,7 @@ impl Autogen {
         running.at = running.at.saturating_add(running.by.unwrap_or(1));
         running.is_first = false;
         if let Some(separator) = &running.separator {
-            self.state
-                .outputs
-                .write(separator.spelling(), &mut self.context)?;
+            self.state.outputs.write(separator, &mut self.context)?;
         }
         self.start_round().map(|()| true)
     }
@@ -249,11 +318,11 @@ fn listed(cursor: &mut Cursor) -> Result<Vec<Entry>> {
         });
         let text = match cursor.rest() {
             [] => return Ok(entries),
-            [first, ..] if is_quote(*first) => Text::plain(&cursor.literal(Extent::One)?),
+            [first, ..] if is_quote(*first) => Text::decode(&cursor.literal(Extent::One)?),
             rest => {
                 let length = skip(rest, 0, |byte| !is_space(byte) && byte != b',');
                 cursor.at += length;
-                Text::plain(&rest[..length])
+                Text::decode(&rest[..length])
             }
         };
         let mut entry = Entry::new(Content::Text(text));

@@ -12,8 +12,8 @@
 //! | job | modules |
 //! | --- | --- |
 //! | options | `set_up`, `options`, `stand_in` |
-//! | definitions | `load`, `directives`, `alist`, `tree` |
-//! | reading templates | `header`, `scan`, `expr`, `quoted` |
+//! | definitions | `load`, `directives`, `alist`, `data`, `tree` |
+//! | reading templates | `header`, `scan`, `expr`, `quoted`, `names` |
 //! | running them | `expand`, `loops`, `select`, `levels` |
 //! | Scheme | `scheme` is the language and knows nothing of AutoGen; `builtins` adds AutoGen's procedures |
 //! | the outside | `output`, `shell`, `files`, `installed` |
@@ -23,6 +23,7 @@
 
 mod alist;
 mod builtins;
+mod data;
 mod directives;
 mod expand;
 mod expr;
@@ -32,6 +33,7 @@ mod installed;
 mod levels;
 mod load;
 mod loops;
+mod names;
 mod options;
 mod output;
 mod quoted;
@@ -49,7 +51,7 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::Expander;
-use crate::runtime::{Context, Document, Error, NameMap, Result, Source, Span};
+use crate::runtime::{Context, Cost, Document, Error, NameMap, Result, Source, Span};
 use crate::text::bytes::{find_byte, shown};
 use crate::text::path;
 use builtins::StringTable;
@@ -119,6 +121,8 @@ struct State {
     outputs: Outputs,
     string_tables: NameMap<Option<StringTable>>,
     shell: Option<Shell>,
+    /// What `setenv` was given, so that `getenv` gives a value back as one.
+    variables: NameMap<Option<Text>>,
     /// Where `chdir` has led, from the root.
     directory: PathBuf,
     template: MainTemplate,
@@ -154,24 +158,20 @@ impl Autogen {
         let result = self.run_scheme(program)?;
         Ok(match &result {
             Value::String(string) => string.get(),
-            Value::Number(Number::Int(number)) => Text::plain(number.to_string().as_bytes()),
-            Value::Char(code) => {
-                let mut text = Vec::new();
-                scheme::encode(*code, &mut text);
-                Text::plain(&text)
-            }
-            Value::Bool(truth) => Text::plain(if *truth { b"1" } else { b"0" }),
-            Value::Pair(_) => Text::plain(b"** Pair **"),
-            Value::Nil => Text::plain(b"** LIST **"),
-            Value::Vector(_) => Text::plain(b"** Vector **"),
+            Value::Number(Number::Int(number)) => Text::own(number.to_string().as_bytes()),
+            Value::Char(character) => Text::new(character.text()),
+            Value::Bool(truth) => Text::own(if *truth { b"1" } else { b"0" }),
+            Value::Pair(_) => Text::own(b"** Pair **"),
+            Value::Nil => Text::own(b"** LIST **"),
+            Value::Vector(_) => Text::own(b"** Vector **"),
             Value::Number(_) | Value::Symbol(_) | Value::Keyword(_) => {
                 let message = format!("the result `{}` is not text", self.scheme.shown(&result));
                 return Err(
                     Error::failed(message).help("`(format #f \"~a\" ...)` makes text of anything")
                 );
             }
-            _ if result.is_procedure() => Text::plain(b"** PROCEDURE **"),
-            _ => Text::plain(b""),
+            _ if result.is_procedure() => Text::own(b"** PROCEDURE **"),
+            _ => Text::own(b""),
         })
     }
 
@@ -245,7 +245,8 @@ impl Autogen {
         let suffixes = self.state.choices.suffixes(header.suffixes);
         if let Some(suffixes) = suffixes {
             for suffix in suffixes {
-                let name = suffix.file_name(self.state.base_name(), &mut self.context)?;
+                let name =
+                    suffix.file_name(self.state.base_name(), &self.scheme, &mut self.context)?;
                 let opened = self
                     .state
                     .open_primary(&mut self.context, &name, suffix.name);
@@ -309,7 +310,7 @@ impl State {
     }
 
     fn warn(&self, context: &mut Context, warning: Error) -> Result<()> {
-        context.meter.step(50)?;
+        context.meter.charge(Cost::WARNING)?;
         context.host.warn(match self.running_span() {
             Some(span) => warning.at(&span),
             None => warning,
@@ -340,7 +341,7 @@ impl Expander for Autogen {
     }
 
     fn define(&mut self, name: &str, body: &[u8]) -> Result<()> {
-        let is_name = !name.is_empty() && levels::name_end(name.as_bytes(), 0) == name.len();
+        let is_name = !name.is_empty() && names::name_end(name.as_bytes(), 0) == name.len();
         if !is_name && !self.context.settings.compat {
             let message = format!("`{}` is not a name in AutoGen", shown(name.as_bytes()));
             return Err(Error::options(message));
@@ -388,6 +389,11 @@ impl Expander for Autogen {
             Some(source) => self.expand_template(&source),
             None => Err(load::unidentified(template)),
         }
+    }
+
+    #[cfg(feature = "cli")]
+    fn builtins(&self) -> Vec<crate::runtime::Signature> {
+        builtins::signatures()
     }
 
     fn fork(&self) -> Option<Box<dyn Expander>> {

@@ -3,9 +3,9 @@
 use std::path::PathBuf;
 
 use super::header::Suffix;
-use super::levels::{folded, integer};
+use super::names::{folded, integer};
 use super::{State, quoted};
-use crate::runtime::{Context, Error, Result};
+use crate::runtime::{Context, Cost, Error, Result};
 use crate::text::bytes::{find_byte, is_blank, is_word, lossy, shown, skip};
 use crate::text::path;
 
@@ -155,7 +155,8 @@ fn add_template_folder(folder: &[u8], context: &mut Context) -> Result<()> {
         _ => folder.to_vec(),
     };
     let folders = &mut context.settings.include_dirs;
-    context.meter.step(100 + folders.len() as u64)?;
+    context.meter.charge(Cost::OPEN_FILE)?;
+    context.meter.charge(Cost::STEP.times(folders.len()))?;
     // Under `compat`, the search goes from the last to the first.
     let position = if context.settings.compat {
         folders.len()

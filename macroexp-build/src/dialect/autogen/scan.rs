@@ -7,11 +7,11 @@ use std::rc::Rc;
 use super::Autogen;
 use super::expr::{Argument, Basic, Cursor, Expr, Extent};
 use super::header::{Header, skip_line_end};
-use super::levels::folded;
 use super::loops::LoopHead;
+use super::names::folded;
 use super::scheme::Text;
 use super::select::Matcher;
-use crate::runtime::{Error, NameId, Result, Source, Span};
+use crate::runtime::{Cost, Error, NameId, Result, Source, Span};
 use crate::text::bytes::{find, lossy, shown, skip};
 
 pub(super) struct Template {
@@ -94,7 +94,7 @@ pub(super) struct Arm {
 pub(super) enum Selector {
     Always,
     Exists(bool),
-    Matches(Matcher, Vec<u8>),
+    Matches(Matcher, Text),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -231,7 +231,7 @@ impl Scanner<'_> {
     }
 
     fn add_macro(&mut self, cursor: &mut Cursor) -> Result<()> {
-        self.autogen.context.meter.step(4)?;
+        self.autogen.context.meter.charge(Cost::CALL)?;
         let action = match cursor.rest() {
             [] => {
                 let warning = Error::syntax("this macro is empty")
@@ -300,7 +300,7 @@ impl Scanner<'_> {
                         return Err(Error::syntax("`INVOKE` needs the name of a macro"));
                     }
                     [] => self.autogen.parse_basic(cursor, Extent::One)?,
-                    name => Basic::Text(Text::plain(name)),
+                    name => Basic::Text(Text::decode(name)),
                 };
                 Action::Invoke(Box::new((name, self.autogen.parse_arguments(cursor)?)))
             }
@@ -411,7 +411,7 @@ impl Scanner<'_> {
                 match Matcher::parse(code) {
                     Some(matcher) => (
                         code,
-                        Selector::Matches(matcher, cursor.literal(Extent::Rest)?),
+                        Selector::Matches(matcher, Text::decode(&cursor.literal(Extent::Rest)?)),
                     ),
                     None if code == b"*" => (code, Selector::Always),
                     None => {

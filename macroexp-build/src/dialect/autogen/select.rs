@@ -1,8 +1,8 @@
 //! The sixteen ways to match a text, for `CASE` and for Scheme.
 
-use super::levels::fold;
+use super::names::fold;
 use super::scheme::{Exception, Scheme, search};
-use crate::runtime::{Context, Result};
+use crate::runtime::{Context, Pace, Result};
 use crate::text::bytes::find;
 
 /// What a code such as `*~~` says.
@@ -56,7 +56,7 @@ impl Matcher {
                     && (!self.to_end || found.end() == text.len())
             }));
         }
-        context.meter.step_over(text.len())?;
+        context.meter.charge_bytes(text.len(), Pace::COPY)?;
         let Some(spare) = text.len().checked_sub(pattern.len()) else {
             return Ok(false);
         };

@@ -69,7 +69,7 @@ impl Autogen {
             self.state.definitions.top.push(Definition {
                 name: self.state.levels.key(name.as_bytes()),
                 index: None,
-                entry: Entry::new(Content::Text(Text::plain(body))),
+                entry: Entry::new(Content::Text(Text::decode(body))),
             });
         }
     }

@@ -2,13 +2,18 @@
 
 use std::ffi::OsStr;
 use std::io::{self, BufRead, BufReader, Read, Write};
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::process::{Child, ChildStdout, Stdio};
 
 use super::State;
-use crate::runtime::{Context, Error, Meter, Result};
+use super::scheme::Text;
+use crate::runtime::{Context, Cost, Error, Meter, Pace, Result};
 use crate::text::bytes::words;
-use crate::text::{path, quote, sealed};
+use crate::text::marked::Marked;
+use crate::text::{path, quote};
+
+/// Sending a script to the shell, and waiting for its answer.
+const SCRIPT: Cost = Cost::steps(200);
 
 /// Starts the line that ends each answer.
 const END: &str = "macroexp:5f0c9e1b:";
@@ -170,19 +175,29 @@ impl Drop for Shell {
 }
 
 impl State {
+    /// Every script comes here before it runs. Gives the folder to run it in.
+    pub(super) fn admit_script(
+        &mut self,
+        context: &mut Context,
+        what: &str,
+        script: &Marked<'_>,
+    ) -> Result<PathBuf> {
+        context.host.require_shell(what)?;
+        if let Some(warning) = context.check_command(script) {
+            self.warn(context, warning)?;
+        }
+        context.meter.charge(SCRIPT)?;
+        self.outputs.show_to_shell(context, &self.directory, script)
+    }
+
     /// What `script` prints, without the white space at its end. `what` names the construct.
     pub(super) fn shell(
         &mut self,
         context: &mut Context,
         what: &str,
-        script: &[u8],
-    ) -> Result<Vec<u8>> {
-        context.host.require_shell(what)?;
-        context.meter.step(200)?;
-        let script = sealed::unseal(script);
-        let directory = self
-            .outputs
-            .show_to_shell(context, &self.directory, &script)?;
+        script: &Marked<'_>,
+    ) -> Result<Text> {
+        let directory = self.admit_script(context, what, script)?;
         let shell = match self.shell.take() {
             Some(shell) => shell,
             None => Shell::start(self, context, what)?,
@@ -190,9 +205,9 @@ impl State {
         let answer = self
             .shell
             .insert(shell)
-            .run(&directory, &script, context.meter.max_size)?;
-        context.meter.step_over(answer.len())?;
-        Ok(answer)
+            .run(&directory, script, context.meter.max_size)?;
+        context.meter.charge_bytes(answer.len(), Pace::COPY)?;
+        Ok(Text::from_outside(answer))
     }
 
     /// Whether `file` is in the shell's temporary directory.
@@ -200,7 +215,8 @@ impl State {
         if self.shell.is_none() {
             return Ok(false);
         }
-        let folder = self.shell(context, "`make-tmp-dir`", b"echo \"$__ag_tmp\"")?;
+        let script = Marked::own(b"echo \"$__ag_tmp\"");
+        let folder = self.shell(context, "`make-tmp-dir`", &script)?;
         Ok(!folder.is_empty() && path::fold(file).starts_with(path::from_bytes(&folder)))
     }
 }

@@ -1,23 +1,25 @@
 //! Procedures for what surrounds generated code: notices, guards and places.
 
 use super::super::scheme::Result;
-use super::super::scheme::{Call, Value};
+use super::super::scheme::{Call, Text, Value};
 use super::super::tree::{Entry, Origin};
 use super::super::{State, VERSION, portable_name};
 use super::definitions::find as find_entry;
-use super::printf::sprintf;
-use super::text::prefixed;
-use super::{Builtin, plain, row};
-use crate::text::bytes::{find, lossy};
+use super::printf::format_with;
+use super::text::write_prefixed;
+use super::{Builtin, own, row};
+use crate::runtime::Cost;
+use crate::text::bytes::find;
 use crate::text::date::DateTime;
+use crate::text::marked::{Mark, Marked};
 use crate::text::path;
 
 pub(super) const PROCEDURES: &[Builtin] = &[
     row("suffix", 0, 0, |state, _| {
-        plain(state.suffix.as_deref().unwrap_or("* NONE *").as_bytes())
+        own(state.suffix.as_deref().unwrap_or("* NONE *").as_bytes())
     }),
-    row("base-name", 0, 0, |state, _| plain(state.base_name())),
-    row("def-file", 0, 0, |state, call| plain(def_file(state, call))),
+    row("base-name", 0, 0, |state, _| own(state.base_name())),
+    row("def-file", 0, 0, |state, call| own(def_file(state, call))),
     row("def-file-line", 1, 2, def_file_line),
     row("tpl-file", 0, 1, tpl_file),
     row("tpl-file-line", 0, 1, |state, call| {
@@ -26,12 +28,13 @@ pub(super) const PROCEDURES: &[Builtin] = &[
     row("tpl-file-next-line", 0, 1, |state, call| {
         tpl_file_line(state, call, 1, b"# %2$d \"%1$s\"")
     }),
-    row("%version", 0, 0, |_, _| plain(VERSION.as_bytes())),
+    row("%version", 0, 0, |_, _| own(VERSION.as_bytes())),
     row("dne", 1, 3, dne),
     row("make-header-guard", 1, 1, header_guard),
     row("extract", 2, 4, extract),
 ];
 
+const FINDING_A_LINE: Cost = Cost::steps(8);
 const FROM: &[u8] = b"from %s line %d";
 
 fn def_file<'a>(state: &'a State, call: &Call) -> &'a [u8] {
@@ -41,14 +44,15 @@ fn def_file<'a>(state: &'a State, call: &Call) -> &'a [u8] {
     }
 }
 
-fn file_and_line(call: &mut Call, format: &[u8], file: &[u8], line: i128) -> Result<Value> {
+fn file_and_line(call: &mut Call, format: &Text, file: &[u8], line: i128) -> Result<Value> {
     let file = path::from_bytes(file);
-    let name = Value::plain(path::to_bytes(file.file_name().unwrap_or_default()));
-    plain(&sprintf(format, &[name, Value::int(line)], call.context)?)
+    let name = Value::own(path::to_bytes(file.file_name().unwrap_or_default()));
+    let text = format_with(call, format, &[name, Value::int(line)])?;
+    call.string(text)
 }
 
 fn def_file_line(state: &mut State, call: &mut Call) -> Result<Value> {
-    let format = call.bytes_or(1, FROM)?;
+    let format = call.text_or(1, FROM)?;
     match find_entry(state, call)? {
         Some(Entry {
             origin: Origin::Definitions(lines, at),
@@ -65,14 +69,19 @@ fn def_file_line(state: &mut State, call: &mut Call) -> Result<Value> {
 
 fn tpl_file(state: &mut State, call: &mut Call) -> Result<Value> {
     match call.args {
-        [Value::Bool(true)] => plain(path::to_bytes(&state.template.path)),
-        _ => plain(&state.template.name),
+        [Value::Bool(true)] => own(path::to_bytes(&state.template.path)),
+        _ => own(&state.template.name),
     }
 }
 
-fn tpl_file_line(state: &mut State, call: &mut Call, ahead: i128, format: &[u8]) -> Result<Value> {
-    let format = call.bytes_or(0, format)?;
-    call.context.meter.step(8)?;
+fn tpl_file_line(
+    state: &mut State,
+    call: &mut Call,
+    ahead: i128,
+    format: &'static [u8],
+) -> Result<Value> {
+    let format = call.text_or(0, format)?;
+    call.charge(FINDING_A_LINE)?;
     match state.running_span() {
         Some(span) => file_and_line(
             call,
@@ -108,91 +117,94 @@ fn date_stamp(call: &mut Call) -> Result<String> {
 
 /// "Do not edit".
 fn dne(state: &mut State, call: &mut Call) -> Result<Value> {
-    let flag = call.bytes(0)?;
-    let first = (matches!(*flag, [b'-', b'D' | b'd']) && call.has(1)) as usize;
+    let flag = call.text(0)?;
+    let first = (matches!(flag[..], [b'-', b'D' | b'd']) && call.has(1)) as usize;
     let is_dated = match call.context.host.variable(b"AUTOGEN_DNE_DATE") {
         Some(choice) => !matches!(choice[..], [] | [b'0' | b'n' | b'N' | b'f' | b'F', ..]),
-        None => first == 1 && *flag == *b"-D",
+        None => first == 1 && flag[..] == *b"-D",
     };
     let is_writable = state.choices.writable.unwrap_or(state.outputs.is_writable);
-    let mut notice = String::new();
-    let mut out = Vec::new();
+    let mut notice = Marked::default();
+    let mut out = Marked::default();
     if call.has(first + 1) {
-        out.extend_from_slice(&call.bytes(first + 1)?);
+        out.push(&*call.text(first + 1)?);
         if is_writable {
             out.truncate(out.trim_ascii_end().len());
         } else {
-            out.extend_from_slice(b" -*- buffer-read-only: t -*- vi: set ro:");
-            notice.push('\n');
+            out.push_constant(b" -*- buffer-read-only: t -*- vi: set ro:");
+            notice.push_constant(b"\n");
         }
-        out.push(b'\n');
+        out.push_constant(b"\n");
     }
-    notice += &format!(
-        "{} ({})\n\nIt has been AutoGen-ed{}\nFrom the definitions    {}\nand the template file   {}",
-        if is_writable {
-            "EDIT THIS FILE WITH CAUTION "
-        } else {
-            "DO NOT EDIT THIS FILE  "
-        },
-        lossy(state.outputs.name(call.context)),
-        if is_dated {
-            date_stamp(call)?
-        } else {
-            String::new()
-        },
-        lossy(def_file(state, call)),
-        lossy(&state.template.name),
-    );
-    let prefix = call.bytes(first)?;
-    out.append(&mut prefixed(call, &prefix, notice.as_bytes())?);
-    plain(&out)
+    notice.push_constant(if is_writable {
+        b"EDIT THIS FILE WITH CAUTION  ("
+    } else {
+        b"DO NOT EDIT THIS FILE   ("
+    });
+    notice.push(&state.outputs.name(call.context));
+    notice.push_constant(b")\n\nIt has been AutoGen-ed");
+    if is_dated {
+        notice.push_as(date_stamp(call)?.as_bytes(), Mark::Own);
+    }
+    notice.push_constant(b"\nFrom the definitions    ");
+    notice.push_as(def_file(state, call), Mark::Own);
+    notice.push_constant(b"\nand the template file   ");
+    notice.push_as(&state.template.name, Mark::Own);
+    let prefix = call.text(first)?;
+    write_prefixed(call, &prefix, &notice, &mut out)?;
+    call.string(out)
 }
 
 fn header_guard(state: &mut State, call: &mut Call) -> Result<Value> {
     let file = state.outputs.name(call.context);
-    let mut guard = call.bytes(0)?.to_vec();
-    guard.push(b'_');
-    for byte in file {
-        guard.push(if byte.is_ascii_alphanumeric() {
-            *byte
+    let mut guard = Marked::clone(&*call.text(0)?);
+    guard.push_constant(b"_");
+    guard.push_rewritten(&file, &mut |at, mark, out| {
+        let byte = file[at];
+        out.push(if byte.is_ascii_alphanumeric() {
+            byte
         } else {
             b'_'
         });
-    }
-    guard.extend_from_slice(b"_GUARD");
-    guard.make_ascii_uppercase();
-    call.scheme.define("header-file", Value::plain(file));
-    call.scheme.define("header-guard", Value::plain(&guard));
-    plain(&[b"#ifndef ", &*guard, b"\n#define ", &guard, b" 1"].concat())
+        mark
+    });
+    guard.push_constant(b"_GUARD");
+    guard.bytes_mut().make_ascii_uppercase();
+    let mut lines = Marked::own(b"#ifndef ");
+    lines.push(&guard);
+    lines.push_constant(b"\n#define ");
+    lines.push(&guard);
+    lines.push_constant(b" 1");
+    call.scheme.define("header-file", Value::string(file));
+    call.scheme
+        .define("header-guard", Value::string(Text::new(guard)));
+    call.string(lines)
 }
 
 /// The text between two marks in an earlier output, with the marks.
 fn extract(state: &mut State, call: &mut Call) -> Result<Value> {
-    let file = state.path_of(&call.bytes(0)?);
-    let format = call.bytes(1)?;
-    let caveat = Value::plain(match &*call.bytes_or(2, b"")? {
-        [] => b"DO NOT CHANGE THIS COMMENT",
-        caveat => caveat,
-    });
-    let start = sprintf(
-        &format,
-        &[Value::plain(b"START"), caveat.clone()],
-        call.context,
-    )?;
-    let end = sprintf(&format, &[Value::plain(b"END  "), caveat], call.context)?;
+    let file = state.path_of(&call.text(0)?);
+    let format = call.text(1)?;
+    let caveat = match call.text_or(2, b"")? {
+        caveat if caveat.is_empty() => Value::own(b"DO NOT CHANGE THIS COMMENT"),
+        caveat => Value::string(caveat),
+    };
+    let mut out = format_with(call, &format, &[Value::own(b"START"), caveat.clone()])?;
+    let end = format_with(call, &format, &[Value::own(b"END  "), caveat])?;
     if !state.outputs.is_open(&file) && state.exists(call.context, &file)? {
         state.outputs.is_writable = true;
         let text = state.read_file(call.context, &file)?;
-        if let Some(from) = find(&text, 0, &start)
+        if let Some(from) = find(&text, 0, &out)
             && let Some(to) = find(&text, from, &end)
         {
-            return plain(&text[from..to + end.len()]);
+            return call.string(text.slice(from..to + end.len()).into_owned());
         }
     }
-    let default = if call.has(3) {
-        [&*call.bytes(3)?, b"\n"].concat()
-    } else {
-        Vec::new()
-    };
-    plain(&[&*start, b"\n", &default, &end].concat())
+    out.push_constant(b"\n");
+    if call.has(3) {
+        out.push(&*call.text(3)?);
+        out.push_constant(b"\n");
+    }
+    out.push(&end);
+    call.string(out)
 }

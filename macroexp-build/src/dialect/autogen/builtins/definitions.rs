@@ -3,15 +3,27 @@
 use std::rc::Rc;
 
 use super::super::State;
-use super::super::levels::{Name, folded};
+use super::super::levels::Name;
 use super::super::loops::{Bounds, Loop};
+use super::super::names::folded;
 use super::super::scheme::Result;
 use super::super::scheme::{Call, Text, Value};
-use super::super::tree::{Content, Entry, Index, Member, Origin};
+use super::super::tree::{Content, Entries, Entry, Index, Member};
 use super::text::to_c_name;
-use super::{Builtin, plain, row, truth};
-use crate::runtime::{self, Error, ErrorKind, Form};
+use super::{Builtin, own, row, truth};
+use crate::runtime::{self, Cost, Error, Form, Pace, Standing};
 use crate::text::bytes::shown;
+use crate::text::marked::{Mark, Marked};
+
+/// Making a string of an entry, and putting it in a list.
+const STACKED: Cost = Cost::steps(2);
+const ENTRIES_IN_A_STEP: usize = 4;
+const LOOPS_IN_A_STEP: usize = 8;
+
+/// The row of a form, whose name has `-` for `_`.
+const fn form(name: &'static str, form: Form) -> Builtin {
+    row(name, 1, 1, as_form).standing(form.standing())
+}
 
 pub(super) const PROCEDURES: &[Builtin] = &[
     row("get", 1, 2, get),
@@ -60,31 +72,27 @@ pub(super) const PROCEDURES: &[Builtin] = &[
         set_bound(state, call, |bounds| &mut bounds.by)
     }),
     row("for-sep", 1, 1, set_separator),
-    row("as-rust", 1, 1, |state, call| {
-        as_form(state, call, Form::Rust)
-    }),
-    row("as-json", 1, 1, |state, call| {
-        as_form(state, call, Form::Json)
-    }),
-    row("as-toml", 1, 1, |state, call| {
-        as_form(state, call, Form::Toml)
-    }),
-    row("as-yaml", 1, 1, |state, call| {
-        as_form(state, call, Form::Yaml)
-    }),
-    row("as-c", 1, 1, |state, call| as_form(state, call, Form::C)),
-    row("as-shell", 1, 1, |state, call| {
-        as_form(state, call, Form::Shell)
-    }),
-    row("as-xml", 1, 1, |state, call| {
-        as_form(state, call, Form::Xml)
-    }),
-    row("as-is", 1, 1, |state, call| as_form(state, call, Form::Is)),
+    row("for-members", 0, 0, visit_members).standing(Standing::Unreserved),
+    row("for-key", 0, 1, |state, call| of_loop(state, call, key)).standing(Standing::Unreserved),
+    form("as-rust", Form::Rust),
+    form("as-json", Form::Json),
+    form("as-toml", Form::Toml),
+    form("as-yaml", Form::Yaml),
+    form("as-c", Form::C),
+    form("as-shell", Form::Shell),
+    form("as-xml", Form::Xml),
+    form("as-is", Form::Is),
+    form("as-sql", Form::Sql),
+    form("as-hex", Form::Hex),
+    form("as-snake", Form::Snake),
+    form("as-upper-snake", Form::UpperSnake),
+    form("as-pascal", Form::Pascal),
+    form("as-camel", Form::Camel),
+    form("as-kebab", Form::Kebab),
 ];
 
 fn name(state: &mut State, call: &mut Call) -> Result<Option<Rc<Name>>> {
-    let text = call.str(0)?.get().clear;
-    call.context.meter.step_over(text.len())?;
+    let text = call.text(0)?;
     Ok(state.levels.parse_text(&text, call.context)?)
 }
 
@@ -103,44 +111,42 @@ fn gather(state: &mut State, call: &mut Call) -> Result<Vec<Rc<Member>>> {
 }
 
 fn get(state: &mut State, call: &mut Call) -> Result<Value> {
-    match (find(state, call)?, call.args) {
-        (
-            Some(Entry {
-                content: Content::Text(text),
-                ..
-            }),
-            _,
-        ) => Ok(Value::string(text)),
-        (_, [_, other @ Value::String(_)]) => Ok(other.clone()),
-        _ => plain(b""),
+    if let Some(entry) = find(state, call)?
+        && let Some(text) = text_of(call, &entry)?
+    {
+        return Ok(Value::string(text));
+    }
+    match call.args {
+        [_, other @ Value::String(_)] => Ok(other.clone()),
+        _ => own(b""),
     }
 }
 
 fn get_name(state: &mut State, call: &mut Call, change_case: fn(&mut [u8])) -> Result<Value> {
     let value = get(state, call)?;
-    let mut text = call.bytes_of(&value)?.to_vec();
-    to_c_name(&mut text);
-    change_case(&mut text);
-    call.string(&text)
+    let mut text = Marked::clone(&*call.text_of(&value)?);
+    to_c_name(text.bytes_mut());
+    change_case(text.bytes_mut());
+    call.string(text)
 }
 
 fn count(state: &mut State, call: &mut Call) -> Result<Value> {
-    Ok(Value::count(
-        gather(state, call)?
-            .iter()
-            .map(|member| member.entries.len())
-            .sum(),
-    ))
+    let mut total = 0;
+    for member in &gather(state, call)? {
+        total += member.len();
+    }
+    Ok(Value::count(total))
 }
 
 fn len(state: &mut State, call: &mut Call) -> Result<Value> {
     let mut total = 0;
-    for member in gather(state, call)? {
-        call.context.meter.step(member.entries.len() as u64 / 4)?;
-        for entry in &member.entries {
-            total += match &entry.content {
-                Content::Text(text) => text.clear.len(),
-                Content::Group(_) => 1,
+    for member in &gather(state, call)? {
+        call.charge(Cost::STEP.times(member.len() / ENTRIES_IN_A_STEP))?;
+        for position in 0..member.len() {
+            total += match member.at(position).map(|entry| entry.content) {
+                Some(Content::Text(text)) => text.len(),
+                Some(Content::Data(value)) => value.scalar().map_or(1, <[u8]>::len),
+                _ => 1,
             };
         }
     }
@@ -149,15 +155,31 @@ fn len(state: &mut State, call: &mut Call) -> Result<Value> {
 
 fn stack(state: &mut State, call: &mut Call) -> Result<Value> {
     let mut texts = Vec::new();
-    for member in gather(state, call)? {
-        call.context.meter.step(2 * member.entries.len() as u64)?;
-        for entry in &member.entries {
-            if let Content::Text(text) = &entry.content {
-                texts.push(Value::string(text.clone()));
+    for member in &gather(state, call)? {
+        call.charge(STACKED.times(member.len()))?;
+        for position in 0..member.len() {
+            if let Some(entry) = member.at(position) {
+                add_text(call, &entry, &mut texts)?;
             }
         }
     }
     Ok(Value::list(&texts))
+}
+
+fn add_text(call: &mut Call, entry: &Entry, texts: &mut Vec<Value>) -> Result<()> {
+    if let Some(text) = text_of(call, entry)? {
+        texts.push(Value::string(text));
+    }
+    Ok(())
+}
+
+/// The text of `entry`, unless it is a group. That of a value is a copy.
+fn text_of(call: &mut Call, entry: &Entry) -> Result<Option<Text>> {
+    let text = entry.text();
+    if let (Some(text), Content::Data(_)) = (&text, &entry.content) {
+        call.pay(text.len(), Pace::BLOCK)?;
+    }
+    Ok(text)
 }
 
 /// Like `stack`, but a last index chooses an entry of each array.
@@ -170,10 +192,8 @@ fn texts(state: &mut State, call: &mut Call) -> Result<Value> {
         return stack(state, call);
     }
     let mut texts = Vec::new();
-    for entry in state.find_all(&name, call.context)? {
-        if let Content::Text(text) = entry.content {
-            texts.push(Value::string(text));
-        }
+    for entry in &state.find_all(&name, call.context)? {
+        add_text(call, entry, &mut texts)?;
     }
     Ok(Value::list(&texts))
 }
@@ -181,7 +201,7 @@ fn texts(state: &mut State, call: &mut Call) -> Result<Value> {
 fn limit(state: &mut State, call: &mut Call, end: Index) -> Result<Value> {
     let members = gather(state, call)?;
     let entry = match members.first() {
-        Some(member) => member.entry(end).cloned(),
+        Some(member) => member.entry(end),
         None => find(state, call)?,
     };
     Ok(Value::int(entry.map_or(0, |entry| entry.index as i128)))
@@ -189,23 +209,40 @@ fn limit(state: &mut State, call: &mut Call, end: Index) -> Result<Value> {
 
 fn is_macro(state: &mut State, call: &mut Call) -> Result<Value> {
     truth(matches!(
-        state.macros.get(&folded(&call.bytes(0)?)),
+        state.macros.get(&folded(&call.text(0)?)),
         Some(Some(_))
     ))
 }
 
 fn of_loop(state: &mut State, call: &mut Call, answer: fn(&Loop) -> Value) -> Result<Value> {
-    let running = if call.has(0) {
-        let name = state.levels.known_key(&call.bytes(0)?);
-        call.context.meter.step(state.loops.len() as u64 / 8)?;
-        state
-            .loops
-            .iter()
-            .rfind(|running| Some(running.name()) == name)
-    } else {
-        state.loops.last()
-    };
-    Ok(running.map_or(Value::Unspecified, answer))
+    let mut loops = &*state.loops;
+    if call.has(0) {
+        let name = state.levels.known_key(&call.text(0)?);
+        call.charge(Cost::STEP.times(loops.len() / LOOPS_IN_A_STEP))?;
+        while let [outer @ .., running] = loops
+            && Some(running.name()) != name
+        {
+            loops = outer;
+        }
+    }
+    Ok(match loops {
+        [.., running] => answer(running),
+        [] => Value::Unspecified,
+    })
+}
+
+fn key(running: &Loop) -> Value {
+    match running.key() {
+        Some(key) => Value::string(Text::of_value(key.as_bytes(), Mark::Value)),
+        None => Value::Unspecified,
+    }
+}
+
+fn visit_members(state: &mut State, _: &mut Call) -> Result<Value> {
+    if let Some(bounds) = &mut state.bounds {
+        bounds.visits_members = true;
+    }
+    Ok(Value::Unspecified)
 }
 
 fn set_bound(
@@ -227,47 +264,28 @@ fn set_separator(state: &mut State, call: &mut Call) -> Result<Value> {
     Ok(Value::Unspecified)
 }
 
-fn as_form(state: &mut State, call: &mut Call, form: Form) -> Result<Value> {
-    let name = call.bytes(0)?;
-    if call.context.settings.compat {
-        return Err(Error::new(
-            ErrorKind::Undefined,
-            format!("unbound variable `{}`", call.name),
-        )
-        .note("`compat` leaves out what AutoGen lacks")
-        .into());
-    }
-    let whole = gather(state, call)?
-        .first()
-        .and_then(|member| member.data.clone());
-    let value = match (whole, find(state, call)?) {
-        (Some(value), _)
-        | (
-            _,
-            Some(Entry {
-                origin: Origin::Data(value),
-                ..
-            }),
-        ) => value,
-        (
-            _,
-            Some(Entry {
-                content: Content::Text(text),
-                ..
-            }),
-        ) => Rc::new(runtime::Value::text(&*text.clear)),
-        (_, Some(_)) => {
-            return Err(Error::failed(format!("`{}` is a group", shown(&name)))
-                .help("name one of its members")
-                .into());
-        }
-        (_, None) => {
-            let nearest = state.levels.suggestion(&name, call.context);
-            return Err(call.context.undefined(&name, nearest).into());
-        }
+/// `as-json` and its kin.
+fn as_form(state: &mut State, call: &mut Call) -> Result<Value> {
+    let name = call.text(0)?;
+    let Some(form) = Form::named(&runtime::Value::flat_name(call.name.as_bytes())) else {
+        return Ok(Value::Unspecified);
     };
-    let mut literal = Vec::new();
-    call.context.write_form(form, &value, b" ", &mut literal)?;
-    call.context.meter.step(literal.len() as u64 / 8)?;
-    Ok(Value::string(Text::spelled(&literal)))
+    let value = match gather(state, call)?.first().map(|member| &member.entries) {
+        Some(Entries::Data { whole, .. }) => whole.clone(),
+        _ => match find(state, call)?.map(|entry| entry.content) {
+            Some(Content::Data(value)) => value,
+            Some(Content::Text(text)) => runtime::Value::text(&text[..]),
+            Some(Content::Group(_)) => {
+                let error = Error::failed(format!("`{}` is a group", shown(&name)));
+                return Err(error.help("name one of its members").into());
+            }
+            None => {
+                let nearest = state.levels.suggestion(&name, call.context);
+                return Err(call.context.undefined(&name, nearest).into());
+            }
+        },
+    };
+    let literal = call.context.literal(form, &value)?;
+    call.context.meter.check_size(literal.len())?;
+    Ok(Value::string(Text::of_value(&literal, form.mark())))
 }

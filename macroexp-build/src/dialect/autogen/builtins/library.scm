@@ -32,7 +32,6 @@
 (define (agpl program prefix) (license-description "agpl" program prefix))
 (define (lgpl program owner prefix) (license-description "lgpl" program prefix owner))
 (define (bsd program owner prefix) (license-description "mbsd" program prefix owner))
-(define (html-escape-encode text) (%verbatim (string-substitute text '("&" "<" ">") '("&amp;" "&lt;" "&gt;")) text))
 ;; `make-gperf` has gperf write C source into `$gpdir`. Each string's hash is its position, from 1.
 (define %gperf-strings (make-hash-table))
 (define (make-gperf name . strings)

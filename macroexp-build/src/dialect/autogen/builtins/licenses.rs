@@ -2,13 +2,14 @@
 
 use std::rc::Rc;
 
-use super::super::scheme::{Call, Result, Value};
+use super::super::scheme::{Call, Result, Text, Value};
 use super::super::{State, installed};
-use super::printf::sprintf;
-use super::text::{prefixed, replaced};
-use super::{Builtin, plain, row};
+use super::printf::format_with;
+use super::text::{replaced, write_prefixed};
+use super::{Builtin, row};
 use crate::runtime::{self, Error, ErrorKind, Source};
 use crate::text::bytes::{find, shown, skip};
+use crate::text::marked::Marked;
 
 pub(super) const PROCEDURES: &[Builtin] = &[
     row("license-name", 1, 1, license_name),
@@ -73,9 +74,9 @@ fn sections(source: &Source) -> Result<[&[u8]; 3]> {
 
 /// The name of a licence that has no file is the argument itself.
 fn license_name(state: &mut State, call: &mut Call) -> Result<Value> {
-    let name = call.bytes(0)?;
+    let name = call.text(0)?;
     match read_aliased(state, call, &name) {
-        Ok(source) => plain(sections(&source)?[2]),
+        Ok(source) => Ok(Value::string(Text::decode(sections(&source)?[2]))),
         Err(missing) if missing.kind() == ErrorKind::Io => {
             if installed::is_license(&name) {
                 let note = format!("the licence's full name is given as `{}`", shown(&name));
@@ -88,38 +89,43 @@ fn license_name(state: &mut State, call: &mut Call) -> Result<Value> {
 }
 
 fn license(state: &mut State, call: &mut Call, part: Part) -> Result<Value> {
-    let name = call.bytes(0)?;
+    let name = call.text(0)?;
     let source = read_aliased(state, call, &name)?;
     let [info, terms, _] = sections(&source)?;
-    let mut text = match part {
-        Part::Info => info.to_vec(),
-        Part::Description => terms.to_vec(),
-        Part::Both => [info, b"<PFX>\n", terms].concat(),
-    };
-    let prefix = call.bytes(2)?;
-    text = replaced(
-        call,
-        &text,
-        b"<PFX>\n",
-        &[prefix.trim_ascii_end(), b"\n"].concat(),
-    )?;
-    for (marker, index) in [
+    let mut coded = Vec::new();
+    if !matches!(part, Part::Description) {
+        coded.extend_from_slice(info);
+    }
+    if let Part::Both = part {
+        coded.extend_from_slice(b"<PFX>\n");
+    }
+    if !matches!(part, Part::Info) {
+        coded.extend_from_slice(terms);
+    }
+    let prefix = call.text(2)?;
+    let mut empty_line = prefix.slice(0..prefix.trim_ascii_end().len());
+    empty_line.push_constant(b"\n");
+    let mut text = replaced(call, &Marked::decode(&coded), b"<PFX>\n", &empty_line)?;
+    for &(marker, index) in &[
         ("<PFX>", 2),
         ("<program>", 1),
         ("<owner>", 3),
         ("<years>", 4),
     ] {
-        let filling = call.bytes_or(index, b"")?;
+        let filling = call.text_or(index, b"")?;
         text = replaced(call, &text, marker.as_bytes(), &filling)?;
     }
-    plain(&text)
+    Ok(Value::string(text))
 }
 
 /// The file is a format for the program and the owner.
 fn old_license(state: &mut State, call: &mut Call) -> Result<Value> {
-    let name = call.bytes(0)?;
+    let name = call.text(0)?;
     let source = read(state, call, &name)?;
-    let text = sprintf(source.text.trim_ascii_end(), &call.args[1..3], call.context)?;
-    let prefix = call.bytes(3)?;
-    plain(&prefixed(call, &prefix, &text)?)
+    let format = Marked::decode(source.text.trim_ascii_end());
+    let text = format_with(call, &format, &call.args[1..3])?;
+    let prefix = call.text(3)?;
+    let mut out = Marked::default();
+    write_prefixed(call, &prefix, &text, &mut out)?;
+    call.string(out)
 }

@@ -2,12 +2,13 @@
 
 use super::super::State;
 use super::super::output::{Opening, Output};
-use super::super::scheme::{ANY, Call, Number, Text, Value};
+use super::super::scheme::{Call, Number, Text, Value};
 use super::super::scheme::{Exception, Result};
-use super::printf::{formatted, sprintf};
-use super::{Builtin, plain, row};
-use crate::runtime::Error;
+use super::printf::{format_with, formatted};
+use super::{Builtin, row};
+use crate::runtime::{ANY, Cost, Error, Pace};
 use crate::text::bytes::{is_digit, lossy, shown, skip};
+use crate::text::marked::Marked;
 
 pub(super) const PROCEDURES: &[Builtin] = &[
     row("emit", 0, ANY, emit),
@@ -26,7 +27,7 @@ pub(super) const PROCEDURES: &[Builtin] = &[
     row("out-move", 1, 1, rename),
     row("out-delete", 0, 0, abandon),
     row("out-name", 0, 0, |state, call| {
-        plain(state.outputs.name(call.context))
+        Ok(Value::string(state.outputs.name(call.context)))
     }),
     row("out-depth", 0, 0, |state, _| {
         Ok(Value::count(state.outputs.stack.len()))
@@ -48,7 +49,7 @@ fn output_at<'a>(state: &'a mut State, call: &mut Call, which: &Value) -> Result
             .stack
             .iter_mut()
             .nth_back((*below).try_into().unwrap_or(usize::MAX)),
-        _ => outputs.suspended.entry(&call.bytes_of(which)?).last_mut(),
+        _ => outputs.suspended.entry(&call.text_of(which)?).last_mut(),
     };
     output.ok_or_else(|| {
         call.wrong_type(
@@ -60,12 +61,12 @@ fn output_at<'a>(state: &'a mut State, call: &mut Call, which: &Value) -> Result
 
 fn emit(state: &mut State, call: &mut Call) -> Result<Value> {
     let mut which = Value::int(0);
-    for item in call.flattened(0)? {
-        let mut text = Vec::new();
+    for item in &call.flattened(0)? {
+        let mut text = Marked::default();
         match item {
-            Value::Number(_) => which = item,
-            Value::String(_) | Value::Char(_) => call.display(&item, &mut text)?,
-            Value::Bool(truth) => text.push(b'0' + truth as u8),
+            Value::Number(_) => which = item.clone(),
+            Value::String(_) | Value::Char(_) => call.display(item, &mut text)?,
+            Value::Bool(truth) => text.push_constant(if *truth { b"1" } else { b"0" }),
             _ => {}
         }
         output_at(state, call, &which)?.write(&text, call.context)?;
@@ -80,10 +81,13 @@ fn ag_fprintf(state: &mut State, call: &mut Call) -> Result<Value> {
 }
 
 fn insert_file(state: &mut State, call: &mut Call) -> Result<Value> {
-    for name in call.flattened(0)? {
-        let name = call.bytes_of(&name)?;
+    for name in &call.flattened(0)? {
+        let name = call.text_of(name)?;
         let source = state.read_on_path(call.context, &name, "", state.running.as_deref())?;
-        state.outputs.write(&source.text, call.context)?;
+        state
+            .outputs
+            .top()?
+            .write_coded(&source.text, call.context)?;
     }
     Ok(Value::Unspecified)
 }
@@ -91,7 +95,7 @@ fn insert_file(state: &mut State, call: &mut Call) -> Result<Value> {
 fn push(state: &mut State, call: &mut Call, opening: Opening) -> Result<Value> {
     call.context.meter.check_stack(state.outputs.stack.len())?;
     let output = if call.has(0) {
-        let name = call.bytes(0)?;
+        let name = call.text(0)?;
         state.open(call.context, &name, opening)?
     } else {
         Output::scratch(call.context)
@@ -120,25 +124,25 @@ fn take_pushed(state: &mut State, call: &Call) -> Result<Output> {
 fn pop(state: &mut State, call: &mut Call) -> Result<Value> {
     let output = take_pushed(state, call)?;
     let result = match call.args {
-        [Value::Bool(true)] => Value::string(Text::spelled(&output.text)),
+        [Value::Bool(true)] => Value::string(Text::decode(&output.text)),
         _ => Value::Unspecified,
     };
-    call.context.meter.step(output.text.len() as u64 / 256)?;
+    call.pay(output.text.len(), Pace::BLOCK)?;
     state.outputs.close(output, state.choices.writable)?;
     Ok(result)
 }
 
 fn suspend(state: &mut State, call: &mut Call) -> Result<Value> {
-    let name = call.bytes(0)?;
+    let name = call.text(0)?;
     let mut output = take_pushed(state, call)?;
     output.flush()?;
-    call.context.meter.step(8)?;
+    call.charge(Cost::DEFINITION)?;
     state.outputs.suspended.entry(&name).push(output);
     Ok(Value::Unspecified)
 }
 
 fn resume(state: &mut State, call: &mut Call) -> Result<Value> {
-    let name = call.bytes(0)?;
+    let name = call.text(0)?;
     let Some(output) = state.outputs.suspended.entry(&name).pop() else {
         return Err(Error::failed(format!("no output is suspended as `{}`", shown(&name))).into());
     };
@@ -147,8 +151,8 @@ fn resume(state: &mut State, call: &mut Call) -> Result<Value> {
 }
 
 fn switch(state: &mut State, call: &mut Call) -> Result<Value> {
-    let name = call.bytes(0)?;
-    if state.outputs.top()?.name.as_deref() != Some(&name) {
+    let name = call.text(0)?;
+    if !state.outputs.top()?.is_called(&name) {
         let next = state.open(call.context, &name, Opening::New)?;
         let previous = std::mem::replace(state.outputs.top()?, next);
         state.outputs.close(previous, state.choices.writable)?;
@@ -157,7 +161,7 @@ fn switch(state: &mut State, call: &mut Call) -> Result<Value> {
 }
 
 fn rename(state: &mut State, call: &mut Call) -> Result<Value> {
-    let name = call.bytes(0)?;
+    let name = call.text(0)?;
     state.rename_output(call.context, &name)?;
     Ok(Value::Unspecified)
 }
@@ -172,16 +176,11 @@ fn abandon(state: &mut State, _: &mut Call) -> Result<Value> {
 fn next_line(state: &mut State, call: &mut Call) -> Result<Value> {
     let has_offset = matches!(call.args, [Value::Number(_), ..]);
     let offset = if has_offset { call.int(0)? } else { 1 };
-    let format = call.bytes_or(has_offset as usize, b"# %2$d \"%1$s\"")?;
+    let format = call.text_or(has_offset as usize, b"# %2$d \"%1$s\"")?;
     let line = offset.saturating_add(state.outputs.top()?.line() as i128);
-    plain(&sprintf(
-        &format,
-        &[
-            Value::plain(state.outputs.name(call.context)),
-            Value::int(line),
-        ],
-        call.context,
-    )?)
+    let name = Value::string(state.outputs.name(call.context));
+    let text = format_with(call, &format, &[name, Value::int(line)])?;
+    call.string(text)
 }
 
 fn set_writable(state: &mut State, call: &mut Call) -> Result<Value> {
@@ -190,7 +189,7 @@ fn set_writable(state: &mut State, call: &mut Call) -> Result<Value> {
 }
 
 fn error(state: &mut State, call: &mut Call) -> Result<Value> {
-    let message = call.bytes(0)?;
+    let message = call.text(0)?;
     let message = message.trim_ascii();
     let zeros = skip(message, 0, |byte| byte == b'0');
     if !message.is_empty() && (zeros == 0 || zeros < skip(message, 0, is_digit)) {
@@ -206,7 +205,7 @@ fn error(state: &mut State, call: &mut Call) -> Result<Value> {
 }
 
 fn warn(state: &mut State, call: &mut Call) -> Result<Value> {
-    let message = call.bytes(0)?;
+    let message = call.text(0)?;
     state.warn(call.context, Error::failed(lossy(&message)))?;
     Ok(Value::Unspecified)
 }

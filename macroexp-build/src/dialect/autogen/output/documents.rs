@@ -4,9 +4,13 @@ use std::mem;
 use std::path::{Path, PathBuf};
 
 use super::stage::Stage;
-use crate::runtime::{Context, Document, DocumentName, NameMap, Result, SourceMap};
+use crate::runtime::{Context, Cost, Document, DocumentName, NameMap, Result, SourceMap};
 use crate::text::bytes::{find_byte, is_word, skip};
-use crate::text::{path, sealed};
+use crate::text::marked::clear;
+use crate::text::marked::code::without_lookalikes;
+use crate::text::path;
+
+const FILES_IN_A_STEP: usize = 8;
 
 /// Every path here is relative, and [folded](path::fold).
 #[derive(Default)]
@@ -85,12 +89,12 @@ impl Documents {
         let Some(stage) = self.stage_of(file) else {
             return Ok(written.cloned());
         };
-        // An unchanged file keeps its values sealed.
+        // An unchanged file keeps the codes of its values.
         Ok(stage
             .read(file, &context.meter)?
             .map(|staged| match written {
-                Some(written) if *sealed::unseal(written) == *staged => written.clone(),
-                _ => staged,
+                Some(written) if *clear(written) == *staged => written.clone(),
+                _ => without_lookalikes(staged),
             }))
     }
 
@@ -154,7 +158,9 @@ impl Documents {
     /// `pwd`, `find` and `git` give other answers, so a script must first have named an output.
     pub(super) fn stage_closed(&mut self, context: &mut Context) -> Result<()> {
         if self.stage.is_none() {
-            context.meter.step(self.unstaged.len() as u64 / 8)?;
+            context
+                .meter
+                .charge(Cost::STEP.times(self.unstaged.len() / FILES_IN_A_STEP))?;
             let is_shared = shares_folder_with_shell(context);
             if !self
                 .unstaged
@@ -169,7 +175,7 @@ impl Documents {
             if let Some(Some(document)) = self.closed.get(path::to_bytes(&file))
                 && !stage.has_copy(&file)
             {
-                stage.append(&file, &sealed::unseal(&document.text))?;
+                stage.append(&file, &clear(&document.text))?;
             }
         }
         Ok(())
@@ -189,7 +195,7 @@ impl Documents {
         }
         let stage = open_stage(&mut self.stage, context)?;
         let start = if stage.has_copy(file) { shown } else { 0 };
-        stage.append(file, &sealed::unseal(&text[start..]))?;
+        stage.append(file, &clear(&text[start..]))?;
         Ok(text.len())
     }
 

@@ -14,19 +14,26 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::State;
+use super::scheme::Text;
 use crate::runtime::{
-    Context, Document, DocumentName, Error, ErrorKind, NameMap, Result, Source, SourceMap,
+    Context, Cost, Document, DocumentName, Error, ErrorKind, NameMap, Pace, Result, Source,
+    SourceMap, Value,
 };
 use crate::text::bytes::shown;
-use crate::text::{path, sealed};
+use crate::text::marked::{Coding, Mark, Marked, clear, code};
+use crate::text::path;
 use documents::{Documents, shares_folder_with_shell};
 
 const WHAT: &str = "an output procedure";
+/// The cost of an instruction covers writing a text that is shorter than this.
+const SHORT_TEXT: usize = 32;
+const OUTPUTS_IN_A_STEP: usize = 4;
 
 pub(super) struct Output {
     /// As the template gave it. A scratch output has none.
-    pub(super) name: Option<Vec<u8>>,
+    pub(super) name: Option<Text>,
     sink: Sink,
+    /// With the codes of its values.
     pub(super) text: Vec<u8>,
     source_map: SourceMap,
     /// How much of `text` has been searched for newlines, and how many were found.
@@ -85,7 +92,7 @@ impl Sink {
 }
 
 impl Output {
-    fn new(name: Option<Vec<u8>>, sink: Sink, text: Vec<u8>, context: &Context) -> Self {
+    fn new(name: Option<Text>, sink: Sink, text: Vec<u8>, context: &Context) -> Self {
         let source_map = SourceMap::new(sink.wants_source_map(context));
         Self {
             name,
@@ -102,19 +109,52 @@ impl Output {
         Self::new(None, Sink::Scratch, Vec::new(), context)
     }
 
-    pub(super) fn write(&mut self, text: &[u8], context: &mut Context) -> Result<()> {
-        if text.len() >= 32 {
-            context.meter.step_over(text.len())?;
+    pub(super) fn is_called(&self, name: &[u8]) -> bool {
+        matches!(&self.name, Some(own) if own[..] == *name)
+    }
+
+    /// Scheme may get the text of a scratch output back, and must then know a value's letters too.
+    fn coding(&self) -> Coding {
+        match self.sink {
+            Sink::Scratch => Coding::Everything,
+            _ => Coding::Punctuation,
         }
-        context.meter.check_size(self.text.len() + text.len())?;
+    }
+
+    pub(super) fn write(&mut self, text: &Marked<'_>, context: &mut Context) -> Result<()> {
+        let before = self.text.len();
+        text.encode(self.coding(), &mut self.text);
+        self.pay_since(before, context)
+    }
+
+    /// Writes a single value. A table has no text.
+    pub(super) fn write_value(&mut self, value: &Value, context: &mut Context) -> Result<()> {
+        let before = self.text.len();
+        if let Some(text) = value.scalar() {
+            code::write(text, Mark::Value, self.coding(), &mut self.text);
+        }
+        self.pay_since(before, context)
+    }
+
+    /// Writes text from a file, which has its codes already.
+    pub(super) fn write_coded(&mut self, text: &[u8], context: &mut Context) -> Result<()> {
+        let before = self.text.len();
         self.text.extend_from_slice(text);
-        Ok(())
+        self.pay_since(before, context)
+    }
+
+    fn pay_since(&self, before: usize, context: &mut Context) -> Result<()> {
+        let length = self.text.len();
+        if length - before >= SHORT_TEXT {
+            context.meter.charge_bytes(length - before, Pace::COPY)?;
+        }
+        context.meter.check_size(length)
     }
 
     /// Brings the file on the disk up to date, if there is one.
     pub(super) fn flush(&mut self) -> Result<()> {
         if let Sink::Disk(path, file, kept) = &mut self.sink {
-            let written = file.write_all(&sealed::unseal(&self.text[*kept..]));
+            let written = file.write_all(&clear(&self.text[*kept..]));
             written.map_err(|cause| Error::io("write", path, &cause))?;
             *kept = self.text.len();
         }
@@ -123,7 +163,7 @@ impl Output {
 
     /// The number of the line that is being written.
     pub(super) fn line(&mut self) -> usize {
-        let fresh = sealed::unseal(&self.text[self.searched..]);
+        let fresh = clear(&self.text[self.searched..]);
         self.newlines += fresh.iter().filter(|byte| **byte == b'\n').count();
         self.searched = self.text.len();
         self.newlines + 1
@@ -162,7 +202,7 @@ impl Outputs {
         }
     }
 
-    pub(super) fn write(&mut self, text: &[u8], context: &mut Context) -> Result<()> {
+    pub(super) fn write(&mut self, text: &Marked<'_>, context: &mut Context) -> Result<()> {
         self.top()?.write(text, context)
     }
 
@@ -186,23 +226,16 @@ impl Outputs {
     }
 
     /// The name of the innermost output that has one.
-    pub(super) fn name(&self, context: &Context) -> &[u8] {
-        if context.settings.compat
-            && matches!(
-                self.stack.last(),
-                Some(Output {
-                    sink: Sink::Scratch,
-                    ..
-                })
-            )
-        {
-            return b"in-mem file";
+    pub(super) fn name(&self, context: &Context) -> Text {
+        let mut outputs = &*self.stack;
+        while let [outer @ .., output] = outputs {
+            match (&output.name, &output.sink) {
+                (Some(name), _) => return name.clone(),
+                (_, Sink::Scratch) if context.settings.compat => return Text::own(b"in-mem file"),
+                _ => outputs = outer,
+            }
         }
-        self.stack
-            .iter()
-            .rev()
-            .find_map(|output| output.name.as_deref())
-            .unwrap_or(b"stdout")
+        Text::own(b"stdout")
     }
 
     pub(super) fn open_main(&mut self, context: &Context) {
@@ -337,7 +370,9 @@ impl Outputs {
     }
 
     fn flush(&mut self, context: &mut Context) -> Result<()> {
-        context.meter.step(self.stack.len() as u64 / 4)?;
+        context
+            .meter
+            .charge(Cost::STEP.times(self.stack.len() / OUTPUTS_IN_A_STEP))?;
         self.stack.iter_mut().try_for_each(Output::flush)
     }
 
@@ -385,10 +420,10 @@ impl State {
     pub(super) fn open(
         &mut self,
         context: &mut Context,
-        name: &[u8],
+        name: &Text,
         opening: Opening,
     ) -> Result<Output> {
-        context.meter.step(100)?;
+        context.meter.charge(Cost::OPEN_FILE)?;
         context.meter.check_stack(self.outputs.stack.len())?;
         let file = self.path_of(name);
         let mut text = Vec::new();
@@ -421,14 +456,14 @@ impl State {
             Sink::Document(path::fold(&file), suffix)
         };
         self.outputs.has_marks |= sink.wants_source_map(context);
-        Ok(Output::new(Some(name.to_vec()), sink, text, context))
+        Ok(Output::new(Some(name.clone()), sink, text, context))
     }
 
     /// Opens the file of `suffix`.
     pub(super) fn open_primary(
         &mut self,
         context: &mut Context,
-        name: &[u8],
+        name: &Text,
         suffix: String,
     ) -> Result<()> {
         let mut output = self.open(context, name, Opening::New)?;
@@ -441,8 +476,8 @@ impl State {
     }
 
     /// Gives the current output another name.
-    pub(super) fn rename_output(&mut self, context: &mut Context, name: &[u8]) -> Result<()> {
-        if self.outputs.top()?.name.as_deref() == Some(name) {
+    pub(super) fn rename_output(&mut self, context: &mut Context, name: &Text) -> Result<()> {
+        if self.outputs.top()?.is_called(name) {
             return Ok(());
         }
         let mut renamed = self.open(context, name, Opening::New)?;

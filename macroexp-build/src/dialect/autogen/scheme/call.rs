@@ -6,58 +6,20 @@ use super::Scheme;
 use super::exception::{Exception, Key, Result};
 use super::number::Number;
 use super::print::Style;
-use super::value::{Str, Text, Value, decode, encode};
-use crate::runtime::{self, Context};
+use super::text::{Char, Str, Text, characters};
+use super::value::Value;
+use crate::runtime::{self, ANY, Builtin, Context, Cost, Pace};
 use crate::text::bytes::shown;
+use crate::text::marked::Marked;
 use crate::text::regex::{Captures, Encoding, Regex, Syntax};
-use crate::text::sealed::Seal;
 
-/// As the most arguments of a procedure.
-pub(crate) const ANY: usize = usize::MAX;
 /// What one element of a list counts for against the limit on size.
 const ELEMENT_SIZE: usize = 64;
-
-/// One row in a table of procedures.
-pub(crate) struct Procedure<F> {
-    pub(crate) name: &'static str,
-    least: usize,
-    most: usize,
-    pub(crate) run: F,
-}
-
-impl<F> Procedure<F> {
-    pub(crate) const fn new(name: &'static str, least: usize, most: usize, run: F) -> Self {
-        Self {
-            name,
-            least,
-            most,
-            run,
-        }
-    }
-
-    /// The row of `table` that is called `name`. Each new name searches every table, which an
-    /// iterator would do slowly without optimisation.
-    pub(crate) fn position(table: &[Self], name: &[u8]) -> Option<usize> {
-        let mut row = 0;
-        while row < table.len() {
-            if table[row].name.len() == name.len() && table[row].name.as_bytes() == name {
-                return Some(row);
-            }
-            row += 1;
-        }
-        None
-    }
-
-    /// Names `call` for its messages, and checks its count of arguments.
-    pub(crate) fn begin(&self, call: &mut Call) -> Result<()> {
-        call.name = self.name;
-        let given = call.args.len();
-        if given < self.least || given > self.most {
-            return Err(wrong_count(self.name, self.least, self.most, given));
-        }
-        Ok(())
-    }
-}
+/// The cost of a call covers its work on a text that is shorter than this.
+const SHORT_TEXT: usize = 32;
+const ELEMENTS_IN_A_STEP: usize = 2;
+/// Ignoring case makes a set of each letter, which takes this much longer to compile.
+const FOLDING_A_PATTERN: Cost = Cost::steps(4);
 
 pub(super) fn wrong_count(name: &str, least: usize, most: usize, given: usize) -> Exception {
     let (wanted, last) = match most {
@@ -77,11 +39,32 @@ pub(crate) struct Call<'a> {
     pub(crate) context: &'a mut Context,
     pub(crate) args: &'a [Value],
     pub(crate) name: &'static str,
-    /// The seal of the strings that were looked into, which a string made from them inherits.
-    pub(crate) seal: Option<Seal>,
 }
 
 impl Call<'_> {
+    /// Names this call of `builtin` for its messages, and checks its count of arguments.
+    #[inline(always)]
+    pub(crate) fn begin<Run>(&mut self, builtin: &Builtin<Run>) -> Result<()> {
+        self.name = builtin.name;
+        let given = self.args.len();
+        if given < builtin.fewest || given > builtin.most {
+            return Err(wrong_count(self.name, builtin.fewest, builtin.most, given));
+        }
+        Ok(())
+    }
+
+    pub(crate) fn charge(&mut self, cost: Cost) -> Result<()> {
+        Ok(self.context.meter.charge(cost)?)
+    }
+
+    /// Pays for going through a text of this `length`.
+    pub(crate) fn pay(&mut self, length: usize, pace: Pace) -> Result<()> {
+        if length >= SHORT_TEXT {
+            self.context.meter.charge_bytes(length, pace)?;
+        }
+        Ok(())
+    }
+
     /// The error for `value`, which should have been `wanted`.
     pub(crate) fn wrong_type(&self, wanted: &str, value: &Value) -> Exception {
         self.refusal(Key::WrongTypeArg, wanted, value)
@@ -114,36 +97,25 @@ impl Call<'_> {
         }
     }
 
-    /// The bytes of a string, at no cost, for a caller that looks at few of them.
-    pub(super) fn peek(&mut self, value: &Value) -> Result<Rc<[u8]>> {
+    pub(crate) fn text_of(&mut self, value: &Value) -> Result<Text> {
         let Value::String(string) = value else {
             return Err(self.wrong_type("a string", value));
         };
         let text = string.get();
-        if !matches!(self.seal, Some(Seal::Value))
-            && let Some(seal) = text.seal()
-        {
-            self.context.meter.step(text.clear.len() as u64 / 8)?;
-            self.seal = Some(seal);
-        }
-        Ok(text.clear)
+        self.pay(text.len(), Pace::COPY)?;
+        Ok(text)
     }
 
-    pub(crate) fn bytes_of(&mut self, value: &Value) -> Result<Rc<[u8]>> {
-        let bytes = self.peek(value)?;
-        self.context.meter.step(bytes.len() as u64 / 16)?;
-        Ok(bytes)
+    /// A string, with its marks. A result that is made of its parts keeps them.
+    pub(crate) fn text(&mut self, index: usize) -> Result<Text> {
+        self.text_of(&self.args[index])
     }
 
-    pub(crate) fn bytes(&mut self, index: usize) -> Result<Rc<[u8]>> {
-        self.bytes_of(&self.args[index])
-    }
-
-    pub(crate) fn bytes_or(&mut self, index: usize, default: &[u8]) -> Result<Rc<[u8]>> {
+    pub(crate) fn text_or(&mut self, index: usize, default: &'static [u8]) -> Result<Text> {
         if self.has(index) {
-            self.bytes(index)
+            self.text(index)
         } else {
-            Ok(default.into())
+            Ok(Text::own(default))
         }
     }
 
@@ -152,15 +124,15 @@ impl Call<'_> {
         self.context.settings.compat
     }
 
-    pub(super) fn chars(&mut self, index: usize) -> Result<Vec<u32>> {
-        let bytes = self.bytes(index)?;
-        self.context.meter.step(bytes.len() as u64 / 4)?;
-        Ok(decode(&bytes, self.counts_bytes()))
+    pub(super) fn chars(&mut self, index: usize) -> Result<Vec<Char>> {
+        let text = self.text(index)?;
+        self.pay(text.len(), Pace::PARSE)?;
+        Ok(characters(&text, self.counts_bytes()))
     }
 
-    pub(super) fn char(&self, index: usize) -> Result<u32> {
+    pub(super) fn char(&self, index: usize) -> Result<Char> {
         match &self.args[index] {
-            Value::Char(code) => Ok(*code),
+            Value::Char(character) => Ok(*character),
             other => Err(self.wrong_type("a character", other)),
         }
     }
@@ -199,9 +171,10 @@ impl Call<'_> {
 
     /// Pays for a list or a vector of `count` elements.
     pub(super) fn afford(&mut self, count: usize) -> Result<()> {
-        let meter = &mut self.context.meter;
-        meter.check_size(count.saturating_mul(ELEMENT_SIZE))?;
-        Ok(meter.step(count as u64)?)
+        self.context
+            .meter
+            .check_size(count.saturating_mul(ELEMENT_SIZE))?;
+        self.charge(Cost::STEP.times(count))
     }
 
     pub(crate) fn list(&mut self, index: usize) -> Result<Vec<Value>> {
@@ -225,13 +198,13 @@ impl Call<'_> {
                     Value::Pair(pair) => {
                         visited += ELEMENT_SIZE;
                         self.context.meter.check_size(visited)?;
-                        self.context.meter.step(1)?;
+                        self.charge(Cost::STEP)?;
                         if !matches!(pair.cdr(), Value::Nil) {
                             pending.push(pair.cdr());
                         }
                         pending.push(pair.car());
                     }
-                    Value::Nil => leaves.push(Value::plain(b"")),
+                    Value::Nil => leaves.push(Value::own(b"")),
                     leaf => leaves.push(leaf),
                 }
             }
@@ -239,43 +212,27 @@ impl Call<'_> {
         Ok(leaves)
     }
 
-    /// A new string, which is a value if one of the strings that it was made from is.
-    pub(crate) fn string(&mut self, bytes: &[u8]) -> Result<Value> {
-        self.context.meter.check_size(bytes.len())?;
-        let cost = if self.seal.is_some() { 4 } else { 32 };
-        self.context.meter.step(bytes.len() as u64 / cost)?;
-        Ok(Value::string(Text::sealed(bytes, self.seal)))
+    /// The string of a text that this call has made.
+    pub(crate) fn string(&mut self, text: Marked<'static>) -> Result<Value> {
+        self.context.meter.check_size(text.len())?;
+        self.pay(text.len(), Pace::COPY)?;
+        Ok(Value::string(Text::new(text)))
     }
 
-    pub(super) fn string_of(&mut self, chars: &[u32]) -> Result<Value> {
-        let mut bytes = Vec::with_capacity(chars.len());
-        for code in chars {
-            encode(*code, &mut bytes);
-        }
-        self.string(&bytes)
-    }
-
-    /// Appends `bytes` to a text that is being made.
-    pub(crate) fn append(&mut self, bytes: &[u8], out: &mut Vec<u8>) -> Result<()> {
-        self.context.meter.check_size(out.len() + bytes.len())?;
-        self.context.meter.step_over(bytes.len())?;
-        out.extend_from_slice(bytes);
+    /// Appends `text` to a text that is being made.
+    pub(crate) fn append(&mut self, text: &Marked<'_>, out: &mut Marked<'_>) -> Result<()> {
+        let length = text.len();
+        self.context.meter.check_size(out.len() + length)?;
+        self.context.meter.charge_bytes(length, Pace::COPY)?;
+        out.push(text);
         Ok(())
     }
 
-    /// Appends `value` as `display` shows it. Values within it stay sealed.
-    pub(crate) fn display(&mut self, value: &Value, out: &mut Vec<u8>) -> Result<()> {
+    /// Appends `value` as `display` shows it.
+    pub(crate) fn display(&mut self, value: &Value, out: &mut Marked<'_>) -> Result<()> {
         Ok(self
             .scheme
             .print(value, Style::Display, out, &mut self.context.meter)?)
-    }
-
-    /// Puts the text of `result` into the first argument, and returns that.
-    pub(crate) fn in_place(&self, result: &Value) -> Result<Value> {
-        if let Value::String(result) = result {
-            self.str(0)?.set(result.get());
-        }
-        Ok(self.args[0].clone())
     }
 }
 
@@ -292,7 +249,9 @@ pub(crate) fn elements(
         items.push(pair.car());
         rest = pair.cdr();
     }
-    context.meter.step((items.len() - start) as u64 / 2)?;
+    context
+        .meter
+        .charge(Cost::STEP.times((items.len() - start) / ELEMENTS_IN_A_STEP))?;
     Ok(rest)
 }
 
@@ -313,13 +272,14 @@ impl Scheme {
         } else {
             Encoding::Utf8
         };
-        let fuel = context.meter.fuel;
-        let compiled = self
-            .regexes
-            .get(pattern, syntax, encoding, &mut context.meter.fuel);
+        let before = context.meter.remaining();
+        let mut fuel = before;
+        let compiled = self.regexes.get(pattern, syntax, encoding, &mut fuel);
+        context.meter.settle(fuel);
         if ignore_case {
-            // Each letter then becomes a set, which takes that much longer to compile.
-            context.meter.step(4 * (fuel - context.meter.fuel))?;
+            context
+                .meter
+                .charge(FOLDING_A_PATTERN.times((before - fuel) as usize))?;
         }
         compiled.map_err(|fault| {
             Exception::failed(
@@ -336,6 +296,8 @@ pub(crate) fn search(
     from: usize,
     context: &mut Context,
 ) -> runtime::Result<Option<Captures>> {
-    let found = regex.find(text, from, &mut context.meter.fuel);
+    let mut fuel = context.meter.remaining();
+    let found = regex.find(text, from, &mut fuel);
+    context.meter.settle(fuel);
     found.map_err(|_| context.meter.out_of_steps())
 }

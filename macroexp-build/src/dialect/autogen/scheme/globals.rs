@@ -6,11 +6,19 @@ use super::compile::Syntax;
 use super::exception::Result;
 use super::read::Reader;
 use super::scope::ScopeId;
-use super::value::{Control, NOWHERE, Value};
-use crate::runtime::{Error, ErrorKind, NameId};
+use super::value::{Control, NOWHERE, Pasting, Symbol, Value};
+#[cfg(feature = "cli")]
+use crate::runtime::{ANY, Signature};
+use crate::runtime::{Cost, Error, ErrorKind, Function, NameId};
 use crate::text::bytes::{find, lossy, skip};
 use crate::text::nearest::Nearest;
 
+const SEARCH_OF_THE_LIBRARIES: Cost = Cost::steps(100);
+/// Comparing a misspelt name with one other.
+const COMPARISON: Cost = Cost::steps(4);
+
+/// What starts each definition in a library.
+const DEFINE: &[u8] = b"\n(define";
 const CORE: &str = include_str!("library/core.scm");
 
 /// The modules whose names a program sees only after `use-modules`.
@@ -47,6 +55,8 @@ pub(super) struct Global {
     /// What the library means by the name, however the program has redefined it.
     builtin: Lookup,
     module: Option<&'static str>,
+    /// Whether `defined?` denies it, since a program may have a use of its own for the name.
+    is_unreserved: bool,
 }
 
 #[derive(Clone, Default)]
@@ -63,8 +73,8 @@ enum Lookup {
 fn definition(library: &str, name: &[u8]) -> Option<usize> {
     let text = library.as_bytes();
     let mut from = 0;
-    while let Some(start) = find(text, from, b"\n(define") {
-        from = start + 8;
+    while let Some(start) = find(text, from, DEFINE) {
+        from = start + DEFINE.len();
         if defined_name(&text[from..]) == name {
             return Some(start);
         }
@@ -80,27 +90,77 @@ fn defined_name(text: &[u8]) -> &[u8] {
     &text[start..skip(text, start, |byte| byte > b' ' && byte != b')')]
 }
 
-/// The names that `library` defines.
-pub(crate) fn names_in(library: &'static str) -> Vec<&'static str> {
-    let name = |text: &'static str| str::from_utf8(defined_name(text.as_bytes())).unwrap_or("");
-    library.split("\n(define").skip(1).map(name).collect()
+/// Adds the names that `library` defines, but for those that are its own.
+pub(crate) fn names_in(library: &'static str, names: &mut Vec<&'static str>) {
+    let text = library.as_bytes();
+    let mut from = 0;
+    while let Some(start) = find(text, from, DEFINE) {
+        from = start + DEFINE.len();
+        if let Ok(name) = str::from_utf8(defined_name(&text[from..]))
+            && !name.starts_with('%')
+        {
+            names.push(name);
+        }
+    }
 }
 
 /// The evaluator's own names, those of modules included.
 pub(crate) fn builtin_names() -> Vec<&'static str> {
-    let mut names = builtins::names();
-    names.extend(Syntax::SPECIAL.map(|(name, _)| name));
-    names.extend(CONTROLS.map(|(name, _)| name));
-    names.extend(names_in(CORE));
-    names.extend(MODULES.iter().flat_map(|(_, library)| names_in(library)));
-    names.retain(|name| !name.starts_with('%'));
+    let mut names = Vec::new();
+    for table in &builtins::TABLES {
+        for native in *table {
+            if !native.name.starts_with('%') {
+                names.push(native.name);
+            }
+        }
+    }
+    for (name, _) in &Syntax::SPECIAL {
+        names.push(name);
+    }
+    for (name, _) in &CONTROLS {
+        names.push(name);
+    }
+    names_in(CORE, &mut names);
+    for (_, library) in &MODULES {
+        names_in(library, &mut names);
+    }
     names
+}
+
+/// Every procedure of the evaluator's, and of the embedder's `library`. Of one that is written in
+/// Scheme, the arguments are counted from its first line.
+#[cfg(feature = "cli")]
+pub(crate) fn signatures(library: &'static str) -> Vec<Signature> {
+    let natives = builtins::TABLES.into_iter().flatten();
+    let mut all: Vec<_> = natives.map(|native| native.signature()).collect();
+    let signature = |name, fewest, most| Signature { name, fewest, most };
+    all.extend(CONTROLS.map(|(name, _)| signature(name, 1, 3)));
+    for library in [library, CORE]
+        .into_iter()
+        .chain(MODULES.map(|(_, library)| library))
+    {
+        for definition in library.split("\n(define ").skip(1) {
+            let head = definition
+                .strip_prefix('(')
+                .and_then(|rest| rest.split_once(')'));
+            let mut words = head.map_or(definition, |(head, _)| head).split_whitespace();
+            let name = words.next().unwrap_or_default();
+            let fewest = words.clone().take_while(|word| *word != ".").count();
+            all.push(match head {
+                // Another name for a procedure, one with optional arguments, or a variable.
+                None => signature(name, 1, 3),
+                Some(_) if words.any(|word| word == ".") => signature(name, fewest, ANY),
+                Some(_) => signature(name, fewest, fewest),
+            });
+        }
+    }
+    all
 }
 
 impl Evaluator<'_> {
     fn look_up_builtin(&mut self, id: NameId) -> Result<Lookup> {
         if matches!(self.scheme.globals[id].builtin, Lookup::NotYetDone) {
-            self.context.meter.step(100)?;
+            self.context.meter.charge(SEARCH_OF_THE_LIBRARIES)?;
             self.scheme.globals[id].builtin = self.search_libraries(id)?;
         }
         Ok(self.scheme.globals[id].builtin.clone())
@@ -108,7 +168,7 @@ impl Evaluator<'_> {
 
     fn search_libraries(&mut self, id: NameId) -> Result<Lookup> {
         let name = self.scheme.globals.name(id).clone();
-        for (known, syntax) in Syntax::SPECIAL {
+        for &(known, syntax) in &Syntax::SPECIAL {
             if *known.as_bytes() == *name {
                 return Ok(Lookup::Ready(Value::Syntax(syntax)));
             }
@@ -118,19 +178,27 @@ impl Evaluator<'_> {
                 return Ok(Lookup::Ready(Value::Control(control)));
             }
         }
-        let foreign = self.embedder.find(&name).map(Value::Foreign);
-        if let Some(procedure) = foreign.or_else(|| builtins::find(&name)) {
+        if let Some((number, standing)) = self.embedder.find(&name) {
+            let global = &mut self.scheme.globals[id];
+            global.is_unreserved = !standing.is_reserved() && global.value.is_none();
+            return Ok(Lookup::Ready(Value::Foreign(number)));
+        }
+        if let Some(procedure) = builtins::find(&name) {
             return Ok(Lookup::Ready(procedure));
         }
-        let always_visible = [("", self.embedder.library()), ("", CORE)];
-        for &(module, library) in always_visible.iter().chain(&MODULES) {
+        for index in 0..2 + MODULES.len() {
+            let (module, library) = match index {
+                0 => (None, self.embedder.library()),
+                1 => (None, CORE),
+                _ => (Some(MODULES[index - 2].0), MODULES[index - 2].1),
+            };
             if let Some(start) = definition(library, &name)
                 && let Some((form, _)) =
                     Reader::of_text(&library.as_bytes()[start..]).next(self.scheme)?
             {
-                self.scheme.globals[id].module = Some(module).filter(|name| !name.is_empty());
+                self.scheme.globals[id].module = module;
                 let (_, expression) = self.definition(&form)?;
-                return Ok(if library[start..].starts_with("\n(define-syntax") {
+                return Ok(if library.as_bytes()[start + DEFINE.len()] == b'-' {
                     Lookup::Ready(self.syntax_rules(&expression, ScopeId::LIBRARY)?)
                 } else {
                     Lookup::Pending(expression)
@@ -175,24 +243,60 @@ impl Evaluator<'_> {
         }
     }
 
-    pub(super) fn is_bound(&mut self, id: NameId) -> Result<bool> {
+    /// The user's function for the name `id`, in which `-` may stand for `_`.
+    fn function(&self, id: NameId) -> Option<Function> {
+        let values = &self.context.values;
+        let mut name = self.scheme.globals.name(id).to_vec();
+        if let Some(function) = values.function(&name) {
+            return Some(function.clone());
+        }
+        for byte in &mut name {
+            if *byte == b'-' {
+                *byte = b'_';
+            }
+        }
+        values.function(&name).cloned()
+    }
+
+    fn is_bound(&mut self, id: NameId) -> Result<bool> {
         Ok(self.scheme.globals[id].value.is_some()
+            || self.function(id).is_some()
             || !matches!(self.look_up_builtin(id)?, Lookup::Absent) && self.is_imported(id))
     }
 
-    /// The value of a global that the program has not defined.
+    pub(super) fn is_defined(&mut self, id: NameId) -> Result<bool> {
+        Ok(self.is_bound(id)?
+            && (!self.scheme.globals[id].is_unreserved || self.function(id).is_some()))
+    }
+
+    /// The value of a global that the program has not defined. The user's function hides a builtin.
     pub(super) fn import(&mut self, id: NameId) -> Result<Value> {
-        if !self.is_bound(id)? {
-            return Err(self.unbound(id).into());
-        }
-        let value = self.builtin(id)?;
+        let value = match self.function(id) {
+            Some(function) => Value::Function(function),
+            None if self.is_bound(id)? => self.builtin(id)?,
+            None => return Err(self.unbound(id).into()),
+        };
         self.scheme.globals[id].value = Some(value.clone());
         Ok(value)
+    }
+
+    /// What a global means whose name a value was pasted into.
+    pub(super) fn pasted(&mut self, symbol: Symbol) -> Result<Value> {
+        let is_variable = match symbol.pasting {
+            Pasting::Whole => self.scheme.holds_data(symbol),
+            _ => self.is_bound(symbol.name)?,
+        };
+        match &self.scheme.globals[symbol.name].value {
+            _ if !is_variable => Ok(self.scheme.name_as_string(symbol)),
+            Some(value) => Ok(value.clone()),
+            None => self.import(symbol.name),
+        }
     }
 
     pub(super) fn set_global(&mut self, id: NameId, value: Value) {
         let is_syntax = matches!(value, Value::Syntax(_));
         let global = &mut self.scheme.globals[id];
+        global.is_unreserved = false;
         let was_syntax = match global.value.replace(value) {
             Some(old) => matches!(old, Value::Syntax(_)),
             None => matches!(global.builtin, Lookup::Ready(Value::Syntax(_))),
@@ -239,7 +343,7 @@ impl Evaluator<'_> {
         let mut nearest = Nearest::to(&name);
         let mut builtins = builtin_names();
         builtins.append(&mut self.embedder.names());
-        builtins.append(&mut names_in(self.embedder.library()));
+        names_in(self.embedder.library(), &mut builtins);
         for (candidate, global) in self.scheme.globals.entries() {
             if global.value.is_some() {
                 nearest.consider(candidate);
@@ -248,12 +352,14 @@ impl Evaluator<'_> {
         for candidate in &builtins {
             nearest.consider(candidate.as_bytes());
         }
+        for function in &self.context.values.functions {
+            nearest.consider(function.name().as_bytes());
+        }
         // A program may catch this error again and again.
-        let work = 4 * (builtins.len() + self.scheme.globals.names().len());
-        self.context
-            .meter
-            .step(work as u64)
-            .err()
-            .unwrap_or(error.suggest(nearest.found()))
+        let work = COMPARISON.times(builtins.len() + self.scheme.globals.names().len());
+        match self.context.meter.charge(work) {
+            Ok(()) => error.suggest(nearest.found()),
+            Err(exhausted) => exhausted,
+        }
     }
 }

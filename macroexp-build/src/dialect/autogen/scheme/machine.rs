@@ -4,13 +4,21 @@ use std::mem;
 use std::rc::Rc;
 
 use super::Evaluator;
-use super::call::{ANY, Call, elements, wrong_count};
+use super::builtins::call_function;
+use super::call::{Call, elements, wrong_count};
 use super::compile::{Code, Op, Syntax, placed};
 use super::exception::{Cause, Exception, Key, Result};
 use super::scope::{FIRST_SLOT, ScopeId};
 use super::value::{Closure, Control, NOWHERE, Value, Vector};
-use crate::runtime::{Error, ErrorKind, NameId};
+use crate::runtime::{ANY, Cost, Error, ErrorKind, NameId};
 use crate::text::bytes::lossy;
+
+/// Making a closure, or the frame for a call of one.
+const ALLOCATION: Cost = Cost::steps(2);
+/// Unwinding to a `catch`, with the message that was made on the way.
+const CATCH: Cost = Cost::steps(100);
+const ARGUMENTS_IN_A_STEP: usize = 2;
+const FRAMES_IN_A_STEP: usize = 4;
 
 /// What a slot holds until its inner definition has run.
 const UNSET: Value = Value::Syntax(Syntax::Define);
@@ -116,12 +124,13 @@ impl Evaluator<'_> {
                         None => self.import(*name)?,
                     },
                     Op::Builtin(name) => self.builtin(*name)?,
+                    Op::Pasted(symbol) => self.pasted(*symbol)?,
                     Op::SetLocal { .. } | Op::SetGlobal(_) | Op::Define(_) => {
                         self.assign(op, machine.pop(), &machine.now.frame)?;
                         Value::Unspecified
                     }
                     Op::Closure(code) => {
-                        self.context.meter.step(2)?;
+                        self.context.meter.charge(ALLOCATION)?;
                         Value::Closure(Rc::new(Closure {
                             code: *code,
                             frame: machine.now.frame.clone(),
@@ -172,8 +181,10 @@ impl Evaluator<'_> {
     }
 
     fn local(&mut self, frame: &Value, up: usize, slot: usize, name: NameId) -> Result<Value> {
-        if up > 4 {
-            self.context.meter.step(up as u64 / 4)?;
+        if up > FRAMES_IN_A_STEP {
+            self.context
+                .meter
+                .charge(Cost::STEP.times(up / FRAMES_IN_A_STEP))?;
         }
         if let Some(frame) = enclosing(frame, up) {
             let slots: &[Value] = &frame.0.borrow();
@@ -187,7 +198,7 @@ impl Evaluator<'_> {
     }
 
     fn assign(&mut self, op: &Op, value: Value, frame: &Value) -> Result<()> {
-        self.context.meter.step(1)?;
+        self.context.meter.charge(Cost::STEP)?;
         match *op {
             Op::SetLocal { up, slot } => {
                 let Some(frame) = enclosing(frame, up) else {
@@ -195,7 +206,7 @@ impl Evaluator<'_> {
                 };
                 if matches!(value, Value::Closure(_)) {
                     self.scheme.cyclic_frames.push(Rc::downgrade(&frame));
-                    self.context.meter.step(8)?;
+                    self.context.meter.charge(Cost::DEFINITION)?;
                 }
                 let mut slots = frame.0.borrow_mut();
                 if slot >= slots.len() {
@@ -223,7 +234,9 @@ impl Evaluator<'_> {
         is_tail: bool,
     ) -> Result<Option<Value>> {
         loop {
-            self.context.meter.step(1 + count as u64 / 2)?;
+            self.context
+                .meter
+                .charge(Cost::STEP.times(1 + count / ARGUMENTS_IN_A_STEP))?;
             let base = machine.stack.len() - count - 1;
             let procedure = &machine.stack[base];
             let args = &machine.stack[base + 1..];
@@ -232,14 +245,14 @@ impl Evaluator<'_> {
                 context: self.context,
                 args,
                 name: "",
-                seal: None,
             };
             let value = match procedure {
                 Value::Native(native) => {
-                    native.begin(&mut call)?;
+                    call.begin(native)?;
                     (native.run)(&mut call)?
                 }
                 Value::Foreign(index) => self.embedder.call(*index, &mut call)?,
+                Value::Function(function) => call_function(function, &mut call)?,
                 Value::Closure(closure) => {
                     let code = closure.code;
                     let outer = closure.frame.clone();
@@ -287,7 +300,7 @@ impl Evaluator<'_> {
                     return Err(wrong_count("primitive-eval", 1, 1, count));
                 }
                 Value::Control(Control::IsDefined) => match args {
-                    [Value::Symbol(symbol)] => Value::Bool(self.is_bound(symbol.name)?),
+                    [Value::Symbol(symbol)] => Value::Bool(self.is_defined(symbol.name)?),
                     _ => {
                         return Err(Exception::failed(
                             Key::WrongTypeArg,
@@ -325,7 +338,7 @@ impl Evaluator<'_> {
             let most = if code.has_rest { ANY } else { code.required };
             return Err(wrong_count(&name, code.required, most, count));
         }
-        self.context.meter.step(2)?;
+        self.context.meter.charge(ALLOCATION)?;
         if code.has_rest {
             let mut rest = Value::Nil;
             while stack.len() > base + 1 + code.required {
@@ -384,14 +397,14 @@ impl Evaluator<'_> {
             Cause::Fault(key) => Value::list(&[
                 self.scheme.symbol(key.name().as_bytes()),
                 Value::Bool(false),
-                Value::plain(b"~A"),
-                Value::list(&[Value::plain(exception.error().message().as_bytes())]),
+                Value::own(b"~A"),
+                Value::list(&[Value::own(exception.error().message().as_bytes())]),
                 Value::Bool(false),
             ]),
         };
         let mut call = vec![Value::Nil];
         elements(&thrown, &mut call, self.context)?;
-        self.context.meter.step(100)?;
+        self.context.meter.charge(CATCH)?;
         while let Some(handler) = machine.handlers.pop() {
             // Keys other than symbols are the library's own, for `break` and its kin.
             if handler.key.is_eqv(&call[1])

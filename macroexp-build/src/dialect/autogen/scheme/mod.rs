@@ -3,6 +3,9 @@
 //! Text is read to data, compiled to operations for a stack machine, and run. Each stage keeps its
 //! stack on the heap. Nothing is set up in advance: a builtin name is looked up, and compiled if it
 //! is written in Scheme, when a program first uses it.
+//!
+//! Strings, characters, symbols and ports keep the mark of each byte, so a value stays data
+//! wherever a program puts it. Comparisons and hash tables look at the bytes alone.
 
 mod builtins;
 mod call;
@@ -17,31 +20,35 @@ mod scope;
 mod syntax_rules;
 #[cfg(test)]
 mod tests;
+mod text;
 mod value;
 
 use std::cell::RefCell;
-use std::mem;
 use std::rc::{Rc, Weak};
 
-use crate::runtime::{self, Context, NameMap, Source};
+use crate::runtime::{self, Context, NameMap, Source, Standing};
+use crate::text::marked::{Coding, Mark, Marked};
 use crate::text::regex;
-pub(super) use call::{ANY, Call, Procedure, elements, search};
+pub(super) use call::{Call, elements, search};
 use compile::Code;
 pub(super) use exception::{Exception, Result};
 use globals::Global;
+#[cfg(feature = "cli")]
+pub(super) use globals::signatures;
 #[cfg(test)]
 pub(super) use globals::{builtin_names, names_in};
 pub(super) use number::Number;
 pub(super) use read::Reader;
 use scope::{ScopeId, Scopes};
 use syntax_rules::Macro;
-use value::{Port, Symbol, Vector};
-pub(super) use value::{Text, Value, encode};
+pub(super) use text::{Char, Text, escape};
+pub(super) use value::Value;
+use value::{Pasting, Port, Symbol, Vector};
 
 /// The program that embeds the evaluator. Its names hide the evaluator's own.
 pub(super) trait Embedder {
-    /// The number of the procedure called `name`.
-    fn find(&self, name: &[u8]) -> Option<usize>;
+    /// The number of the procedure called `name`, and whose it is.
+    fn find(&self, name: &[u8]) -> Option<(usize, Standing)>;
 
     fn names(&self) -> Vec<&'static str>;
 
@@ -70,6 +77,9 @@ pub(super) struct Scheme {
     stderr: Port,
     has_printed: bool,
     redirected: Option<Port>,
+    /// A bit for each ASCII character that has gone from a value into `char->integer`. A number has
+    /// no mark, so this is how the character is known for data when it comes back.
+    numbered_data: u128,
 }
 
 /// Expressions that are read once, and compiled when they first run.
@@ -94,9 +104,21 @@ pub(super) struct Evaluator<'a> {
 
 impl Scheme {
     fn intern(&mut self, name: &[u8]) -> Symbol {
+        let name = self.globals.intern(name);
         Symbol {
-            name: self.globals.intern(name),
+            name,
             alias: 0,
+            spelling: name,
+            pasting: Pasting::None,
+        }
+    }
+
+    fn intern_marked(&mut self, name: &Marked<'_>) -> Symbol {
+        let mut coded = Vec::new();
+        name.encode(Coding::Everything, &mut coded);
+        Symbol {
+            spelling: self.globals.intern(&coded),
+            ..self.intern(name)
         }
     }
 
@@ -108,14 +130,27 @@ impl Scheme {
         self.globals.entry(name.as_bytes()).value = Some(value);
     }
 
-    pub(super) fn name_of(&self, symbol: Symbol) -> &[u8] {
-        self.globals.name(symbol.name)
+    pub(super) fn name_of(&self, symbol: Symbol) -> Marked<'_> {
+        Marked::decode(self.globals.name(symbol.spelling))
+    }
+
+    fn name_as_string(&self, symbol: Symbol) -> Value {
+        Value::string(Text::new(self.name_of(symbol).into_owned()))
+    }
+
+    /// The character with this `code`.
+    pub(super) fn character(&self, code: u32) -> Char {
+        let is_data = code < 0x80 && self.numbered_data >> code & 1 != 0;
+        let mark = if is_data { Mark::Value } else { Mark::Own };
+        Char { code, mark }
     }
 
     /// Whether the program has given this variable a value that is no procedure or macro.
     pub(super) fn holds_data(&self, symbol: Symbol) -> bool {
-        let value = self.globals[symbol.name].value.as_ref();
-        value.is_some_and(|value| !value.is_procedure() && !matches!(value, Value::Syntax(_)))
+        match &self.globals[symbol.name].value {
+            None | Some(Value::Syntax(_)) => false,
+            Some(value) => !value.is_procedure(),
+        }
     }
 
     /// Whether nothing has been read or defined yet.
@@ -124,8 +159,12 @@ impl Scheme {
     }
 
     /// What has been printed on standard output and standard error, if anything.
-    pub(super) fn take_printed(&mut self) -> Option<(Vec<u8>, Vec<u8>)> {
-        mem::take(&mut self.has_printed).then(|| (self.stdout.take(), self.stderr.take()))
+    pub(super) fn take_printed(&mut self) -> Option<(Marked<'static>, Marked<'static>)> {
+        if !self.has_printed {
+            return None;
+        }
+        self.has_printed = false;
+        Some((self.stdout.take(), self.stderr.take()))
     }
 
     /// Reads expressions until there are `most` or the text ends.
@@ -182,8 +221,10 @@ impl Evaluator<'_> {
 
 impl Drop for Scheme {
     fn drop(&mut self) {
-        for frame in self.cyclic_frames.iter().filter_map(Weak::upgrade) {
-            frame.0.take();
+        while let Some(frame) = self.cyclic_frames.pop() {
+            if let Some(frame) = frame.upgrade() {
+                frame.0.take();
+            }
         }
     }
 }

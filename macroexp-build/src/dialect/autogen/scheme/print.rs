@@ -2,17 +2,19 @@
 
 use super::Scheme;
 use super::read::CHAR_NAMES;
-use super::value::{Value, encode};
-use crate::runtime::{Limits, Meter, Result};
+use super::text::{Char, Text, escape};
+use super::value::Value;
+use crate::runtime::{Cost, Limits, Meter, Pace, Result};
 use crate::text::bytes::shown;
-use crate::text::sealed;
+use crate::text::marked::{Mark, Marked};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+/// The steps that a value in a message may take to print.
+const STEPS_TO_SHOW: u64 = 200;
+
+#[derive(Clone, Copy)]
 pub(super) enum Style {
     Display,
     Write,
-    /// As `Write` with values unsealed, for the key of a table.
-    Key,
 }
 
 enum Piece {
@@ -25,20 +27,20 @@ impl Scheme {
     /// The start of `value`, for a message.
     pub(crate) fn shown(&self, value: &Value) -> String {
         let limits = Limits {
-            steps: Some(200),
+            steps: Some(STEPS_TO_SHOW),
             ..Limits::default()
         };
-        let mut text = Vec::new();
+        let mut text = Marked::default();
         if self
             .print(
                 value,
-                Style::Key,
+                Style::Write,
                 &mut text,
                 &mut Meter::new(&limits, false),
             )
             .is_err()
         {
-            text.extend_from_slice(b"...");
+            text.push_constant(b"...");
         }
         shown(&text)
     }
@@ -47,7 +49,7 @@ impl Scheme {
         &self,
         value: &Value,
         style: Style,
-        out: &mut Vec<u8>,
+        out: &mut Marked<'_>,
         meter: &mut Meter,
     ) -> Result<()> {
         let mut pending = Vec::new();
@@ -56,14 +58,14 @@ impl Scheme {
             meter.check_stack(pending.len() / 16)?;
             match piece {
                 Piece::Value(value) => self.print_start(&value, style, &mut pending, out, meter)?,
-                Piece::Tail(Value::Nil) => out.push(b')'),
+                Piece::Tail(Value::Nil) => out.push_constant(b")"),
                 Piece::Tail(Value::Pair(pair)) => {
-                    out.push(b' ');
+                    out.push_constant(b" ");
                     pending.push(Piece::Tail(pair.cdr()));
                     pending.push(Piece::Value(pair.car()));
                 }
                 Piece::Tail(last) => {
-                    out.extend_from_slice(b" . ");
+                    out.push_constant(b" . ");
                     pending.push(Piece::Tail(Value::Nil));
                     pending.push(Piece::Value(last));
                 }
@@ -78,81 +80,74 @@ impl Scheme {
         value: &Value,
         style: Style,
         pending: &mut Vec<Piece>,
-        out: &mut Vec<u8>,
+        out: &mut Marked<'_>,
         meter: &mut Meter,
     ) -> Result<()> {
-        meter.step(1)?;
-        let mut put = |text: &[u8]| {
-            meter.check_size(out.len() + text.len())?;
-            meter.step_over(text.len())?;
-            out.extend_from_slice(text);
-            Ok(())
-        };
-        match value {
-            Value::Unspecified => put(b"#<unspecified>"),
-            Value::Nil => put(b"()"),
-            Value::Bool(truth) => put(if *truth { b"#t" } else { b"#f" }),
-            Value::Number(number) => put(number.spelled(10).as_bytes()),
-            Value::Char(code) => put(&character(*code, style)),
-            Value::String(string) if style == Style::Display => put(string.get().spelling()),
-            Value::String(string) => {
+        meter.charge(Cost::STEP)?;
+        let before = out.len();
+        let mut pace = Pace::COPY;
+        match (value, style) {
+            (Value::Unspecified, _) => out.push_constant(b"#<unspecified>"),
+            (Value::Nil, _) => out.push_constant(b"()"),
+            (Value::Bool(truth), _) => out.push_constant(if *truth { b"#t" } else { b"#f" }),
+            (Value::Number(number), _) => out.push_as(number.spelled(10).as_bytes(), Mark::Own),
+            (Value::Char(character), Style::Display) => character.write(out),
+            (Value::Char(character), Style::Write) => write_character(*character, out),
+            (Value::String(string), Style::Display) => {
                 let text = string.get();
-                meter.step(text.clear.len() as u64 / 8)?;
-                let seal = if style == Style::Key {
-                    None
-                } else {
-                    text.seal()
-                };
-                let mut spelling = Vec::new();
-                sealed::write(seal, &quoted(&text.clear), &mut spelling);
-                meter.check_size(out.len() + spelling.len())?;
-                out.append(&mut spelling);
-                Ok(())
+                meter.check_size(before + text.len())?;
+                out.push(&text);
             }
-            Value::Symbol(symbol) => put(self.globals.name(symbol.name)),
-            Value::Keyword(symbol) => put(&[b"#:", &**self.globals.name(symbol.name)].concat()),
-            Value::Pair(pair) => {
+            (Value::String(string), Style::Write) => {
+                pace = Pace::SCAN;
+                write_string(&string.get(), out);
+            }
+            (Value::Symbol(symbol), _) => out.push(&self.name_of(*symbol)),
+            (Value::Keyword(symbol), _) => {
+                out.push_constant(b"#:");
+                out.push(&self.name_of(*symbol));
+            }
+            (Value::Pair(pair), _) => {
                 pending.push(Piece::Tail(pair.cdr()));
                 pending.push(Piece::Value(pair.car()));
-                put(b"(")
+                out.push_constant(b"(");
             }
-            Value::Vector(vector) => {
-                pending.push(Piece::Value(Value::list(&vector.0.borrow())));
-                put(b"#")?;
-                meter.step(vector.0.borrow().len() as u64)
+            (Value::Vector(vector), _) => {
+                let items = vector.0.borrow();
+                meter.charge(Cost::STEP.times(items.len()))?;
+                pending.push(Piece::Value(Value::list(&items)));
+                out.push_constant(b"#");
             }
-            Value::Table(_) => put(b"#<hash-table>"),
-            Value::Port(_) => put(b"#<port>"),
-            Value::Syntax(_) => put(b"#<syntax>"),
-            Value::Native(native) => put(format!("#<procedure {}>", native.name).as_bytes()),
-            Value::Closure(_) | Value::Foreign(_) | Value::Control(_) => put(b"#<procedure>"),
+            (Value::Table(_), _) => out.push_constant(b"#<hash-table>"),
+            (Value::Port(_), _) => out.push_constant(b"#<port>"),
+            (Value::Syntax(_), _) => out.push_constant(b"#<syntax>"),
+            (Value::Native(native), _) => {
+                out.push_constant(b"#<procedure ");
+                out.push_constant(native.name.as_bytes());
+                out.push_constant(b">");
+            }
+            (Value::Closure(_) | Value::Foreign(_) | Value::Function(_) | Value::Control(_), _) => {
+                out.push_constant(b"#<procedure>");
+            }
         }
+        meter.check_size(out.len())?;
+        meter.charge_bytes(out.len() - before, pace)
     }
 }
 
-fn character(code: u32, style: Style) -> Vec<u8> {
-    let mut text = Vec::new();
-    if style != Style::Display {
-        text.extend_from_slice(b"#\\");
-        if let Some((name, _)) = CHAR_NAMES.iter().find(|named| named.1 as u32 == code) {
-            text.extend_from_slice(name.as_bytes());
-            return text;
+fn write_character(character: Char, out: &mut Marked<'_>) {
+    out.push_constant(b"#\\");
+    for (name, code) in &CHAR_NAMES {
+        if *code as u32 == character.code {
+            return out.push_constant(name.as_bytes());
         }
     }
-    encode(code, &mut text);
-    text
+    character.write(out);
 }
 
-fn quoted(text: &[u8]) -> Vec<u8> {
-    let mut out = vec![b'"'];
-    for &byte in text {
-        match byte {
-            b'"' | b'\\' => out.extend_from_slice(&[b'\\', byte]),
-            7..=13 => out.extend_from_slice(&[b'\\', b"abtnvfr"[byte as usize - 7]]),
-            0..32 | 127 => out.extend_from_slice(format!("\\x{byte:02x}").as_bytes()),
-            _ => out.push(byte),
-        }
-    }
-    out.push(b'"');
-    out
+fn write_string(text: &Text, out: &mut Marked<'_>) {
+    let quotes = text.mark_of_quotes(Mark::Literal);
+    out.push_as(b"\"", quotes);
+    escape(text, |byte| format!("\\x{byte:02x}"), b"", out);
+    out.push_as(b"\"", quotes);
 }

@@ -5,10 +5,11 @@ use std::rc::Rc;
 
 use super::Scheme;
 use super::number::Number;
-use super::value::{Text, Value, decode, encode};
+use super::text::{Char, Text, characters};
+use super::value::{Pasting, Value};
 use crate::runtime::{Error, Result, Source};
-use crate::text::bytes::{find, find_byte, is_digit, is_space, shown, skip};
-use crate::text::sealed;
+use crate::text::bytes::{find, find_byte, is_digit, is_space, is_word, shown, skip};
+use crate::text::marked::{Mark, Marked, code};
 
 pub(super) const CHAR_NAMES: [(&str, u8); 15] = [
     ("nul", 0),
@@ -205,7 +206,7 @@ impl<'a> Reader<'a> {
             let letter = match text[escape..] {
                 [b'"', ..] => {
                     self.at += 1;
-                    return Ok(Value::string(Text::spelled(&bytes)));
+                    return Ok(Value::string(Text::decode(&bytes)));
                 }
                 [_, letter, ..] => letter,
                 _ => return Err(self.fault(start, "this string is never closed")),
@@ -232,7 +233,7 @@ impl<'a> Reader<'a> {
                 return Err(error.help("write `\\\\` for a backslash"));
             };
             self.at += digits;
-            encode(code, &mut bytes);
+            bytes.extend_from_slice(&Char::own(code).text());
         }
     }
 
@@ -243,6 +244,9 @@ impl<'a> Reader<'a> {
             _ => skip(self.text, start, is_in_token),
         };
         let token = &self.text[start..self.at];
+        if code::next(token, 0).is_some() {
+            return Ok(pasted(&Marked::decode(token), scheme));
+        }
         if let Some(number) = Number::parse(token, 10) {
             return Ok(Value::Number(number));
         }
@@ -251,7 +255,7 @@ impl<'a> Reader<'a> {
             b"#f" | b"#false" | b"#F" => Value::Bool(false),
             [b'#', b':', name @ ..] => Value::Keyword(scheme.intern(name)),
             [b'#', b'\\', name @ ..] => match character(name) {
-                Some(code) => Value::Char(code),
+                Some(code) => Value::Char(Char::own(code)),
                 None => return Err(self.fault(start, "no character has this name")),
             },
             [b'#', ..] => {
@@ -260,14 +264,43 @@ impl<'a> Reader<'a> {
             [b'0'..=b'9', ..] if skip(token, 0, is_digit) == token.len() => {
                 return Err(self.fault(start, "this integer has more than 128 bits"));
             }
-            // A value that was pasted into the source is data, whatever it holds.
-            _ if sealed::next(token, 0).is_some() => {
-                let text = Text::spelled(token);
-                Number::parse(&text.clear, 10).map_or_else(|| Value::string(text), Value::Number)
-            }
             _ => scheme.symbol(token),
         })
     }
+}
+
+/// What a token means that a value was pasted into. The value's punctuation is never syntax.
+fn pasted(token: &Marked<'_>, scheme: &mut Scheme) -> Value {
+    if let Some(number) = Number::parse(token, 10) {
+        return Value::Number(number);
+    }
+    if token.is_own(0, b'#') {
+        if token.is_own(1, b':') {
+            return Value::Keyword(scheme.intern_marked(&token.slice(2..token.len())));
+        }
+        if token.is_own(1, b'\\')
+            && let Some(code) = character(&token[2..])
+        {
+            let mark = token.mark(2);
+            return Value::Char(Char { code, mark });
+        }
+    }
+    let mut pasting = Pasting::Whole;
+    let mut is_name = true;
+    for at in 0..token.len() {
+        match token.mark(at) {
+            Mark::Own => pasting = Pasting::Part,
+            _ => is_name &= is_word(token[at]) || token[at] == b'-',
+        }
+    }
+    if token.is_empty() {
+        return Value::string(Text::of_value(b"", Mark::Value));
+    } else if !is_name {
+        return Value::string(Text::new(token.clone().into_owned()));
+    }
+    let mut symbol = scheme.intern_marked(token);
+    symbol.pasting = pasting;
+    Value::Symbol(symbol)
 }
 
 fn code_point(digits: &[u8]) -> Option<u32> {
@@ -276,8 +309,8 @@ fn code_point(digits: &[u8]) -> Option<u32> {
 }
 
 fn character(name: &[u8]) -> Option<u32> {
-    if let [code] = decode(name, false)[..] {
-        return Some(code);
+    if let [only] = characters(&Marked::own(name), false)[..] {
+        return Some(only.code);
     }
     for &(known, code) in &CHAR_NAMES {
         if name.eq_ignore_ascii_case(known.as_bytes()) {

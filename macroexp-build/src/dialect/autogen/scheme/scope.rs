@@ -2,7 +2,9 @@
 
 use super::compile::Syntax;
 use super::value::{Symbol, Value};
-use crate::runtime::{Meter, NameId, Result};
+use crate::runtime::{Cost, Meter, NameId, Result};
+
+const NAMES_IN_A_STEP: usize = 16;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) struct ScopeId(usize);
@@ -88,8 +90,8 @@ impl Scopes {
     pub(super) fn rename(&mut self, symbol: Symbol, scope: ScopeId) -> Value {
         self.aliases.push((symbol, scope));
         Value::Symbol(Symbol {
-            name: symbol.name,
             alias: self.aliases.len() as u32,
+            ..symbol
         })
     }
 
@@ -115,16 +117,21 @@ impl Scopes {
                 0 => return Ok(Meaning::Global(symbol.name)),
                 alias => (symbol, id) = self.aliases[alias as usize - 1],
             }
-            meter.step(1)?;
+            meter.charge(Cost::STEP)?;
         }
     }
 }
 
 impl Scope {
     fn find(&self, symbol: Symbol, meter: &mut Meter) -> Result<Option<Local>> {
-        let names = &*self.names;
-        meter.step(1 + names.len() as u64 / 16)?;
-        let binding = names.iter().rfind(|(name, _)| *name == symbol);
-        Ok(binding.map(|(_, local)| *local))
+        let mut names = &*self.names;
+        meter.charge(Cost::STEP.times(1 + names.len() / NAMES_IN_A_STEP))?;
+        while let [earlier @ .., (name, local)] = names {
+            if *name == symbol {
+                return Ok(Some(*local));
+            }
+            names = earlier;
+        }
+        Ok(None)
     }
 }

@@ -9,7 +9,11 @@ use super::machine::code_to_call;
 use super::scope::ScopeId;
 use super::value::{NOWHERE, Symbol, Value};
 use super::{Evaluator, Number, builtins};
-use crate::runtime::Error;
+use crate::runtime::{Cost, Error};
+
+/// Matching one part of a pattern, or filling in one of a template.
+const PART: Cost = Cost::steps(2);
+const BINDINGS_IN_A_STEP: usize = 8;
 
 pub(super) enum Macro {
     Rules(Rules),
@@ -87,10 +91,8 @@ impl Evaluator<'_> {
             Macro::Procedure(procedure) => {
                 let mut operands = vec![procedure.clone()];
                 elements(&pair.cdr(), &mut operands, self.context)?;
-                self.context.meter.enter()?;
-                let expansion = self.execute(code_to_call(operands));
-                self.context.meter.leave();
-                expansion
+                let _level = self.context.meter.descend()?;
+                self.execute(code_to_call(operands))
             }
             Macro::Rules(rules) => {
                 let mut expansion = Expansion {
@@ -188,7 +190,7 @@ impl Expansion<'_, '_> {
         let mut symbols = Vec::new();
         let mut pending = vec![datum.clone()];
         while let Some(value) = pending.pop() {
-            self.evaluator.context.meter.step(1)?;
+            self.evaluator.context.meter.charge(Cost::STEP)?;
             self.evaluator
                 .context
                 .meter
@@ -214,7 +216,7 @@ impl Expansion<'_, '_> {
         at: usize,
         bindings: &mut Bindings,
     ) -> Result<bool> {
-        self.evaluator.context.meter.step(2)?;
+        self.evaluator.context.meter.charge(PART)?;
         match (pattern, form) {
             (Value::Symbol(_), _) if self.is_literal(pattern) => Ok(pattern.is_eqv(form)),
             (Value::Symbol(symbol), _) => {
@@ -235,22 +237,11 @@ impl Expansion<'_, '_> {
 
     fn list_matches(
         &mut self,
-        pattern: Value,
-        form: Value,
-        bindings: &mut Bindings,
-    ) -> Result<bool> {
-        self.evaluator.context.meter.enter()?;
-        let result = self.elements_match(pattern, form, bindings);
-        self.evaluator.context.meter.leave();
-        result
-    }
-
-    fn elements_match(
-        &mut self,
         mut pattern: Value,
         mut form: Value,
         bindings: &mut Bindings,
     ) -> Result<bool> {
+        let _level = self.evaluator.context.meter.descend()?;
         while let Value::Pair(wanted) = &pattern {
             let element = wanted.car();
             let after = self.after_ellipsis(&wanted.cdr());
@@ -293,10 +284,9 @@ impl Expansion<'_, '_> {
     }
 
     fn fill(&mut self, template: &Value, bindings: &Bindings) -> Result<(Value, usize)> {
-        self.evaluator
-            .context
-            .meter
-            .step(2 + bindings.len() as u64 / 8)?;
+        let meter = &mut self.evaluator.context.meter;
+        meter.charge(PART)?;
+        meter.charge(Cost::STEP.times(bindings.len() / BINDINGS_IN_A_STEP))?;
         let filled = match template {
             Value::Symbol(symbol) => match bound(bindings, *symbol) {
                 Some(Match::One(value, at)) => return Ok((value.clone(), *at)),
@@ -336,25 +326,20 @@ impl Expansion<'_, '_> {
         if let Some(Value::Pair(escaped)) = self.after_ellipsis(&template) {
             return Ok(escaped.car());
         }
+        let _level = self.evaluator.context.meter.descend()?;
         let mut items = Vec::new();
         while let Value::Pair(pair) = &template {
             let mut rest = pair.cdr();
             let mut depth = 0;
             while let Some(after) = self.after_ellipsis(&rest) {
-                self.evaluator.context.meter.step(1)?;
+                self.evaluator.context.meter.charge(Cost::STEP)?;
                 rest = after;
                 depth += 1;
             }
-            self.evaluator.context.meter.enter()?;
-            let repeated = self.repeat(&pair.car(), depth, bindings, &mut items);
-            self.evaluator.context.meter.leave();
-            repeated?;
+            self.repeat(&pair.car(), depth, bindings, &mut items)?;
             template = rest;
         }
-        self.evaluator.context.meter.enter()?;
-        let tail = self.fill(&template, bindings);
-        self.evaluator.context.meter.leave();
-        let mut list = tail?.0;
+        let mut list = self.fill(&template, bindings)?.0;
         while let Some((item, at)) = items.pop() {
             list = Value::cons_at(item, list, at);
         }

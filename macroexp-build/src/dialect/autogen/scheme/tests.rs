@@ -4,7 +4,7 @@ use crate::runtime::{ErrorKind, Settings};
 struct Bare;
 
 impl Embedder for Bare {
-    fn find(&self, _: &[u8]) -> Option<usize> {
+    fn find(&self, _: &[u8]) -> Option<(usize, Standing)> {
         None
     }
 

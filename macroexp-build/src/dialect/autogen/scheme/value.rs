@@ -1,18 +1,19 @@
 //! Scheme's data. However deep it is, dropping it takes no native recursion.
 
-use std::cell::{Cell, RefCell};
+use std::cell::RefCell;
 use std::mem;
 use std::rc::Rc;
 
-use super::call::{Call, Procedure};
+use super::call::Call;
 use super::compile::Syntax;
 use super::exception::Result;
 use super::number::Number;
-use crate::runtime::{NameId, NameMap};
-use crate::text::sealed;
+use super::text::{Char, Str, Text};
+use crate::runtime::{Builtin, Function, NameId, NameMap};
+use crate::text::marked::Marked;
 
-pub(crate) type Native = Procedure<fn(&mut Call) -> Result<Value>>;
-pub(crate) type Port = Rc<RefCell<Vec<u8>>>;
+pub(crate) type Native = Builtin<fn(&mut Call) -> Result<Value>>;
+pub(crate) type Port = Rc<RefCell<Marked<'static>>>;
 
 #[derive(Clone, Default)]
 pub(crate) enum Value {
@@ -21,8 +22,7 @@ pub(crate) enum Value {
     Nil,
     Bool(bool),
     Number(Number),
-    /// A code point, or [`STRAY_BYTE`] plus a byte that is no part of a character.
-    Char(u32),
+    Char(Char),
     String(Rc<Str>),
     Symbol(Symbol),
     Keyword(Symbol),
@@ -34,12 +34,12 @@ pub(crate) enum Value {
     Native(&'static Native),
     /// A procedure of the embedder, by the number that it gave.
     Foreign(usize),
+    /// One that the user wrote in Rust.
+    Function(Function),
     Control(Control),
     /// A special form or a macro, which only the compiler sees.
     Syntax(Syntax),
 }
-
-pub(super) const STRAY_BYTE: u32 = 0xDC00;
 
 /// The procedures that need the machine's own stacks.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -50,95 +50,30 @@ pub(crate) enum Control {
     IsDefined,
 }
 
-/// Shared text that remembers which of its parts are values, and so may need escaping.
-#[derive(Clone)]
-pub(crate) struct Text {
-    pub(crate) clear: Rc<[u8]>,
-    sealed: Option<Rc<[u8]>>,
-}
-
-impl Text {
-    pub(crate) fn plain(clear: &[u8]) -> Self {
-        Self {
-            clear: clear.into(),
-            sealed: None,
-        }
-    }
-
-    /// `spelling` may hold sealed values.
-    pub(crate) fn spelled(spelling: &[u8]) -> Self {
-        if sealed::next(spelling, 0).is_none() {
-            return Self::plain(spelling);
-        }
-        Self {
-            clear: (*sealed::unseal(spelling)).into(),
-            sealed: Some(spelling.into()),
-        }
-    }
-
-    pub(crate) fn sealed(clear: &[u8], seal: Option<sealed::Seal>) -> Self {
-        let mut text = Self::plain(clear);
-        if let Some(seal) = seal {
-            let mut spelling = Vec::new();
-            seal.write(clear, &mut spelling);
-            text.sealed = Some(spelling[..].into());
-        }
-        text
-    }
-
-    pub(crate) fn spelling(&self) -> &[u8] {
-        match &self.sealed {
-            Some(sealed) => sealed,
-            None => &self.clear,
-        }
-    }
-
-    pub(crate) fn seal(&self) -> Option<sealed::Seal> {
-        match &self.sealed {
-            Some(spelling) => sealed::seal_of(spelling),
-            None => None,
-        }
-    }
-}
-
-/// A mutable string.
-pub(crate) struct Str {
-    text: RefCell<Text>,
-    is_ascii: Cell<Option<bool>>,
-}
-
-impl Str {
-    pub(crate) fn get(&self) -> Text {
-        self.text.borrow().clone()
-    }
-
-    pub(crate) fn set(&self, text: Text) {
-        self.is_ascii.set(None);
-        self.text.replace(text);
-    }
-
-    pub(super) fn is_ascii(&self) -> bool {
-        if self.is_ascii.get().is_none() {
-            self.is_ascii.set(Some(self.text.borrow().clear.is_ascii()));
-        }
-        self.is_ascii.get() == Some(true)
-    }
-
-    /// Changes one byte without copying the rest, if the string is ASCII and holds no value.
-    pub(super) fn set_ascii(&self, index: usize, byte: u8) -> bool {
-        let can = self.is_ascii() && self.text.borrow().sealed.is_none();
-        if can {
-            Rc::make_mut(&mut self.text.borrow_mut().clear)[index] = byte;
-        }
-        can
-    }
-}
-
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(crate) struct Symbol {
     pub(super) name: NameId,
     /// From 1, the renaming by which a macro keeps its names apart from its caller's.
     pub(super) alias: u32,
+    /// The name with the codes of any value in it. It plays no part in comparisons.
+    pub(super) spelling: NameId,
+    pub(super) pasting: Pasting,
+}
+
+/// How much of a symbol is a value that was pasted into the program's text.
+#[derive(Clone, Copy)]
+pub(super) enum Pasting {
+    None,
+    /// The symbol is a name like any other if that is bound, and otherwise gives a string.
+    Part,
+    /// Likewise, but it never names a procedure or a macro.
+    Whole,
+}
+
+impl PartialEq for Symbol {
+    fn eq(&self, other: &Self) -> bool {
+        self.name == other.name && self.alias == other.alias
+    }
 }
 
 pub(super) const NOWHERE: usize = usize::MAX;
@@ -187,14 +122,12 @@ impl Value {
     }
 
     pub(crate) fn string(text: Text) -> Self {
-        Self::String(Rc::new(Str {
-            text: RefCell::new(text),
-            is_ascii: Cell::new(None),
-        }))
+        Self::String(Rc::new(Str::new(text)))
     }
 
-    pub(crate) fn plain(text: &[u8]) -> Self {
-        Self::string(Text::plain(text))
+    /// A string that no value has gone into.
+    pub(crate) fn own(text: &[u8]) -> Self {
+        Self::string(Text::own(text))
     }
 
     pub(crate) fn cons(car: Self, cdr: Self) -> Self {
@@ -231,7 +164,11 @@ impl Value {
     pub(crate) fn is_procedure(&self) -> bool {
         matches!(
             self,
-            Self::Closure(_) | Self::Native(_) | Self::Foreign(_) | Self::Control(_)
+            Self::Closure(_)
+                | Self::Native(_)
+                | Self::Foreign(_)
+                | Self::Function(_)
+                | Self::Control(_)
         )
     }
 
@@ -240,7 +177,7 @@ impl Value {
             (Self::Unspecified, Self::Unspecified) | (Self::Nil, Self::Nil) => true,
             (Self::Bool(a), Self::Bool(b)) => a == b,
             (Self::Number(a), Self::Number(b)) => a == b,
-            (Self::Char(a), Self::Char(b)) => a == b,
+            (Self::Char(a), Self::Char(b)) => a.code == b.code,
             (Self::Symbol(a), Self::Symbol(b)) | (Self::Keyword(a), Self::Keyword(b)) => {
                 a.name == b.name
             }
@@ -252,6 +189,7 @@ impl Value {
             (Self::Closure(a), Self::Closure(b)) => Rc::ptr_eq(a, b),
             (Self::Native(a), Self::Native(b)) => a.name == b.name,
             (Self::Foreign(a), Self::Foreign(b)) => a == b,
+            (Self::Function(a), Self::Function(b)) => a.name() == b.name(),
             (Self::Control(a), Self::Control(b)) => a == b,
             _ => false,
         }
@@ -307,34 +245,5 @@ impl Drop for Vector {
 impl Drop for Table {
     fn drop(&mut self) {
         release(self.entries.get_mut());
-    }
-}
-
-/// The characters of `text`, or its bytes if `by_byte`.
-pub(super) fn decode(text: &[u8], by_byte: bool) -> Vec<u32> {
-    let mut chars = Vec::with_capacity(text.len());
-    for chunk in text.utf8_chunks() {
-        if by_byte {
-            for byte in chunk.valid().bytes() {
-                chars.push(byte as u32 + if byte < 0x80 { 0 } else { STRAY_BYTE });
-            }
-        } else {
-            for character in chunk.valid().chars() {
-                chars.push(character as u32);
-            }
-        }
-        for byte in chunk.invalid() {
-            chars.push(STRAY_BYTE + *byte as u32);
-        }
-    }
-    chars
-}
-
-pub(crate) fn encode(code: u32, out: &mut Vec<u8>) {
-    match char::from_u32(code) {
-        Some(wide) if code >= 0x80 => {
-            out.extend_from_slice(wide.encode_utf8(&mut [0; 4]).as_bytes());
-        }
-        _ => out.push(code as u8),
     }
 }

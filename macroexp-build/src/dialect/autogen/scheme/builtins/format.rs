@@ -1,20 +1,26 @@
 //! The directives of `format`.
 
+use std::ops::Range;
+
 use super::super::call::{Call, elements};
 use super::super::exception::Result;
 use super::super::number::Number;
 use super::super::print::Style;
-use super::super::value::{Value, decode};
-use crate::runtime::{Error, Meter};
+use super::super::text::{Char, characters};
+use super::super::value::Value;
+use crate::runtime::{Error, Meter, Pace};
 use crate::text::bytes::{find_byte, is_digit, is_space, skip};
+use crate::text::marked::{Mark, Marked};
 use crate::text::printf::{Layout, Operand, read_count};
-use crate::text::sealed::unseal;
+
+/// A number, or a character with its mark.
+type Parameter = Option<(usize, Mark)>;
 
 /// `~`, then parameters, modifiers and a letter.
-#[derive(Default)]
 struct Directive {
-    /// Numbers and characters alike.
-    parameters: Vec<Option<usize>>,
+    parameters: Vec<Parameter>,
+    /// That of the `~`, which goes to what the directive makes.
+    mark: Mark,
     has_colon: bool,
     has_at: bool,
     letter: u8,
@@ -40,21 +46,27 @@ impl<'a> Arguments<'a> {
 impl Directive {
     /// Reads from just after the `~`. `take` gives the parameter `v`.
     fn read(
-        control: &[u8],
+        control: &Marked<'_>,
         at: &mut usize,
-        take: &mut dyn FnMut() -> Result<Option<usize>>,
+        take: &mut dyn FnMut() -> Result<Parameter>,
     ) -> Result<Self> {
-        let mut directive = Self::default();
+        let mut directive = Self {
+            parameters: Vec::new(),
+            mark: control.mark(*at - 1),
+            has_colon: false,
+            has_at: false,
+            letter: 0,
+        };
         let mut parameter = None;
         while let Some(&byte) = control.get(*at) {
             if is_digit(byte) {
-                parameter = Some(read_count(control, at));
+                parameter = Some((read_count(control, at), directive.mark));
                 continue;
             }
             *at += 1;
             match byte {
                 b'\'' if *at < control.len() => {
-                    parameter = Some(control[*at] as usize);
+                    parameter = Some((control[*at] as usize, control.mark(*at)));
                     *at += 1;
                 }
                 b'v' | b'V' => parameter = take()?,
@@ -72,21 +84,26 @@ impl Directive {
     }
 
     fn parameter(&self, index: usize, default: usize) -> usize {
-        self.parameters
-            .get(index)
-            .copied()
-            .flatten()
-            .unwrap_or(default)
+        match self.parameters.get(index) {
+            Some(Some((number, _))) => *number,
+            _ => default,
+        }
+    }
+
+    /// The character that pads.
+    fn fill(&self, index: usize) -> (u8, Mark) {
+        match self.parameters.get(index) {
+            Some(Some((code, mark))) => (*code as u8, *mark),
+            _ => (b' ', self.mark),
+        }
     }
 }
 
+/// Where a part of the control string lies, and whether it is the default one.
+type Clause = (Range<usize>, bool);
+
 /// The parts between `~;` up to the directive `close` that matches `open`, which `at` passes.
-fn clauses<'a>(
-    control: &'a [u8],
-    at: &mut usize,
-    open: u8,
-    close: u8,
-) -> Result<Vec<(&'a [u8], bool)>> {
+fn clauses(control: &Marked<'_>, at: &mut usize, open: u8, close: u8) -> Result<Vec<Clause>> {
     let mut clauses = Vec::new();
     let mut start = *at;
     let mut depth = 0;
@@ -96,7 +113,7 @@ fn clauses<'a>(
         *at = tilde + 1;
         let directive = Directive::read(control, at, &mut || Ok(None))?;
         if depth == 0 && (directive.letter == close || directive.letter == b';' && open == b'[') {
-            clauses.push((&control[start..tilde], is_default));
+            clauses.push((start..tilde, is_default));
             start = *at;
             is_default = directive.has_colon;
             if directive.letter == close {
@@ -109,45 +126,38 @@ fn clauses<'a>(
 
 pub(super) fn write(
     call: &mut Call,
-    control: &[u8],
+    control: &Marked<'_>,
     all: &[Value],
-    out: &mut Vec<u8>,
+    out: &mut Marked<'_>,
 ) -> Result<()> {
-    nested(call, control, &mut Arguments { all, used: 0 }, out).map(drop)
+    directives(call, control, &mut Arguments { all, used: 0 }, out)?;
+    Ok(())
 }
 
 /// Whether to go on, which `~^` denies.
-fn nested(
-    call: &mut Call,
-    control: &[u8],
-    args: &mut Arguments,
-    out: &mut Vec<u8>,
-) -> Result<bool> {
-    call.context.meter.step(1 + control.len() as u64 / 4)?;
-    call.context.meter.enter()?;
-    let result = directives(call, control, args, out);
-    call.context.meter.leave();
-    result
-}
-
 fn directives(
     call: &mut Call,
-    control: &[u8],
+    control: &Marked<'_>,
     args: &mut Arguments,
-    out: &mut Vec<u8>,
+    out: &mut Marked<'_>,
 ) -> Result<bool> {
+    let meter = &mut call.context.meter;
+    meter.charge_bytes(control.len(), Pace::PARSE)?;
+    let _level = meter.descend()?;
     let mut at = 0;
     loop {
         let tilde = find_byte(control, at, b'~');
-        call.append(&control[at..tilde], out)?;
+        call.append(&control.slice(at..tilde), out)?;
         if tilde == control.len() {
             return Ok(true);
         }
         at = tilde + 1;
         let directive = Directive::read(control, &mut at, &mut || {
             Ok(match args.next()? {
-                Value::Number(Number::Int(number)) => (*number).try_into().ok(),
-                Value::Char(code) => Some(*code as usize),
+                Value::Number(Number::Int(number)) if (0..=usize::MAX as i128).contains(number) => {
+                    Some((*number as usize, control.mark(tilde)))
+                }
+                Value::Char(Char { code, mark }) => Some((*code as usize, *mark)),
                 _ => None,
             })
         })?;
@@ -155,34 +165,28 @@ fn directives(
             b'^' if args.are_spent() => return Ok(false),
             b'^' => {}
             b'\n' => at = skip(control, at, is_space),
-            b'{' => iterate(
-                call,
-                &directive,
-                clauses(control, &mut at, b'{', b'}')?[0].0,
-                args,
-                out,
-            )?,
+            b'{' => {
+                let body = clauses(control, &mut at, b'{', b'}')?[0].0.clone();
+                iterate(call, &directive, &control.slice(body), args, out)?;
+            }
             b'[' => {
-                let chosen = choose(
-                    call,
-                    &directive,
-                    &clauses(control, &mut at, b'[', b']')?,
-                    args,
-                )?;
-                if !nested(call, chosen, args, out)? {
+                let clauses = clauses(control, &mut at, b'[', b']')?;
+                let chosen = choose(call, &directive, &clauses, args)?;
+                if !directives(call, &control.slice(chosen), args, out)? {
                     return Ok(false);
                 }
             }
             b'?' => {
-                let control = call.bytes_of(args.next()?)?;
+                let control = call.text_of(args.next()?)?;
                 let mut items = Vec::new();
                 elements(args.next()?, &mut items, call.context)?;
                 write(call, &control, &items, out)?;
             }
             b'(' => {
                 let start = out.len();
-                nested(call, clauses(control, &mut at, b'(', b')')?[0].0, args, out)?;
-                change_case(&directive, &mut out[start..]);
+                let body = clauses(control, &mut at, b'(', b')')?[0].0.clone();
+                directives(call, &control.slice(body), args, out)?;
+                change_case(&directive, &mut out.bytes_mut()[start..]);
             }
             _ => simple(call, &directive, args, out)?,
         }
@@ -210,9 +214,9 @@ fn change_case(directive: &Directive, text: &mut [u8]) {
 fn iterate(
     call: &mut Call,
     directive: &Directive,
-    body: &[u8],
+    body: &Marked<'_>,
     args: &mut Arguments,
-    out: &mut Vec<u8>,
+    out: &mut Marked<'_>,
 ) -> Result<()> {
     let mut items = Vec::new();
     if directive.has_at {
@@ -231,19 +235,19 @@ fn iterate(
             let mut row = Vec::new();
             elements(inner.next()?, &mut row, call.context)?;
             write(call, body, &row, out)?;
-        } else if !nested(call, body, &mut inner, out)? || inner.used <= before {
+        } else if !directives(call, body, &mut inner, out)? || inner.used <= before {
             break;
         }
     }
     Ok(())
 }
 
-fn choose<'a>(
+fn choose(
     call: &Call,
     directive: &Directive,
-    clauses: &[(&'a [u8], bool)],
+    clauses: &[Clause],
     args: &mut Arguments,
-) -> Result<&'a [u8]> {
+) -> Result<Range<usize>> {
     let index = match args.next()? {
         test if directive.has_at => {
             args.used -= test.is_true() as usize;
@@ -253,24 +257,32 @@ fn choose<'a>(
         Value::Number(Number::Int(index)) => (*index).try_into().unwrap_or(usize::MAX),
         other => return Err(call.wrong_type("an integer for `~[`", other)),
     };
-    let default = clauses.last().filter(|clause| clause.1);
-    Ok(clauses
-        .get(index)
-        .or(default)
-        .map_or(b"", |clause| clause.0))
+    Ok(match clauses {
+        _ if index < clauses.len() => clauses[index].0.clone(),
+        [.., (default, true)] => default.clone(),
+        _ => 0..0,
+    })
+}
+
+/// The last line of `out` so far.
+fn last_line<'a>(out: &'a Marked<'_>) -> Marked<'a> {
+    let mut start = out.len();
+    while start > 0 && out[start - 1] != b'\n' {
+        start -= 1;
+    }
+    out.slice(start..out.len())
 }
 
 fn simple(
     call: &mut Call,
     directive: &Directive,
     args: &mut Arguments,
-    out: &mut Vec<u8>,
+    out: &mut Marked<'_>,
 ) -> Result<()> {
-    let mut text = Vec::new();
+    let mut text = Marked::default();
     let mut width = directive.parameter(0, 0);
-    let mut fill = b' ' as usize;
+    let mut fill = (b' ', directive.mark);
     let mut pads_left = true;
-    let column = |out: &[u8]| out.iter().rev().take_while(|byte| **byte != b'\n').count();
     match directive.letter {
         b'a' | b's' | b'c' => {
             let style = if directive.letter == b's' {
@@ -280,42 +292,46 @@ fn simple(
             };
             call.scheme
                 .print(args.next()?, style, &mut text, &mut call.context.meter)?;
-            fill = directive.parameter(3, fill);
+            fill = directive.fill(3);
             pads_left = directive.has_at;
         }
         b'd' | b'x' | b'o' | b'b' => {
-            text = integer(call, directive, args.next()?)?.into();
-            fill = directive.parameter(1, fill);
+            integer(call, directive, args.next()?, &mut text)?;
+            fill = directive.fill(1);
         }
         b'f' | b'$' => {
             let (decimals, width_at, fill_at) = match directive.letter {
                 b'f' => (directive.parameter(1, usize::MAX), 0, 4),
                 _ => (directive.parameter(0, 2), 2, 3),
             };
-            real(call, args.next()?, decimals, directive.has_at, &mut text)?;
+            let mut digits = Vec::new();
+            real(call, args.next()?, decimals, directive.has_at, &mut digits)?;
+            text.push_as(&digits, directive.mark);
             width = directive.parameter(width_at, 0);
-            fill = directive.parameter(fill_at, fill);
+            fill = directive.fill(fill_at);
         }
         b'%' | b'~' | b'_' | b'/' | b'&' => {
             width = directive.parameter(0, 1);
-            fill = match directive.letter {
+            fill.0 = match directive.letter {
                 b'~' => b'~',
                 b'_' => b' ',
                 b'/' => b'\t',
                 _ => b'\n',
-            } as usize;
+            };
             if directive.letter == b'&' && matches!(out.last(), None | Some(b'\n')) {
                 width = width.saturating_sub(1);
             }
         }
         b't' => {
-            call.context.meter.step(column(out) as u64 / 8)?;
-            width = width.saturating_sub(column(out));
+            let line = last_line(out);
+            call.pay(line.len(), Pace::SCAN)?;
+            width = width.saturating_sub(characters(&line, call.counts_bytes()).len());
         }
         b'p' => {
             args.used = args.used.saturating_sub(directive.has_colon as usize);
             let is_one = args.next()?.is_eqv(&Value::int(1));
-            text = [["s", ""], ["ies", "y"]][directive.has_at as usize][is_one as usize].into();
+            let ending = [["s", ""], ["ies", "y"]][directive.has_at as usize][is_one as usize];
+            text.push_constant(ending.as_bytes());
         }
         b'*' if directive.has_colon => {
             args.used = args.used.saturating_sub(width.max(1));
@@ -338,33 +354,47 @@ fn simple(
     let length = if width == 0 {
         0
     } else {
-        decode(&unseal(&text), call.counts_bytes()).len()
+        characters(&text, call.counts_bytes()).len()
     };
-    let padding = vec![fill as u8; width.saturating_sub(length)];
+    let mut padding = Marked::default();
+    padding.push_as(&vec![fill.0; width.saturating_sub(length)], fill.1);
     call.append(if pads_left { &padding } else { &text }, out)?;
     call.append(if pads_left { &text } else { &padding }, out)
 }
 
-fn integer(call: &Call, directive: &Directive, value: &Value) -> Result<String> {
+fn integer(call: &Call, directive: &Directive, value: &Value, out: &mut Marked<'_>) -> Result<()> {
     let Value::Number(number @ Number::Int(whole)) = value else {
         return Err(call.wrong_type("an integer", value));
     };
-    let mut digits = number.spelled(match directive.letter {
+    let digits = number.spelled(match directive.letter {
         b'x' => 16,
         b'o' => 8,
         b'b' => 2,
         _ => 10,
     });
-    let mut at = digits.len();
-    let group = directive.parameter(3, 3).max(1);
-    while directive.has_colon && at - (*whole < 0) as usize > group {
-        at -= group;
-        digits.insert(at, directive.parameter(2, b',' as usize) as u8 as char);
-    }
     if directive.has_at && *whole >= 0 {
-        digits.insert(0, '+');
+        out.push_as(b"+", directive.mark);
     }
-    Ok(digits)
+    let digits = digits.as_bytes();
+    let group = directive.parameter(3, 3).max(1);
+    let comma = match directive.parameters.get(2) {
+        Some(&Some((code, mark))) => Char {
+            code: code as u8 as u32,
+            mark,
+        },
+        _ => Char {
+            code: b',' as u32,
+            mark: directive.mark,
+        },
+    };
+    for at in 0..digits.len() {
+        let follows_a_digit = at > (*whole < 0) as usize;
+        if directive.has_colon && follows_a_digit && (digits.len() - at).is_multiple_of(group) {
+            comma.write(out);
+        }
+        out.push_as(&digits[at..at + 1], directive.mark);
+    }
+    Ok(())
 }
 
 /// `decimals` is the largest there is for "as many as it takes".

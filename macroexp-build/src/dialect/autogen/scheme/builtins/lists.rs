@@ -2,13 +2,13 @@
 
 use std::rc::Rc;
 
-use super::super::call::{ANY, Call, elements};
+use super::super::call::{Call, elements};
 use super::super::exception::{Exception, Result};
 use super::super::value::{Native, Pair, Value};
 use super::{format, row, truth};
-use crate::runtime::{Error, Meter};
+use crate::runtime::{ANY, Cost, Error, Meter, Pace};
 use crate::text::bytes::lossy;
-use crate::text::sealed::unseal;
+use crate::text::marked::Marked;
 
 pub(super) const PROCEDURES: &[Native] = &[
     row("not", 1, 1, |call| truth(!call.args[0].is_true())),
@@ -93,13 +93,14 @@ pub(crate) fn is_equal(a: &Value, b: &Value, meter: &mut Meter) -> Result<bool> 
     let mut pending = Vec::new();
     let mut next = Some((a.clone(), b.clone()));
     while let Some((a, b)) = next {
-        meter.step(1)?;
+        meter.charge(Cost::STEP)?;
         match (&a, &b) {
             _ if a.is_eqv(&b) => {}
             (Value::String(a), Value::String(b)) => {
-                let a = a.get().clear;
-                let b = b.get().clear;
-                meter.step(a.len() as u64 / 256)?;
+                let (a, b): (&[u8], &[u8]) = (&a.get(), &b.get());
+                if a.len() == b.len() {
+                    meter.charge_bytes(a.len(), Pace::BLOCK)?;
+                }
                 if a != b {
                     return Ok(false);
                 }
@@ -112,7 +113,7 @@ pub(crate) fn is_equal(a: &Value, b: &Value, meter: &mut Meter) -> Result<bool> 
             (Value::Vector(a), Value::Vector(b)) => {
                 let a = a.0.borrow();
                 let b = b.0.borrow();
-                meter.step((a.len() + b.len()) as u64)?;
+                meter.charge(Cost::STEP.times(a.len() + b.len()))?;
                 pending.push((Value::list(&a), Value::list(&b)));
             }
             _ => return Ok(false),
@@ -191,7 +192,7 @@ fn reverse(call: &mut Call) -> Result<Value> {
 fn list_tail(call: &mut Call) -> Result<Value> {
     let mut rest = call.args[0].clone();
     for _ in 0..call.size(1)? {
-        call.context.meter.step(1)?;
+        call.charge(Cost::STEP)?;
         rest = pair(call, &rest)?.cdr();
     }
     Ok(rest)
@@ -202,7 +203,7 @@ fn nth_pair(call: &mut Call) -> Result<Rc<Pair>> {
     let mut rest = call.args[0].clone();
     let mut left = call.size(1)?;
     while !matches!(rest, Value::Nil) {
-        call.context.meter.step(1)?;
+        call.charge(Cost::STEP)?;
         let pair = Rc::clone(pair(call, &rest)?);
         if left == 0 {
             return Ok(pair);
@@ -225,7 +226,7 @@ fn member(call: &mut Call) -> Result<Value> {
     let wanted = &call.args[0];
     let mut rest = call.args[1].clone();
     while !matches!(rest, Value::Nil) {
-        call.context.meter.step(1)?;
+        call.charge(Cost::STEP)?;
         let cell = pair(call, &rest)?;
         let element = cell.car();
         let key = if is_assoc {
@@ -243,15 +244,15 @@ fn member(call: &mut Call) -> Result<Value> {
 
 fn symbol_to_string(call: &mut Call) -> Result<Value> {
     match &call.args[0] {
-        Value::Symbol(symbol) => call.string(&call.scheme.globals.name(symbol.name).clone()),
+        Value::Symbol(symbol) => call.string(call.scheme.name_of(*symbol).into_owned()),
         other => Err(call.wrong_type("a symbol", other)),
     }
 }
 
 fn string_to_symbol(call: &mut Call) -> Result<Value> {
-    let name = call.bytes(0)?;
-    call.afford(4)?;
-    Ok(call.scheme.symbol(&name))
+    let name = call.text(0)?;
+    call.charge(Cost::CALL)?;
+    Ok(Value::Symbol(call.scheme.intern_marked(&name)))
 }
 
 fn symbol_to_keyword(call: &mut Call) -> Result<Value> {
@@ -269,7 +270,7 @@ fn keyword_to_symbol(call: &mut Call) -> Result<Value> {
 }
 
 fn gensym(call: &mut Call) -> Result<Value> {
-    call.afford(4)?;
+    call.charge(Cost::CALL)?;
     let name = format!(" g{}", call.scheme.globals.names().len());
     Ok(call.scheme.symbol(name.as_bytes()))
 }
@@ -293,14 +294,14 @@ fn escape(call: &mut Call) -> Result<Value> {
 
 /// `(key procedure format arguments data)`: a fault in the shape of Guile's own.
 fn scm_error(call: &mut Call) -> Result<Value> {
-    let format = call.bytes(2)?;
+    let format = call.text(2)?;
     let arguments = if call.args[3].is_true() {
         call.list(3)?
     } else {
         Vec::new()
     };
-    let mut message = Vec::new();
+    let mut message = Marked::default();
     format::write(call, &format, &arguments, &mut message)?;
-    let error = Error::failed(lossy(&unseal(&message)));
+    let error = Error::failed(lossy(&message));
     Err(Exception::thrown(Value::list(call.args), error))
 }

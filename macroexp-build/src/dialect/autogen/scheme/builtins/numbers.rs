@@ -2,12 +2,13 @@
 
 use std::cmp::Ordering;
 
-use super::super::call::{ANY, Call};
+use super::super::call::Call;
 use super::super::exception::{Exception, Key, Result};
 use super::super::number::Number::{self, Int, Real};
 use super::super::number::{Operator, division_by_zero, exact, gcd};
 use super::super::value::{Native, Value};
 use super::{row, truth};
+use crate::runtime::ANY;
 
 pub(super) const PROCEDURES: &[Native] = &[
     row("number?", 1, 1, |call| {
@@ -218,11 +219,9 @@ fn radix(call: &Call) -> Result<u32> {
 }
 
 fn to_string(call: &mut Call) -> Result<Value> {
-    Ok(Value::plain(
-        call.number(0)?.spelled(radix(call)?).as_bytes(),
-    ))
+    Ok(Value::own(call.number(0)?.spelled(radix(call)?).as_bytes()))
 }
 
 fn from_string(call: &mut Call) -> Result<Value> {
-    Ok(Number::parse(&call.bytes(0)?, radix(call)?).map_or(Value::Bool(false), Value::Number))
+    Ok(Number::parse(&call.text(0)?, radix(call)?).map_or(Value::Bool(false), Value::Number))
 }

@@ -2,12 +2,14 @@
 
 use std::rc::Rc;
 
-use super::super::call::{ANY, Call};
+use super::super::call::Call;
 use super::super::exception::{Exception, Key, Result};
 use super::super::print::Style;
 use super::super::read::Reader;
-use super::super::value::{Native, Port, Text, Value};
+use super::super::value::{Native, Port, Value};
 use super::{format, row};
+use crate::runtime::{ANY, Cost};
+use crate::text::marked::{Coding, Marked};
 
 pub(super) const PROCEDURES: &[Native] = &[
     row("display", 1, 2, |call| print(call, Style::Display)),
@@ -59,10 +61,10 @@ fn print(call: &mut Call, style: Style) -> Result<Value> {
 
 fn format(call: &mut Call) -> Result<Value> {
     let control = call.str(1)?.get();
-    let mut text = Vec::new();
-    format::write(call, control.spelling(), &call.args[2..], &mut text)?;
+    let mut text = Marked::default();
+    format::write(call, &control, &call.args[2..], &mut text)?;
     if !call.args[0].is_true() {
-        return Ok(Value::string(Text::spelled(&text)));
+        return call.string(text);
     }
     let port = port(call, 0)?;
     call.append(&text, &mut port.borrow_mut())?;
@@ -76,18 +78,19 @@ fn redirect(call: &mut Call) -> Result<Value> {
 }
 
 fn contents(call: &mut Call) -> Result<Value> {
-    let text = Text::spelled(&port(call, 0)?.borrow());
-    call.context.meter.step_over(text.clear.len())?;
-    Ok(Value::string(text))
+    let text = port(call, 0)?.borrow().clone();
+    call.string(text)
 }
 
 /// The list of the data that a string holds.
 fn read_all(call: &mut Call) -> Result<Value> {
     call.name = "eval-string";
     let text = call.str(0)?.get();
+    call.charge(Cost::STEP.times(text.len()))?;
+    let mut coded = Vec::new();
+    text.encode(Coding::Everything, &mut coded);
     let mut data = Vec::new();
-    call.context.meter.step(text.spelling().len() as u64)?;
-    let mut reader = Reader::of_text(text.spelling());
+    let mut reader = Reader::of_text(&coded);
     let unreadable = |error| Exception::new(Key::ReadError, error);
     while let Some((datum, _)) = reader.next(call.scheme).map_err(unreadable)? {
         data.push(datum);

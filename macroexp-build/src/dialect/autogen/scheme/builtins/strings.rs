@@ -3,26 +3,23 @@
 use std::cmp::Ordering;
 use std::ops::Range;
 
-use super::super::call::{ANY, Call, search};
+use super::super::call::{Call, search};
 use super::super::exception::Result;
-use super::super::value::{Native, Text, Value, decode, encode};
-use super::{found, row, truth};
+use super::super::text::{Char, Text, characters};
+use super::super::value::{Native, Value};
+use super::{row, truth};
+use crate::runtime::{ANY, Pace};
 use crate::text::bytes::find;
+use crate::text::marked::{Mark, Marked};
 
 pub(super) const PROCEDURES: &[Native] = &[
     row("char?", 1, 1, |call| {
         truth(matches!(call.args[0], Value::Char(_)))
     }),
-    row("char->integer", 1, 1, |call| {
-        Ok(Value::int(call.char(0)? as i128))
-    }),
+    row("char->integer", 1, 1, char_to_integer),
     row("integer->char", 1, 1, integer_to_char),
-    row("char-upcase", 1, 1, |call| {
-        Ok(Value::Char(upcase(call.char(0)?)))
-    }),
-    row("char-downcase", 1, 1, |call| {
-        Ok(Value::Char(downcase(call.char(0)?)))
-    }),
+    row("char-upcase", 1, 1, |call| map_char(call, upcase)),
+    row("char-downcase", 1, 1, |call| map_char(call, downcase)),
     row("char-alphabetic?", 1, 1, |call| {
         is_in_class(call, char::is_alphabetic)
     }),
@@ -54,12 +51,11 @@ pub(super) const PROCEDURES: &[Native] = &[
     row("string-join", 1, 3, string_join),
     row("string->list", 1, 3, string_to_list),
     row("list->string", 1, 1, list_to_string),
-    row("%string-like", 2, 2, string_like),
     row("string-upcase", 1, 1, |call| {
-        map_case(call, upcase, <[u8]>::to_ascii_uppercase)
+        map_case(call, upcase, <[u8]>::make_ascii_uppercase)
     }),
     row("string-downcase", 1, 1, |call| {
-        map_case(call, downcase, <[u8]>::to_ascii_lowercase)
+        map_case(call, downcase, <[u8]>::make_ascii_lowercase)
     }),
     row("string=?", 1, ANY, |call| ordered(call, Ordering::is_eq)),
     row("string<?", 1, ANY, |call| ordered(call, Ordering::is_lt)),
@@ -67,24 +63,37 @@ pub(super) const PROCEDURES: &[Native] = &[
     row("string<=?", 1, ANY, |call| ordered(call, Ordering::is_le)),
     row("string>=?", 1, ANY, |call| ordered(call, Ordering::is_ge)),
     row("string-prefix?", 2, 2, |call| {
-        truth(call.bytes(1)?.starts_with(&call.bytes(0)?))
+        truth(call.text(1)?.starts_with(&call.text(0)?))
     }),
     row("string-suffix?", 2, 2, |call| {
-        truth(call.bytes(1)?.ends_with(&call.bytes(0)?))
+        truth(call.text(1)?.ends_with(&call.text(0)?))
     }),
     row("string-contains", 2, 4, string_contains),
     row("%char-index", 2, 4, char_index),
     row("%regexp-exec", 5, 5, regexp_exec),
 ];
 
+fn char_to_integer(call: &mut Call) -> Result<Value> {
+    let Char { code, mark } = call.char(0)?;
+    if !matches!(mark, Mark::Own) && code < 0x80 {
+        call.scheme.numbered_data |= 1 << code;
+    }
+    Ok(Value::int(code as i128))
+}
+
 fn integer_to_char(call: &mut Call) -> Result<Value> {
-    Ok(Value::Char(
-        call.within(0, 0, char::MAX as usize + 1)? as u32
-    ))
+    let code = call.within(0, 0, char::MAX as usize + 1)?;
+    Ok(Value::Char(call.scheme.character(code as u32)))
+}
+
+fn map_char(call: &mut Call, convert: fn(u32) -> u32) -> Result<Value> {
+    let mut character = call.char(0)?;
+    character.code = convert(character.code);
+    Ok(Value::Char(character))
 }
 
 fn is_in_class(call: &mut Call, test: fn(char) -> bool) -> Result<Value> {
-    truth(char::from_u32(call.char(0)?).is_some_and(test))
+    truth(matches!(char::from_u32(call.char(0)?.code), Some(character) if test(character)))
 }
 
 fn upcase(code: u32) -> u32 {
@@ -106,7 +115,7 @@ fn is_ascii(call: &Call) -> Result<bool> {
 
 fn length(call: &mut Call) -> Result<usize> {
     if call.counts_bytes() || is_ascii(call)? {
-        return Ok(call.str(0)?.get().clear.len());
+        return Ok(call.str(0)?.get().len());
     }
     Ok(call.chars(0)?.len())
 }
@@ -126,10 +135,22 @@ fn range(call: &Call, index: usize, length: usize) -> Result<Range<usize>> {
     Ok(start..end)
 }
 
+fn string_of(chars: &[Char]) -> Marked<'static> {
+    let mut text = Marked::default();
+    for character in chars {
+        character.write(&mut text);
+    }
+    text
+}
+
 fn string_ref(call: &mut Call) -> Result<Value> {
     if is_ascii(call)? {
-        let bytes = call.str(0)?.get().clear;
-        return Ok(Value::Char(bytes[call.within(1, 0, bytes.len())?] as u32));
+        let text = call.str(0)?.get();
+        let index = call.within(1, 0, text.len())?;
+        return Ok(Value::Char(Char {
+            code: text[index] as u32,
+            mark: text.mark(index),
+        }));
     }
     let chars = call.chars(0)?;
     Ok(Value::Char(chars[call.within(1, 0, chars.len())?]))
@@ -138,125 +159,120 @@ fn string_ref(call: &mut Call) -> Result<Value> {
 fn string_set(call: &mut Call) -> Result<Value> {
     let length = length(call)?;
     let index = call.within(1, 0, length)?;
-    let code = call.char(2)?;
-    if code >= 0x80 || !call.str(0)?.set_ascii(index, code as u8) {
+    let character = call.char(2)?;
+    if !call.str(0)?.set_ascii(index, character) {
         let mut chars = call.chars(0)?;
-        chars[index] = code;
-        let changed = call.string_of(&chars)?;
-        call.in_place(&changed)?;
+        chars[index] = character;
+        call.str(0)?.set(Text::new(string_of(&chars)));
     }
     Ok(Value::Unspecified)
 }
 
 fn substring(call: &mut Call) -> Result<Value> {
+    let text = call.str(0)?.get();
     if !call.has(1) {
-        return Ok(Value::string(call.str(0)?.get()));
+        return Ok(Value::string(text));
     }
-    if call.counts_bytes() || is_ascii(call)? {
-        let bytes = call.peek(&call.args[0])?;
-        return call.string(&bytes[range(call, 1, bytes.len())?]);
-    }
-    let chars = call.chars(0)?;
-    call.string_of(&chars[range(call, 1, chars.len())?])
+    let part = text.slice(byte_range(call, 1)?);
+    call.string(part.into_owned())
 }
 
 fn make_string(call: &mut Call) -> Result<Value> {
     let count = call.size(0)?;
-    let mut one = Vec::new();
-    encode(if call.has(1) { call.char(1)? } else { 0 }, &mut one);
+    let one = if call.has(1) {
+        call.char(1)?.text()
+    } else {
+        Char::own(0).text()
+    };
     call.context
         .meter
         .check_size(count.saturating_mul(one.len()))?;
-    call.string(&one.repeat(count))
+    call.string(one.repeated(count))
 }
 
-fn append_string(call: &mut Call, value: &Value, out: &mut Vec<u8>) -> Result<()> {
+fn append_string(call: &mut Call, value: &Value, out: &mut Marked<'_>) -> Result<()> {
     match value {
-        Value::String(string) => call.append(string.get().spelling(), out),
+        Value::String(string) => call.append(&string.get(), out),
         _ => Err(call.wrong_type("a string", value)),
     }
 }
 
 fn string_append(call: &mut Call) -> Result<Value> {
-    let mut out = Vec::new();
+    let mut out = Marked::default();
     for arg in call.args {
         append_string(call, arg, &mut out)?;
     }
-    Ok(Value::string(Text::spelled(&out)))
+    Ok(Value::string(Text::new(out)))
 }
 
 fn string_join(call: &mut Call) -> Result<Value> {
-    let separator = call
-        .args
-        .get(1)
-        .cloned()
-        .unwrap_or_else(|| Value::plain(b" "));
-    let grammar = call
-        .args
-        .get(2)
-        .map_or(String::new(), |name| call.scheme.shown(name));
-    let mut out = Vec::new();
-    for (index, item) in call.list(0)?.iter().enumerate() {
-        if grammar == "prefix" || index > 0 && grammar != "suffix" {
-            append_string(call, &separator, &mut out)?;
+    let separator = call.text_or(1, b" ")?;
+    let grammar = match call.args {
+        [_, _, name] => call.scheme.shown(name),
+        _ => String::new(),
+    };
+    let mut out = Marked::default();
+    let mut is_first = true;
+    for item in &call.list(0)? {
+        if grammar == "prefix" || !is_first && grammar != "suffix" {
+            call.append(&separator, &mut out)?;
         }
         append_string(call, item, &mut out)?;
         if grammar == "suffix" {
-            append_string(call, &separator, &mut out)?;
+            call.append(&separator, &mut out)?;
         }
+        is_first = false;
     }
-    Ok(Value::string(Text::spelled(&out)))
+    Ok(Value::string(Text::new(out)))
 }
 
 fn string_to_list(call: &mut Call) -> Result<Value> {
     let chars = call.chars(0)?;
     call.afford(chars.len())?;
+    let Range { start, mut end } = range(call, 1, chars.len())?;
     let mut list = Value::Nil;
-    for code in chars[range(call, 1, chars.len())?].iter().rev() {
-        list = Value::cons(Value::Char(*code), list);
+    while end > start {
+        end -= 1;
+        list = Value::cons(Value::Char(chars[end]), list);
     }
     Ok(list)
 }
 
 fn list_to_string(call: &mut Call) -> Result<Value> {
-    let mut chars = Vec::new();
-    for item in call.list(0)? {
+    let mut text = Marked::default();
+    for item in &call.list(0)? {
         match item {
-            Value::Char(code) => chars.push(code),
-            other => return Err(call.wrong_type("characters", &other)),
+            Value::Char(character) => character.write(&mut text),
+            other => return Err(call.wrong_type("characters", other)),
         }
     }
-    call.string_of(&chars)
-}
-
-/// `list->string` for characters that came from the second argument, which may be a value.
-fn string_like(call: &mut Call) -> Result<Value> {
-    call.peek(&call.args[1])?;
-    list_to_string(call)
+    call.string(text)
 }
 
 fn map_case(
     call: &mut Call,
     convert: fn(u32) -> u32,
-    convert_ascii: fn(&[u8]) -> Vec<u8>,
+    convert_ascii: fn(&mut [u8]),
 ) -> Result<Value> {
+    let mut text = Marked::default();
     if is_ascii(call)? {
-        let bytes = call.bytes(0)?;
-        return call.string(&convert_ascii(&bytes));
+        text.push(&*call.text(0)?);
+        convert_ascii(text.bytes_mut());
+    } else {
+        for &Char { code, mark } in &call.chars(0)? {
+            let code = convert(code);
+            Char { code, mark }.write(&mut text);
+        }
     }
-    let mut chars = call.chars(0)?;
-    for code in &mut chars {
-        *code = convert(*code);
-    }
-    call.string_of(&chars)
+    call.string(text)
 }
 
 fn ordered(call: &mut Call, holds: fn(Ordering) -> bool) -> Result<Value> {
-    let mut previous = call.str(0)?.get().clear;
+    let mut previous = call.str(0)?.get();
     for index in 1..call.args.len() {
-        let text = call.str(index)?.get().clear;
-        call.context.meter.step(text.len() as u64 / 256)?;
-        if !holds(previous.cmp(&text)) {
+        let text = call.str(index)?.get();
+        call.pay(text.len(), Pace::BLOCK)?;
+        if !holds(previous[..].cmp(&text[..])) {
             return truth(false);
         }
         previous = text;
@@ -269,7 +285,7 @@ fn count_chars(call: &Call, text: &[u8]) -> Result<usize> {
     Ok(if is_ascii(call)? {
         text.len()
     } else {
-        decode(text, call.counts_bytes()).len()
+        characters(&Marked::own(text), call.counts_bytes()).len()
     })
 }
 
@@ -281,50 +297,40 @@ fn byte_range(call: &mut Call, index: usize) -> Result<Range<usize>> {
         return Ok(wanted);
     }
     let chars = call.chars(0)?;
-    let mut bytes = Vec::new();
-    let mut start = 0;
-    for (index, code) in chars[..wanted.end].iter().enumerate() {
-        encode(*code, &mut bytes);
-        if index < wanted.start {
-            start = bytes.len();
-        }
+    let start = string_of(&chars[..wanted.start]).len();
+    Ok(start..start + string_of(&chars[wanted]).len())
+}
+
+/// The index of the first `wanted` in the first argument, within the range from the third on.
+fn search_for(call: &mut Call, wanted: &[u8]) -> Result<Value> {
+    let within = byte_range(call, 2)?;
+    let text = call.str(0)?.get();
+    let at = find(&text[..within.end], within.start, wanted);
+    call.pay(at.unwrap_or(within.end) - within.start, Pace::COPY)?;
+    match at {
+        Some(at) => Ok(Value::count(count_chars(call, &text[..at])?)),
+        None => truth(false),
     }
-    Ok(start..bytes.len())
 }
 
 fn string_contains(call: &mut Call) -> Result<Value> {
-    let within = byte_range(call, 2)?;
-    let text = call.bytes(0)?;
-    let wanted = call.bytes(1)?;
-    match find(&text[..within.end], within.start, &wanted) {
-        Some(at) => found(Some(count_chars(call, &text[..at])?)),
-        None => truth(false),
-    }
+    call.text(0)?;
+    let wanted = call.text(1)?;
+    search_for(call, &wanted)
 }
 
 /// `string-index` for one character.
 fn char_index(call: &mut Call) -> Result<Value> {
     call.name = "string-index";
-    let within = byte_range(call, 2)?;
-    let mut wanted = Vec::new();
-    encode(call.char(1)?, &mut wanted);
-    let text = call.str(0)?.get().clear;
-    let at = find(&text[..within.end], within.start, &wanted);
-    call.context
-        .meter
-        .step_over(at.unwrap_or(within.end) - within.start)?;
-    match at {
-        Some(at) => found(Some(count_chars(call, &text[..at])?)),
-        None => truth(false),
-    }
+    search_for(call, &call.char(1)?.text())
 }
 
 /// `(text pattern ignore-case is-line-start start)`: Guile's match structure, or false.
 fn regexp_exec(call: &mut Call) -> Result<Value> {
     call.name = "regexp-exec";
     let start = byte_range(call, 4)?.start;
-    let pattern = call.bytes(1)?;
-    let text = call.str(0)?.get().clear;
+    let pattern = call.text(1)?;
+    let text = call.str(0)?.get();
     let regex = call
         .scheme
         .regex(&pattern, call.args[2].is_true(), call.context)?;

@@ -2,12 +2,17 @@
 
 use std::rc::Rc;
 
-use super::super::call::{ANY, Call};
+use super::super::call::Call;
 use super::super::exception::Result;
 use super::super::print::Style;
 use super::super::value::{Native, Table, Value, Vector};
 use super::lists::filled;
 use super::{row, truth};
+use crate::runtime::{ANY, Cost};
+use crate::text::marked::Marked;
+
+/// Adding an entry to a hash table.
+const ENTRY: Cost = Cost::steps(3);
 
 pub(super) const PROCEDURES: &[Native] = &[
     row("vector?", 1, 1, |call| {
@@ -64,7 +69,7 @@ fn vector_slot(call: &mut Call) -> Result<Value> {
 }
 
 fn make_table(call: &mut Call) -> Result<Value> {
-    call.afford(8)?;
+    call.charge(Cost::DEFINITION)?;
     Ok(Value::Table(Rc::default()))
 }
 
@@ -75,24 +80,17 @@ fn table(call: &Call) -> Result<Rc<Table>> {
     }
 }
 
-/// Bytes that are the same for keys that are `equal?`.
-fn key(call: &mut Call) -> Result<Vec<u8>> {
-    let mut key = Vec::new();
-    match &call.args[1] {
-        Value::String(string) => {
-            key.push(b's');
-            call.append(&string.get().clear, &mut key)?;
-        }
-        other => {
-            key.push(if matches!(other, Value::Symbol(_)) {
-                b'y'
-            } else {
-                b'o'
-            });
-            call.scheme
-                .print(other, Style::Key, &mut key, &mut call.context.meter)?;
-        }
-    }
+/// Bytes that are the same for keys that are `equal?`. Their marks play no part.
+fn key(call: &mut Call) -> Result<Marked<'static>> {
+    let mut key = Marked::default();
+    let (kind, style): (&[u8], _) = match &call.args[1] {
+        Value::String(_) => (b"s", Style::Display),
+        Value::Symbol(_) => (b"y", Style::Display),
+        _ => (b"o", Style::Write),
+    };
+    key.push_constant(kind);
+    let meter = &mut call.context.meter;
+    call.scheme.print(&call.args[1], style, &mut key, meter)?;
     Ok(key)
 }
 
@@ -106,7 +104,7 @@ fn handle(call: &mut Call) -> Result<Option<Value>> {
 fn create_handle(call: &mut Call) -> Result<Value> {
     let table = table(call)?;
     let key = key(call)?;
-    call.afford(3)?;
+    call.charge(ENTRY)?;
     let mut entries = table.entries.borrow_mut();
     let position = *table
         .positions

@@ -9,9 +9,14 @@ use std::rc::Rc;
 use super::Evaluator;
 use super::exception::{Exception, Result};
 use super::scope::{CALLEE_SLOT, Local, Meaning, ScopeId};
-use super::value::{NOWHERE, Symbol, Text, Value};
-use crate::runtime::{Error, NameId, Source};
+use super::text::Text;
+use super::value::{NOWHERE, Pasting, Symbol, Value};
+use crate::runtime::{Cost, Error, NameId, Source};
 use crate::text::bytes::skip;
+
+const EXPRESSION: Cost = Cost::steps(4);
+/// Each element of a form.
+const ITEM: Cost = Cost::steps(2);
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Syntax {
@@ -72,6 +77,8 @@ pub(super) enum Op {
     },
     Global(NameId),
     Builtin(NameId),
+    /// A global whose name a value was pasted into.
+    Pasted(Symbol),
     SetGlobal(NameId),
     Define(NameId),
     Closure(usize),
@@ -242,6 +249,10 @@ impl Evaluator<'_> {
     fn syntax(&mut self, head: &Value, scope: ScopeId) -> Result<Option<Syntax>> {
         match head {
             Value::Syntax(syntax) => Ok(Some(*syntax)),
+            Value::Symbol(Symbol {
+                pasting: Pasting::Whole,
+                ..
+            }) => Ok(None),
             Value::Symbol(symbol) => match self.meaning(*symbol, scope)? {
                 Meaning::Local(_, Local::Syntax(syntax)) => Ok(Some(syntax)),
                 Meaning::Local(..) => Ok(None),
@@ -257,7 +268,7 @@ impl Evaluator<'_> {
         let mut items = Vec::new();
         let mut rest = list.clone();
         while let Value::Pair(pair) = &rest {
-            self.context.meter.step(2)?;
+            self.context.meter.charge(ITEM)?;
             self.context.meter.check_stack(items.len() / 16)?;
             items.push((pair.car(), if pair.at == NOWHERE { at } else { pair.at }));
             rest = pair.cdr();
@@ -308,7 +319,7 @@ impl Compiler<'_, '_> {
     }
 
     fn expression(&mut self, expression: &Value, position: Position) -> Result<()> {
-        self.evaluator.context.meter.step(4)?;
+        self.evaluator.context.meter.charge(EXPRESSION)?;
         let op = match expression {
             Value::Symbol(symbol) => self.variable(*symbol, position)?,
             Value::String(string) => Op::String(string.get()),
@@ -326,7 +337,13 @@ impl Compiler<'_, '_> {
                     self.plan.push(Task::Compile(expansion, position));
                     return Ok(());
                 }
-                let items = self.evaluator.items(expression, expression, position.at)?;
+                let mut items = self.evaluator.items(expression, expression, position.at)?;
+                // A value is never called, not even through a local variable.
+                if let Value::Symbol(symbol) = items[0].0
+                    && let Pasting::Whole = symbol.pasting
+                {
+                    items[0].0 = self.evaluator.scheme.name_as_string(symbol);
+                }
                 return match syntax {
                     Some(syntax) => self.special(syntax, expression, &items[1..], position),
                     None => {
@@ -353,6 +370,7 @@ impl Compiler<'_, '_> {
             Meaning::Local(_, Local::Syntax(_)) => {
                 return Err(self.evaluator.malformed(&Value::Symbol(symbol)).into());
             }
+            Meaning::Global(_) if !matches!(symbol.pasting, Pasting::None) => Op::Pasted(symbol),
             Meaning::Global(name) => Op::Global(name),
             Meaning::Builtin(name) => Op::Builtin(name),
         })

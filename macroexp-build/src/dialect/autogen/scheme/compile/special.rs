@@ -9,7 +9,7 @@ use super::super::scope::{Local, ScopeId};
 use super::super::syntax_rules::Macro;
 use super::super::value::{Symbol, Value};
 use super::{Code, Compiler, Item, Op, Position, Syntax, Task, placed};
-use crate::runtime::Error;
+use crate::runtime::{Cost, Error};
 
 fn list_of(items: &[Item]) -> Value {
     let mut list = Value::Nil;
@@ -129,11 +129,11 @@ impl Compiler<'_, '_> {
         let transformer = match syntax {
             Syntax::DefineRules => evaluator.syntax_rules(&expression, position.scope)?,
             Syntax::DefineMacro => {
-                evaluator.context.meter.enter()?;
-                let code = evaluator.compile(&expression, ScopeId::USER, &self.code.source, last);
-                let procedure = code.and_then(|code| evaluator.execute(code));
-                evaluator.context.meter.leave();
-                evaluator.add_macro(Macro::Procedure(procedure?))
+                let _level = evaluator.context.meter.descend()?;
+                let code =
+                    evaluator.compile(&expression, ScopeId::USER, &self.code.source, last)?;
+                let procedure = evaluator.execute(code)?;
+                evaluator.add_macro(Macro::Procedure(procedure))
             }
             _ => {
                 let op = if position.scope.is_top() {
@@ -202,7 +202,7 @@ impl Compiler<'_, '_> {
             return Err(Error::syntax("this needs at least one expression as its body").into());
         }
         let evaluator = &mut *self.evaluator;
-        evaluator.context.meter.step(8)?;
+        evaluator.context.meter.charge(Cost::DEFINITION)?;
         let scope = evaluator.scheme.scopes.open(position.scope);
         let mut parameters = Vec::new();
         let rest = elements(formals, &mut parameters, evaluator.context)?;

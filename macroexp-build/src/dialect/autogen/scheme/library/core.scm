@@ -341,9 +341,9 @@
 (define string-replace
   (lambda* (text new #:optional (start 0) (end (string-length text)))
     (string-append (substring text 0 start) new (substring text end))))
-(define (string-reverse text) (%string-like (reverse (string->list text)) text))
-(define (string-map change text) (%string-like (map change (string->list text)) text))
-(define (string-filter wanted text) (%string-like (filter (%char-test wanted) (string->list text)) text))
+(define (string-reverse text) (list->string (reverse (string->list text))))
+(define (string-map change text) (list->string (map change (string->list text))))
+(define (string-filter wanted text) (list->string (filter (%char-test wanted) (string->list text))))
 (define (string-delete wanted text) (string-filter (char-set-complement (%char-test wanted)) text))
 (define (string-count text wanted) (string-length (string-filter wanted text)))
 (define (string-for-each use text) (for-each use (string->list text)))
