@@ -58,6 +58,7 @@
 //! | `case` | yes | `as_snake` and the other changes of case |
 //! | `toml` | yes | TOML for [`Build::data`], settings in `Cargo.toml`, and the check of `.toml` outputs |
 //! | `walkdir` | yes | [`Build::dir`] |
+//! | `jinja` | no | Jinja templates, through minijinja |
 //! | `json` | no | JSON for [`Build::data`], and the check of `.json` outputs |
 //! | `yaml` | no | YAML for [`Build::data`] |
 //! | `serde` | no | `Build::serialize` |

@@ -23,6 +23,7 @@
 //! | `snippets` | yes | messages that quote the template's line |
 //! | `case` | yes | `as_snake` and the other changes of case |
 //! | `toml` | yes | TOML data files, settings in `Cargo.toml`, and the check of `.toml` outputs |
+//! | `jinja` | no | Jinja templates, through minijinja |
 //! | `json` | no | JSON data files, and the check of `.json` outputs |
 //! | `yaml` | no | YAML data files |
 //! | `lua` | no | RPM's `%{lua:...}`; needs a C compiler |

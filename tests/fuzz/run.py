@@ -14,12 +14,13 @@ import resource
 import subprocess
 import sys
 import time
+from collections.abc import Iterator
 from pathlib import Path
 
 HERE = Path(__file__).resolve().parent
 REPOSITORY = HERE.parent.parent
 LONGEST_INPUT = 2000
-TEMPLATE = r".*\.(in|tpl)|stdin"
+TEMPLATE = r".*\.(in|tpl|j2)|stdin"
 
 # For each target of definitions: the folders of cases, and the files in them.
 DEFINITIONS = {
@@ -28,7 +29,7 @@ DEFINITIONS = {
     "bnd-file": (["bnd"], r".*\.(bnd|properties)"),
     "makefile": (["omake"], r".*\.(mak|mk)|[Mm]akefile"),
     "def": (["autogen"], r".*\.def"),
-    "data": (["command", "rpm"], r".*\.(toml|json)"),
+    "data": (["command", "rpm"], r".*\.(toml|json|yaml|env)"),
 }
 PATTERNS = {
     "regex-gnu": [r"\(a\|é\)+\1[^b-d]*$", r"^\<\w*\>\W?\b\B\s\S.\`\'"],
@@ -37,13 +38,13 @@ PATTERNS = {
     "regex-java": [r"(?i)(?<n>a|é){1,3}?\k<n>[\w&&[^b-d]]*+$", r"^(?=\p{Alpha})(?<!b)(?>\Qa\E|\x41)\b\1"],
     "regex-lua": [r"(a+)()%1[^%db-d]-$", r"^%f[%w]%b().?%s*"],
 }
-DIALECTS = ["rpm", "m4", "bnd", "omake", "autogen", "configure"]
+DIALECTS = ["rpm", "m4", "bnd", "omake", "autogen", "configure", "jinja"]
 FOLDERS = {"configure": ["plain", "cmake", "meson", "autoheader"]}
 TARGETS = [*DIALECTS, *DEFINITIONS, *PATTERNS]
 FROZEN = "V1\nQ1,1\n[]\nC1,1\n#;\nF3,3\nlenlen\nT1,2\na$1\n# note\nD1,2\nab\nD-1,0\n\n"
 
 
-def cases(folder):
+def cases(folder: str) -> Iterator[dict[str, str]]:
     """The files of each case, by name."""
     for path in sorted((REPOSITORY / "tests/cases" / folder).glob("*.txt")):
         for case in re.split(r"(?m)^=== ", path.read_text())[1:]:
@@ -51,11 +52,11 @@ def cases(folder):
             yield dict(zip(sections[1::2], sections[2::2]))
 
 
-def named(files, pattern):
+def named(files: dict[str, str], pattern: str) -> list[str]:
     return [text for name, text in files.items() if re.fullmatch(pattern, name)]
 
 
-def seeds(target):
+def seeds(target: str) -> Iterator[str]:
     if target in PATTERNS:
         yield from (f"{pattern}\faaé (b) aa\f<\\1$1%1&>" for pattern in PATTERNS[target])
     elif target in DEFINITIONS:
@@ -70,7 +71,7 @@ def seeds(target):
             yield from named(files, TEMPLATE)
 
 
-def dictionary(target):
+def dictionary(target: str) -> str:
     """The words that the dialect's page sets as code: builtins, directives and operators."""
     dialect = DEFINITIONS[target][0][-1] if target in DEFINITIONS else target
     page = REPOSITORY / "docs" / f"{dialect}.md"
@@ -79,12 +80,12 @@ def dictionary(target):
     return "".join('"' + "".join(f"\\x{byte:02x}" for byte in word.encode()) + '"\n' for word in sorted(set(words)))
 
 
-def processor_time():
+def processor_time() -> float:
     usage = resource.getrusage(resource.RUSAGE_CHILDREN)
     return usage.ru_utime + usage.ru_stime
 
 
-def fuzz(target, seconds):
+def fuzz(target: str, seconds: int) -> list[Path]:
     """Fuzzes for so long, starting again after each finding, and gives the findings."""
     [binary] = HERE.glob(f"target/*/release/{target}")
     folder = HERE / "target/runs" / target
@@ -117,7 +118,7 @@ def fuzz(target, seconds):
     return findings
 
 
-def main():
+def main() -> None:
     words = [word for word in sys.argv[1:] if word != "--no-build"]
     if not words or not words[0].isdigit() or not set(words[1:]) <= set(TARGETS):
         sys.exit(f"{__doc__}\ntargets: {' '.join(TARGETS)}")

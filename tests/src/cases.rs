@@ -18,7 +18,7 @@ macro_rules! folders {
     )+};
 }
 
-folders!(autogen autoheader bnd cmake command m4 meson omake plain rpm);
+folders!(autogen autoheader bnd cmake command jinja m4 meson omake plain rpm);
 
 fn run_folder(folder: &str) {
     let files = fs::read_dir(repository().join("tests/cases").join(folder)).unwrap();

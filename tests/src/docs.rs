@@ -91,7 +91,11 @@ fn write_manifest(package: &Package, part: &str) {
         );
     }
     for name in ["build", "derive"] {
-        manifest = manifest.replace(&format!("macroexp-{name} = \"0.1\""), &dependency(name, ""));
+        let with_jinja =
+            format!("macroexp-{name} = {{ version = \"0.1\", features = [\"jinja\"] }}");
+        manifest = manifest
+            .replace(&format!("macroexp-{name} = \"0.1\""), &dependency(name, ""))
+            .replace(&with_jinja, &dependency(name, "'jinja'"));
     }
     package.write("Cargo.toml", manifest);
 }

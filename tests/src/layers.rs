@@ -4,7 +4,7 @@ use crate::support::{Folder, repository};
 
 /// Each may import those after it.
 const LAYERS: [&str; 6] = ["build", "cargo", "engine", "dialect", "runtime", "text"];
-const DIALECTS: [&str; 6] = ["rpm", "m4", "bnd", "omake", "autogen", "configure"];
+const DIALECTS: [&str; 7] = ["rpm", "m4", "bnd", "omake", "autogen", "configure", "jinja"];
 
 #[test]
 fn imports_point_down_and_no_dialect_knows_another() {

@@ -13,6 +13,7 @@ mod formats;
 mod generate;
 mod generated_code;
 mod include_expanded;
+mod jinja;
 mod layers;
 mod limits;
 mod m4;

@@ -80,6 +80,14 @@ const LANGUAGES: &[Language] = &[
         form: "@as_FORM:v@",
         pieces: "@¦@v@¦v¦a¦-¦as_c:¦#¦#mesondefine ¦#cmakedefine ¦ ¦\n¦\n¦\\¦\\@¦é",
     },
+    Language {
+        dialect: Dialect::Jinja,
+        header: "",
+        insertion: "{{ v }}",
+        form: "{{ v|as_FORM }}",
+        pieces: "{{ ¦ }}¦{{ v }}¦{% ¦ %}¦{#¦v¦a¦1¦.¦|¦(¦)¦[¦]¦,¦~¦*¦\"¦ ¦\n¦as_c¦join¦{% if v %}¦{% endif %}¦\
+                 {% for a in v %}¦{% endfor %}¦{% macro a() %}¦{% endmacro %}¦{% include v %}¦é",
+    },
 ];
 
 fn language() -> impl Strategy<Value = &'static Language> {
@@ -144,7 +152,7 @@ proptest! {
     #[test]
     fn text_without_macros_is_unchanged(language in language(), text in "[A-Z0-9 \t\n.,;:=/\\\\(){}<>\"'é日-]{0,60}(\r\n)?") {
         // AutoGen drops the empty lines after its header.
-        let text = format!("X{text}");
+        let text = format!("X{}", text.replace("{{", "{").replace("{{", ""));
         prop_assert_eq!(language.expand("", &text), Some(text));
     }
 
@@ -185,9 +193,9 @@ proptest! {
         prop_assert_eq!([root.attribute("b"), root.attribute("c"), root.text().map(|text| &text[1..])], [Some(&*value); 3]);
 
         let template = format!("{}<a>.{}</a>", language.header, language.insertion);
-        let inserted = language.engine(&value.replace('\r', "")).escape(Escape::Xml).expand_str(&template).unwrap();
+        let inserted = language.engine(&value).escape(Escape::Xml).expand_str(&template).unwrap();
         let document = roxmltree::Document::parse(inserted.text()).unwrap();
-        prop_assert_eq!(&document.root_element().text().unwrap()[1..], value.replace('\r', ""));
+        prop_assert_eq!(&document.root_element().text().unwrap()[1..], value);
     }
 }
 

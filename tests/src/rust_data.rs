@@ -66,14 +66,17 @@ fn data_that_cannot_be_serialized_fails_the_expansion() {
 }
 
 /// A call with the argument `a`, on a template's second line.
-const CALLS: [(Dialect, &str); 2] = [
+const CALLS: [(Dialect, &str); 5] = [
     (Dialect::Rpm, "\n%{wrap a}"),
+    (Dialect::M4, "\nwrap(a)"),
     (Dialect::Plain, "\n@wrap:a@"),
+    (Dialect::Jinja, "\n{{ wrap(a) }}"),
+    (Dialect::Jinja, "\n{{ a|wrap }}"),
 ];
 
 #[test]
 fn the_result_of_a_function_is_a_value() {
-    let syntax = "%{x} ${x} $(x) [+ x +] @x@ dnl `";
+    let syntax = "%{x} ${x} $(x) [+ x +] @x@ {{ x }} dnl `";
     for (dialect, call) in CALLS {
         let mut engine = Engine::new(dialect);
         engine

@@ -109,7 +109,8 @@ impl Build {
         Self::default()
     }
 
-    /// Adds every `*.in` file below `folder`. The outputs form the same tree in `OUT_DIR`.
+    /// Adds every `*.in` file below `folder`. The outputs form the same tree in `OUT_DIR`. With the
+    /// dialect [`Jinja`](crate::Dialect::Jinja), it adds `*.j2` and `*.jinja` too.
     ///
     /// This needs the feature `walkdir`, which is on by default.
     pub fn dir(&mut self, folder: impl AsRef<Path>) -> &mut Self {

@@ -6,6 +6,8 @@ pub(crate) mod autogen;
 pub(crate) mod bnd;
 #[cfg(feature = "configure")]
 pub(crate) mod configure;
+#[cfg(feature = "jinja")]
+pub(crate) mod jinja;
 #[cfg(feature = "m4")]
 pub(crate) mod m4;
 #[cfg(feature = "omake")]

@@ -110,8 +110,32 @@ impl Batch {
         let run = |thread: usize, range: Range<usize>| {
             shares[thread].get_or_init(|| self.run_share(range.start, &tasks[range], values));
         };
-        share_out(tasks.len(), threads, self.options.limits.stack_size(), &run)?;
+        share_out(tasks.len(), threads, self.stack_size(tasks), &run)?;
         Ok(shares)
+    }
+
+    /// The stack that `tasks` need, if the caller's may be too small.
+    #[cfg_attr(not(feature = "jinja"), expect(unused_variables))]
+    fn stack_size(&self, tasks: &[Task]) -> Option<usize> {
+        #[cfg(feature = "jinja")]
+        for task in tasks {
+            use crate::dialect::jinja;
+
+            let options = &self.options;
+            let dialects = [
+                options.own_dialect(),
+                super::Dialect::of_name(task.template()),
+                options.fallback_dialect,
+            ];
+            let is_shallow =
+                matches!(&task.input, super::Input::Text(_, text) if jinja::is_shallow(text));
+            if dialects.contains(&Some(super::Dialect::Jinja))
+                && !(is_shallow && options.definitions.is_empty())
+            {
+                return Some(jinja::STACK_SIZE);
+            }
+        }
+        self.options.limits.stack_size()
     }
 
     /// Does `work` for each output, and reports the first failure.

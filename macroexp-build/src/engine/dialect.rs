@@ -3,6 +3,7 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
+use super::foreign;
 #[cfg(feature = "autogen")]
 pub(super) use crate::dialect::autogen::has_header as has_autogen_header;
 use crate::dialect::{self, Expander};
@@ -182,6 +183,19 @@ dialects! {
             ..Spelling::PLAIN
         },
     }
+    /// Jinja, through minijinja: `{{ name }}`.
+    Jinja {
+        name: "jinja",
+        feature: "jinja",
+        start: |context| Ok(Box::new(dialect::jinja::Jinja::new(context))),
+        suffixes: [Suffix::Last("j2"), Suffix::Last("jinja")],
+        spelling: Spelling {
+            value: "{{ NAME }}",
+            form: "{{ NAME|as_FORM }}",
+            variable: Some("{{ getenv(\"NAME\") }}"),
+            ..Spelling::PLAIN
+        },
+    }
 }
 
 impl Dialect {
@@ -218,10 +232,14 @@ impl Dialect {
 
     /// The dialect that a template's name or header asks for.
     pub(super) fn of_template(path: &Path, text: &[u8]) -> Option<Self> {
-        Self::of_name(path).or_else(|| has_autogen_header(text).then_some(Self::Autogen))
+        // An RPM template may be named `x.j2` too.
+        let is_jinja = || cfg!(feature = "jinja") && foreign::jinja_tag(text).is_some();
+        Self::of_name(path)
+            .filter(|dialect| *dialect != Self::Jinja || is_jinja())
+            .or_else(|| has_autogen_header(text).then_some(Self::Autogen))
     }
 
-    fn of_name(path: &Path) -> Option<Self> {
+    pub(super) fn of_name(path: &Path) -> Option<Self> {
         let (name, had_in) = without_in(path);
         let end = name.extension()?;
         for dialect in DIALECTS {
@@ -239,7 +257,7 @@ impl Dialect {
     /// Whether a folder of templates in this dialect counts `file` among them.
     #[cfg(feature = "walkdir")]
     pub(super) fn finds_in_folders(self, file: &Path) -> bool {
-        without_in(file).1
+        without_in(file).1 || self == Self::Jinja && Self::of_name(file) == Some(self)
     }
 
     /// The file name of the output of `template`: its own, less `.in` and this dialect's suffix.

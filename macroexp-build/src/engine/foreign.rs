@@ -9,7 +9,7 @@ use std::rc::Rc;
 use super::Dialect;
 use super::dialect::has_autogen_header;
 use crate::runtime::{Context, Document, Error, ErrorKind, NameMap, Source};
-use crate::text::bytes::{find, find_byte, is_blank, is_word, lossy, shown, skip};
+use crate::text::bytes::{find, find_byte, is_blank, is_space, is_word, lossy, shown, skip};
 
 /// Something that another syntax would replace.
 struct Clue {
@@ -95,8 +95,38 @@ pub(super) fn advise(
     error
 }
 
+/// The first of Jinja's tags, of any kind.
+pub(super) fn jinja_tag(text: &[u8]) -> Option<Range<usize>> {
+    let pair = |opening: &[u8], closing: &[u8]| {
+        // RPM has `%{#}`.
+        let start = find(text, 0, opening).filter(|at| !text[..*at].ends_with(b"%"))?;
+        find(text, start + 2, closing).map(|_| start..start + 2)
+    };
+    jinja_statement(text).or_else(|| pair(b"{{", b"}}").or_else(|| pair(b"{#", b"#}")))
+}
+
+/// The start of the first tag such as `{% if`.
+fn jinja_statement(text: &[u8]) -> Option<Range<usize>> {
+    const WORDS: &str = "if for set include import from extends block macro call filter raw with";
+    let mut from = 0;
+    while let Some(start) = find(text, from, b"{%") {
+        let word = skip(text, start + 2, |it| {
+            is_space(it) || it == b'-' || it == b'+'
+        });
+        from = skip(text, word, is_word);
+        if WORDS
+            .split(' ')
+            .any(|it| it.as_bytes() == &text[word..from])
+        {
+            return find(text, from, b"%}").map(|_| start..from);
+        }
+    }
+    None
+}
+
 struct Search<'t, 'a> {
     text: &'t [u8],
+    is_named_jinja: bool,
     output: &'a Path,
     context: &'a Context,
     /// The names of the computed values, once they are needed.
@@ -107,6 +137,7 @@ impl<'t, 'a> Search<'t, 'a> {
     fn new(template: &'t Source, output: &'a Path, context: &'a Context) -> Self {
         Self {
             text: &template.text,
+            is_named_jinja: Dialect::of_name(&template.path) == Some(Dialect::Jinja),
             output,
             context,
             computed: None,
@@ -134,7 +165,13 @@ impl<'t, 'a> Search<'t, 'a> {
             setting,
             effect: "expand this template",
         };
-        if let Some(place) = self.directive("cmakedefine", |_, _| true) {
+        if let Some(place) = self.jinja() {
+            return Some(Clue {
+                place,
+                setting: "dialect = \"jinja\"",
+                effect: "expand this template; that needs the feature `jinja`",
+            });
+        } else if let Some(place) = self.directive("cmakedefine", |_, _| true) {
             return Some(dialect(place, "dialect = \"cmake\""));
         } else if let Some(place) = self.directive("mesondefine", |_, _| true) {
             return Some(dialect(place, "dialect = \"meson\""));
@@ -143,6 +180,19 @@ impl<'t, 'a> Search<'t, 'a> {
             is_upper_case(name) || search.is_value(place, name)
         })?;
         Some(placeholder(place, "dialect = \"plain\""))
+    }
+
+    /// A tag, unless the output is itself a template of Jinja's kind.
+    fn jinja(&mut self) -> Option<Range<usize>> {
+        if self.is_named_jinja {
+            return jinja_tag(self.text);
+        } else if ["j2", "jinja", "tera"].iter().any(|it| self.is_named(it)) {
+            return None;
+        }
+        jinja_statement(self.text).or_else(|| {
+            let mut signs = [".", "|", "["].into_iter();
+            signs.find_map(|sign| Some(self.between(0, "{{", sign, Self::is_in_braces)?.0))
+        })
     }
 
     fn likely_clue(&mut self) -> Option<Clue> {

@@ -202,6 +202,7 @@ impl<'a> Runner<'a> {
         context.host.output_folder = folder.map(Path::to_owned);
         context.output = job.main.clone();
         context.wants_source_map = finish.can_find_fault();
+        context.escapes_xml = finish.escapes_xml();
         let (_, own) = definitions::split(&self.options.definitions);
         let documents = definitions::expand_after(own, template, &mut *expander);
         (report.messages).append(&mut drain(&mut expander.context().host, &mut self.reads));

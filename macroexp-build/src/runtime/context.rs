@@ -64,6 +64,8 @@ pub(crate) struct Context {
     pub(crate) output: PathBuf,
     /// Whether the output may be checked, and so needs its [`SourceMap`](super::SourceMap).
     pub(crate) wants_source_map: bool,
+    /// Whether values will be escaped for XML, for a dialect that marks them only then.
+    pub(crate) escapes_xml: bool,
     /// The files that have earned their steps.
     allowed_for: NameMap<bool>,
 }
@@ -80,6 +82,7 @@ impl Context {
             spelling: &Spelling::PLAIN,
             output: PathBuf::new(),
             wants_source_map: false,
+            escapes_xml: false,
             allowed_for: NameMap::default(),
             settings,
         }

@@ -7,6 +7,7 @@ use std::{env, fs};
 
 use macroexp_build::{Build, Dialect, Engine};
 use minijinja::syntax::SyntaxConfig;
+use minijinja::value::Serde;
 use minijinja::{Environment, Value};
 
 const TEXTS: [(&str, &str); 5] = [
@@ -18,28 +19,32 @@ const TEXTS: [(&str, &str); 5] = [
 ];
 const NUMBERS: [(&str, i64); 3] = [("cores", 8), ("port", 8000), ("tls", 1)];
 
-fn config_by_macroexp() -> String {
-    let mut engine = Engine::new(Dialect::Rpm);
+const CONFIG: &str = include_str!("../inputs/config.in");
+const JINJA_CONFIG: &str = include_str!("../inputs/config.jinja");
+
+fn config_by_macroexp(dialect: Dialect, template: &str) -> String {
+    let mut engine = Engine::new(dialect);
     for (name, text) in TEXTS {
         engine.value(name, text);
     }
     for (name, number) in NUMBERS {
-        engine.value(name, number);
+        engine.typed_value(name, number);
     }
-    let expansion = engine.expand_str(include_str!("../inputs/config.in"));
-    expansion.unwrap().text().to_owned()
+    engine.expand_str(template).unwrap().text().to_owned()
+}
+
+fn by_minijinja(template: &str, values: Value) -> String {
+    let mut environment = Environment::new();
+    let syntax = SyntaxConfig::builder().keep_trailing_newline(true).build();
+    environment.set_syntax(syntax.unwrap());
+    environment.render_str(template, values).unwrap()
 }
 
 fn config_by_minijinja() -> String {
-    let mut environment = Environment::new();
-    let mut syntax = SyntaxConfig::builder();
-    syntax.trim_blocks(true).keep_trailing_newline(true);
-    environment.set_syntax(syntax.build().unwrap());
     let texts = TEXTS.map(|(name, text)| (name, Value::from(text)));
     let numbers = NUMBERS.map(|(name, number)| (name, Value::from(number)));
     let values = Value::from_pairs(texts.into_iter().chain(numbers));
-    let text = environment.render_str(include_str!("../inputs/config.jinja"), values);
-    text.unwrap()
+    by_minijinja(JINJA_CONFIG, values)
 }
 
 /// The least time that each job takes, when they take turns after `prepare`.
@@ -61,15 +66,51 @@ fn report(what: &str, peer: &str, [ours, theirs]: [Duration; 2]) {
     eprintln!("  {what}: {ours:.1?}, {ratio:.2} of the time of {peer}");
 }
 
+/// Reports the times of two jobs that must give one text.
+fn compare(what: &str, peer: &str, rounds: usize, [ours, theirs]: [&dyn Fn() -> String; 2]) {
+    assert!(ours() == theirs(), "{what}: the outputs differ");
+    let jobs: [&dyn Fn(); 2] = [&|| drop(black_box(ours())), &|| drop(black_box(theirs()))];
+    report(what, peer, best(rounds, || (), jobs));
+}
+
 fn config_file() {
-    assert_eq!(config_by_macroexp(), config_by_minijinja());
-    let ours = || drop(black_box(config_by_macroexp()));
-    let theirs = || drop(black_box(config_by_minijinja()));
-    report(
-        "a config file",
-        "minijinja",
-        best(2000, || (), [&ours, &theirs]),
-    );
+    for (dialect, template) in [(Dialect::Rpm, CONFIG), (Dialect::Jinja, JINJA_CONFIG)] {
+        let ours = || config_by_macroexp(dialect, template);
+        let what = format!("a config file, {dialect:?}");
+        compare(&what, "minijinja", 2000, [&ours, &config_by_minijinja]);
+    }
+}
+
+fn large_table() {
+    let cells = |each: &dyn Fn(char) -> String| Vec::from_iter(('a'..='j').map(each));
+    let write = |rows: usize| {
+        let row = |n| cells(&|key| format!("\"{key}\": \"{key}{n:07}\"")).join(", ");
+        let objects = Vec::from_iter((0..rows).map(|n| format!("{{{}}}", row(n))));
+        let file = place("CARGO_MANIFEST_DIR").join(format!("{rows}.json"));
+        fs::write(&file, format!("{{\"row\": [{}]}}", objects.join(", "))).unwrap();
+        file
+    };
+    let (small, large) = (write(10_000), write(100_000));
+    let rpm = cells(&|key| format!("%{{r_{key}}}")).join(" ");
+    let rpm = format!("%for r in row\n{rpm}\n%endfor\n");
+    let jinja = cells(&|key| format!("{{{{ r.{key} }}}}")).join(" ");
+    let jinja = format!("{{% for r in row %}}{jinja}\n{{% endfor %}}");
+    let expand = |dialect, template: &str, file: &Path| {
+        let expansion = Engine::new(dialect).data(file).expand_str(template);
+        expansion.unwrap().text().to_owned()
+    };
+    let theirs = || {
+        let data: serde_json::Value = serde_json::from_slice(&fs::read(&large).unwrap()).unwrap();
+        by_minijinja(&jinja, Serde(&data).into())
+    };
+    for (dialect, template) in [(Dialect::Rpm, &rpm), (Dialect::Jinja, &jinja)] {
+        let what = format!("100,000 rows of JSON, {dialect:?}");
+        let ours = || expand(dialect, template, &large);
+        compare(&what, "minijinja with serde_json", 3, [&ours, &theirs]);
+    }
+    let job = |file| drop(expand(Dialect::Rpm, &rpm, file));
+    let times = best(3, || (), [&|| job(&large), &|| job(&small)]);
+    report("100,000 rows", "10,000", times);
 }
 
 fn placeholders() {
@@ -95,14 +136,12 @@ fn placeholders() {
             text.replace(&format!("@{name}@"), value)
         })
     };
-    assert_eq!(by_macroexp(), by_replacing());
-    let ours = || drop(black_box(by_macroexp()));
-    let theirs = || drop(black_box(by_replacing()));
-    report(
-        "30 placeholders in 1 MB",
-        "`str::replace`",
-        best(10, || (), [&ours, &theirs]),
-    );
+    let what = "30 placeholders in 1 MB";
+    compare(what, "`str::replace`", 10, [&by_macroexp, &by_replacing]);
+}
+
+fn place(variable: &str) -> PathBuf {
+    env::var_os(variable).unwrap().into()
 }
 
 fn copy_folder(from: &Path, to: &Path) {
@@ -118,7 +157,6 @@ fn copy_folder(from: &Path, to: &Path) {
 }
 
 fn folder() {
-    let place = |name| PathBuf::from(env::var_os(name).unwrap());
     let (package, out) = (place("CARGO_MANIFEST_DIR"), place("OUT_DIR"));
     let templates = package.join("templates");
     for number in 0..1000 {
@@ -153,4 +191,5 @@ fn main() {
     config_file();
     placeholders();
     folder();
+    large_table();
 }

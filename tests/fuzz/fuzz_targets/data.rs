@@ -2,7 +2,8 @@
 
 use macroexp_fuzz::data;
 
-libfuzzer_sys::fuzz_target!(|input: &[u8]| match input {
-    [b'{', ..] => data("data.json", input),
-    _ => data("data.toml", input),
+libfuzzer_sys::fuzz_target!(|input: &[u8]| {
+    for file in ["data.toml", "data.json", "data.yaml", "data.env"] {
+        data(file, input);
+    }
 });

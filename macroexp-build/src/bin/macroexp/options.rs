@@ -42,9 +42,9 @@ pub(crate) fn flag(spec: &Spec) -> Arg {
             .default_missing_value("true")
             .hide_possible_values(true)
             .value_parser(clap::builder::BoolValueParser::new().map(Value::Bool)),
-        Shape::Choice(words, _) => flag.value_name("NAME").value_parser(
-            clap::builder::PossibleValuesParser::new(words).map(|word| Value::text(word)),
-        ),
+        Shape::Choice(words, _) => flag
+            .value_name("NAME")
+            .value_parser(clap::builder::PossibleValuesParser::new(words).map(Value::text)),
         Shape::Number(_) => flag
             .value_name("N")
             .value_parser(value_parser!(u64).map(Value::number)),

@@ -10,7 +10,7 @@ use std::rc::Rc;
 use super::check::{Fault, Requirement};
 use super::options::{Escape, Newline, Options};
 use crate::runtime::{Context, Document, Error, ErrorKind, Result, Source, Spelling};
-use crate::text::bytes::{find_byte, shown};
+use crate::text::bytes::{find_byte, is_word, shown};
 use crate::text::decode;
 use crate::text::marked::code::{self, Code};
 use crate::text::marked::{Mark, Marked};
@@ -158,14 +158,14 @@ impl Finish<'_> {
             line.is_own(at, b'"') && line.mark(at + 1) == Mark::Literal && line[at + 1] == b'"'
         };
         let has = |mark| (0..line.len()).any(|at| line.mark(at) == mark);
+        let may_be_a_word =
+            document.source_map.is_made(at) && text.get(at).is_some_and(|it| is_word(*it));
         match fault.form {
             Some(form) if (0..line.len()).any(is_quoted_twice) => {
                 error = error.help(format!("`{}` adds the quotes itself", form.name()));
             }
             // A value that is a plain word has no mark.
-            Some(form)
-                if has(Mark::Value) || !line.has_data() && document.source_map.is_made(at) =>
-            {
+            Some(form) if has(Mark::Value) || !line.has_data() && may_be_a_word => {
                 error = error.help(format!(
                     "a value is inserted here as it is; `{}` gives it as a quoted literal",
                     spelling.of_form(form, "NAME")

@@ -15,7 +15,7 @@ pub(super) fn broken_block(text: &[u8], spelling: &Spelling) -> Option<(usize, E
                 ErrorKind::Output,
                 "the later lines of this value are not indented, so they leave their YAML block",
             )
-            .help("`indent` lines them up, as in RPM's `%{indent:NAME 4}`")
+            .help("`indent` lines them up, as in RPM's `%{indent:NAME 4}` and Jinja's `NAME|indent(4)`")
             .help(format!(
                 "`{}` gives the value on one line",
                 spelling.of_form(Form::Yaml, "NAME")

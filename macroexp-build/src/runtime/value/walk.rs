@@ -78,7 +78,7 @@ impl<'v> Walk<'v> {
     fn in_list(&mut self, items: &'v [Value], name: &[u8]) {
         let mut position = 0_usize;
         let mut end = 0;
-        while end < name.len() && position < items.len() && matches!(name[end], b'0'..=b'9') {
+        while end < name.len() && position < items.len() && name[end].is_ascii_digit() {
             position = 10 * position + (name[end] - b'0') as usize;
             end += 1;
         }
