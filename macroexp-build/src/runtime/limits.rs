@@ -35,7 +35,7 @@ impl Limits {
         self.size.unwrap_or(SIZE)
     }
 
-    fn nesting(&self) -> usize {
+    pub(crate) fn nesting(&self) -> usize {
         self.nesting_or(NESTING)
     }
 

@@ -41,4 +41,6 @@ pub(crate) use spelling::Spelling;
 #[cfg(any(feature = "rpm", feature = "omake"))]
 pub(crate) use text::{Fidelity, Origin, Text};
 pub(crate) use value::{Function, Insertion, ValueSource, Values, Walk};
+#[cfg(any(feature = "bnd", feature = "omake"))]
+pub(crate) use value::{Inserted, Typed};
 pub use value::{Table, Value};

@@ -4,6 +4,8 @@
 //! `row_7_a` is found by walking the tree.
 
 mod function;
+#[cfg(any(feature = "bnd", feature = "omake"))]
+mod inserted;
 mod table;
 mod values;
 mod walk;
@@ -11,6 +13,8 @@ mod walk;
 use std::sync::Arc;
 
 pub(crate) use self::function::Function;
+#[cfg(any(feature = "bnd", feature = "omake"))]
+pub(crate) use self::inserted::{Inserted, Typed};
 pub use self::table::Table;
 pub(crate) use self::values::{ValueSource, Values};
 pub(crate) use self::walk::Walk;

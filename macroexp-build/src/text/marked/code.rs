@@ -92,10 +92,12 @@ pub(crate) fn write(text: &[u8], mark: Mark, coding: Coding, out: &mut Vec<u8>) 
     out.extend_from_slice(&text[copied..]);
 }
 
-/// Beyond ASCII, a mark matters only to what looks like a code, and to what XML forbids.
+/// Beyond ASCII, a mark matters only to what looks like a code, to what XML forbids, and to the
+/// guillemets, which are brackets in bnd.
 fn length_to_code(text: &[u8], start: usize) -> usize {
     match text[start..] {
-        [0xEF, 0xBF, 0xBE | 0xBF, ..] => 3,
+        [0xC2, 0xAB | 0xBB, ..] => 2,
+        [0xE2, 0x80, 0xB9 | 0xBA, ..] | [0xEF, 0xBF, 0xBE | 0xBF, ..] => 3,
         [LEAD, ..] if at(text, start).is_some() => LENGTH,
         _ => 0,
     }
