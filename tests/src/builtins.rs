@@ -136,6 +136,47 @@ const LANGUAGES: &[Language] = &[
             ),
         ],
     },
+    Language {
+        dialect: Dialect::Bnd,
+        header: "",
+        insertion: "${v}",
+        arguments: &[
+            "v", "1", "2", "-1", "a", ".", "(.)", "[$1]", "%3s", "==", "xV", "V/V.y", "b,V", "1.V",
+        ],
+        call: |name, arguments| format!("${{{name};{}}}", arguments.join(";")),
+        again: "${if;true;CALL}",
+        left_out: &[
+            (
+                "currenttime now rand random tstamp",
+                "they may give another result each time",
+            ),
+            ("frange", "its filter has an `&` of the template's own"),
+            ("as_is as_xml", "they ask for no further escaping"),
+        ],
+    },
+    Language {
+        dialect: Dialect::Omake,
+        header: "",
+        insertion: "$(v)",
+        arguments: &[
+            "v", "1", "2", "a", ".", "\\(.\\)", "[\\1]", "xV", "V/V.y", "b V",
+        ],
+        // A modifier's name has a word in place of each operand.
+        call: |name, arguments| match (name, arguments) {
+            _ if name.starts_with('%') => {
+                format!("\n%if {name}({})\nyes\n%endif\n", arguments.join(","))
+            }
+            ("canary", [word]) => format!("$(canary {word})"),
+            ("3", [number]) => format!("$(v,>| b,{number})"),
+            ("from=to", [from, to]) => format!("$(v,{from}={to})"),
+            (_, [regex, to]) => format!("$(v,{}!{regex}!{to}!)", &name[..1]),
+            (_, [spec]) if name.ends_with('"') => format!("$(v,{}\"{spec}\")", &name[..1]),
+            (_, [operand]) => format!("$(v,>| b,{}{operand})", &name[..1]),
+            _ => format!("$(v,{name})"),
+        },
+        again: "%set w = CALL\n$(w) $($(w))",
+        left_out: &[("as_is as_xml", "they ask for no further escaping")],
+    },
 ];
 
 /// Calls a procedure with the arguments as they are, or else as lists, numbers or characters. Its

@@ -10,6 +10,7 @@ mod cases;
 mod docs;
 mod faults;
 mod formats;
+mod function_calls;
 mod generate;
 mod generated_code;
 mod include_expanded;

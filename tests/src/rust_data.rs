@@ -66,7 +66,10 @@ fn data_that_cannot_be_serialized_fails_the_expansion() {
 }
 
 /// A call with the argument `a`, on a template's second line.
-const CALLS: [(Dialect, &str); 5] = [
+const CALLS: [(Dialect, &str); 8] = [
+    (Dialect::Bnd, "\n${wrap;a}"),
+    (Dialect::Omake, "\n$(a,wrap)"),
+    (Dialect::Omake, "\n$(wrap a)"),
     (Dialect::Rpm, "\n%{wrap a}"),
     (Dialect::M4, "\nwrap(a)"),
     (Dialect::Plain, "\n@wrap:a@"),

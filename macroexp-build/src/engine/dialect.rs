@@ -126,6 +126,7 @@ dialects! {
             value: "$(NAME)",
             form: "$(NAME,as_FORM)",
             variable: Some("$(NAME)"),
+            insertion: Insertion { separator: " ", coding: Coding::Punctuation, keeps_empty: true },
             ..Spelling::PLAIN
         },
     }

@@ -6,25 +6,55 @@
 
 use super::state::State;
 use super::syntax::call::{Call, find_separator, leading_name};
-use super::syntax::list::{Items, add_item};
+use super::syntax::coded::Coded;
+use super::syntax::list::count_item;
 use crate::runtime::{Error, Meter, Result};
-use crate::text::bytes::{shown, skip};
+use crate::text::bytes::{find_byte, shown, skip};
 
-/// The name and the arguments in `key`, without the empty ones at the end.
-pub(super) fn split(meter: &mut Meter, key: &[u8]) -> Result<Items> {
+/// A name, and the arguments that follow it.
+pub(super) type Pieces<'a> = Vec<Coded<'a>>;
+
+/// The pieces of `key`, without the empty ones at the end.
+pub(super) fn split<'a>(meter: &mut Meter, key: &'a [u8]) -> Result<Pieces<'a>> {
     let mut pieces = Vec::new();
     let mut start = 0;
     while start <= key.len() {
         let end = find_separator(key, start);
-        add_item(meter, &mut pieces, key[start..end].to_vec())?;
+        pieces.push(Coded(&key[start..end]));
+        count_item(meter, pieces.len())?;
         start = end + 1;
     }
-    while let [.., last] = &pieces[..]
-        && last.is_empty()
-    {
+    while let [.., Coded([])] = pieces[..] {
         pieces.pop();
     }
     Ok(pieces)
+}
+
+/// Adds empty pieces, up to `count` in all.
+pub(super) fn fill(pieces: &mut Pieces<'_>, count: usize) {
+    while pieces.len() < count {
+        pieces.push(Coded(b""));
+    }
+}
+
+/// Turns each `\;` in `pieces` into `;`. Their new text is kept in `store`.
+pub(super) fn unescape<'a>(pieces: &mut [Coded<'a>], store: &'a mut Vec<u8>) {
+    let mut bounds = vec![0];
+    for &Coded(piece) in &*pieces {
+        // Every semicolon that is left follows its backslash.
+        let mut done = 0;
+        let mut semicolon = find_byte(piece, 0, b';');
+        while semicolon < piece.len() {
+            store.extend_from_slice(&piece[done..semicolon - 1]);
+            done = semicolon;
+            semicolon = find_byte(piece, semicolon + 1, b';');
+        }
+        store.extend_from_slice(&piece[done..]);
+        bounds.push(store.len());
+    }
+    for index in 0..pieces.len() {
+        pieces[index] = Coded(&store[bounds[index]..bounds[index + 1]]);
+    }
 }
 
 /// How many pieces a key has, once those at its end count that only expanded to nothing.
@@ -80,8 +110,8 @@ pub(super) fn warn_of_a_cut(
         return Ok(());
     };
     // These run their arguments together again.
-    let is_harmless =
-        matches!(callee, Callee::Builtin) && matches!(name, b"template" | b"isempty" | b"error");
+    let is_harmless = matches!(callee, Callee::Builtin)
+        && (name == b"template" || name == b"isempty" || name == b"error");
     if is_harmless || state.surroundings.is_dropped {
         return Ok(());
     }

@@ -3,23 +3,24 @@
 use std::cmp::Ordering;
 
 use super::expand::Expand;
+use super::syntax::coded::Coded;
 use super::syntax::java::{self, is_whitespace, trim};
-use super::syntax::list;
-use crate::runtime::Result;
+use super::syntax::list::{self, Commas};
+use crate::runtime::{Pace, Result};
 use crate::text::bytes::{find, skip, words};
-use crate::text::sealed::unseal;
+use crate::text::marked::clear;
 
 /// What stands for an unescaped `*` in an operand. It is in no UTF-8, and sorts last as bnd's does.
 const WILD: u8 = 0xFF;
 
 /// The rule of `if`.
-pub(super) fn holds(bnd: &mut dyn Expand, text: &[u8]) -> Result<bool> {
-    if let text @ [b'(', .., b')'] = trim(text) {
-        bnd.state().context.meter.step(text.len() as u64 / 4)?;
+pub(super) fn holds(bnd: &mut dyn Expand, text: Coded<'_>) -> Result<bool> {
+    if let text @ [b'(', .., b')'] = trim(text.0) {
+        (bnd.state().context.meter).charge_bytes(text.len(), Pace::PARSE)?;
         let mut filter = Filter { text, at: 0 };
         return Ok(filter.nested(bnd)? == Some(true) && filter.at == text.len());
     }
-    let text = unseal(text);
+    let text = text.clear();
     let text = trim(&text);
     Ok(!(matches!(text, b"" | b"0" | b"0.0") || text.eq_ignore_ascii_case(b"false")))
 }
@@ -45,14 +46,9 @@ impl Filter<'_> {
         if !self.eat(b"(") {
             return Ok(None);
         }
-        bnd.state().enter()?;
-        let holds = self.body(bnd);
-        bnd.state().leave();
-        Ok(if self.eat(b")") {
-            holds?
-        } else {
-            holds?.and(None)
-        })
+        let _level = bnd.state().depth.descend()?;
+        let holds = self.body(bnd)?;
+        Ok(if self.eat(b")") { holds } else { None })
     }
 
     fn body(&mut self, bnd: &mut dyn Expand) -> Result<Option<bool>> {
@@ -88,21 +84,24 @@ impl Filter<'_> {
         };
         self.at = skip(self.text, self.at + operator.len(), is_whitespace);
         let operand = self.operand();
-        let texts = match key {
+        let (name, is_list) = match key {
             [] => return Ok(None),
             [.., b'[', b']'] if operator == b"=" && operand == [WILD] => return Ok(Some(true)),
-            [key @ .., b'[', b']'] => {
-                let text = bnd.look_up(key)?;
-                list::plain_items(&mut bnd.state().context.meter, text.as_slice())?
-            }
-            _ => bnd.look_up(key)?.as_slice().to_vec(),
+            [name @ .., b'[', b']'] => (name, true),
+            name => (name, false),
         };
+        let Some(found) = bnd.look_up(name)? else {
+            return Ok(Some(false));
+        };
+        let meter = &mut bnd.state().context.meter;
+        let mut store = Vec::new();
+        let mut texts = vec![Coded(&found)];
+        if is_list {
+            texts = list::items(meter, &texts, Commas::All, &mut store)?;
+        }
         for text in &texts {
-            bnd.state()
-                .context
-                .meter
-                .step_over(text.len() + operand.len())?;
-            if compares(&unseal(text), operator, &operand) {
+            meter.charge_bytes(text.0.len() + operand.len(), Pace::COPY)?;
+            if compares(&text.clear(), operator, &operand) {
                 return Ok(Some(true));
             }
         }
@@ -113,7 +112,7 @@ impl Filter<'_> {
         let mut operand = Vec::new();
         loop {
             let (byte, length) = match self.text[self.at..] {
-                [] | [b'(' | b')', ..] => return unseal(&operand).into_owned(),
+                [] | [b'(' | b')', ..] => return clear(&operand).into_owned(),
                 [b'\\', escaped, ..] => (escaped, 2),
                 [b'*', ..] => (WILD, 1),
                 [byte, ..] => (byte, 1),
@@ -125,7 +124,7 @@ impl Filter<'_> {
 }
 
 fn compares(text: &[u8], operator: &[u8], operand: &[u8]) -> bool {
-    let loose = |text| java::recased(&words(text).join(&b' '), str::to_lowercase);
+    let loose = |text| java::lower_case(&words(text).join(&b' '));
     match (operator, java::compare(text, operand)) {
         (b"=", _) => matches_pieces(text, operand),
         (b"~=", _) => loose(text) == loose(operand),

@@ -5,9 +5,12 @@ use std::rc::Rc;
 use super::expand::Expand;
 use super::state::State;
 use super::syntax::clauses::{self, Attributes, Clause};
+use super::syntax::coded::{Coded, Output};
 use super::syntax::selector::first_match;
-use crate::runtime::Result;
-use crate::text::sealed;
+use crate::runtime::{Cost, Result};
+
+/// Copying one attribute to another clause.
+const ATTRIBUTE: Cost = Cost::steps(4);
 
 /// What becomes of a decorator that names one clause, where there is none of that name.
 #[derive(Clone, Copy)]
@@ -63,7 +66,8 @@ fn apply(
     let selectors = clauses::selectors(decorators);
     let mut is_used = vec![false; selectors.len()];
     let mut clauses = Vec::new();
-    for mut clause in plain {
+    for clause in &plain {
+        let mut clause = clause.clone();
         if let Some(index) = first_match(&selectors, &clause.name, &mut state.matcher())? {
             is_used[index] = true;
             if selectors[index].is_negated {
@@ -71,31 +75,28 @@ fn apply(
             }
             let added = &decorators[index].attributes;
             let count = added.names().len() + clause.attributes.names().len();
-            state.context.meter.step(4 * count as u64)?;
-            add_attributes(Rc::make_mut(&mut clause.attributes), added, is_compat);
+            state.context.meter.charge(ATTRIBUTE.times(count))?;
+            clause.attributes = joined(&clause.attributes, added, is_compat);
         }
         clauses.push(clause);
     }
     if let Unmatched::Ignored = unmatched {
         return Ok(clauses);
     }
-    for ((selector, decorator), is_used) in selectors.iter().zip(decorators).zip(is_used) {
+    for index in 0..decorators.len() {
+        let Clause { name, attributes } = &decorators[index];
         // bnd 5.0.1 appends even a name that is to be removed.
-        if let Some(literal) = selector.literal()
-            && !is_used
-            && (is_compat || !selector.is_negated)
+        if let Some(literal) = selectors[index].literal()
+            && !is_used[index]
+            && (is_compat || !selectors[index].is_negated)
         {
-            let mut name = Vec::new();
-            sealed::write(sealed::seal_of(&decorator.name), literal, &mut name);
-            let mut attributes = Attributes::default();
-            state
-                .context
-                .meter
-                .step(decorator.attributes.names().len() as u64)?;
-            add_attributes(&mut attributes, &decorator.attributes, is_compat);
+            let mut plain_name = Output::default();
+            plain_name.push_made(literal, &[Coded(name).marked()]);
+            let count = attributes.names().len();
+            state.context.meter.charge(ATTRIBUTE.times(count))?;
             clauses.push(Clause {
-                name,
-                attributes: Rc::new(attributes),
+                name: plain_name.coded().0.to_vec(),
+                attributes: joined(&Attributes::default(), attributes, is_compat),
             });
         }
     }
@@ -103,15 +104,25 @@ fn apply(
 }
 
 /// In releases after 5.0.1, `!key` removes an attribute, and `~key` sets one only if it is absent.
-fn add_attributes(attributes: &mut Attributes, added: &Attributes, is_compat: bool) {
+fn joined(own: &Attributes, added: &Attributes, is_compat: bool) -> Rc<Attributes> {
+    let mut all = Attributes::default();
+    for (key, attribute) in own.entries() {
+        *all.entry(key) = attribute.clone();
+    }
     for (key, attribute) in added.entries() {
-        match &key[..] {
-            [b'!', key @ ..] if !is_compat => *attributes.entry(key) = None,
-            [b'~', key @ ..] if !is_compat => {
-                let own = attributes.entry(key);
-                *own = own.take().or_else(|| attribute.clone());
+        let Some(mut attribute) = attribute.clone() else {
+            continue;
+        };
+        match attribute.key[..] {
+            [b'!', ..] if !is_compat => *all.entry(&key[1..]) = None,
+            [b'~', ..] if !is_compat => {
+                attribute.key = attribute.key[1..].to_vec();
+                if let absent @ None = all.entry(&key[1..]) {
+                    *absent = Some(attribute);
+                }
             }
-            key => attributes.entry(key).clone_from(attribute),
+            _ => *all.entry(key) = Some(attribute),
         }
     }
+    Rc::new(all)
 }

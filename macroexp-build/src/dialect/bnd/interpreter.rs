@@ -4,24 +4,23 @@ use std::mem;
 use std::path::{MAIN_SEPARATOR_STR, Path};
 use std::rc::Rc;
 
-use super::arguments::{self, Callee, Count};
-use super::builtins::{self, Builtin};
-use super::condition;
+use super::arguments::{self, Callee, Count, Pieces};
 use super::expand::Expand;
 use super::scan::{self, Event, Scanner};
 use super::state::paths::LIST_SEPARATOR;
 use super::state::table::Meaning;
 use super::state::{State, Surroundings};
 use super::syntax::call::{Call, InnerCalls};
-use super::syntax::java::trim;
-use super::syntax::list::{self, Items};
+use super::syntax::coded::{Coded, Output};
+use super::syntax::java::{self, trim};
 use super::syntax::property::{BodyMap, Property};
 use super::syntax::selector::{Selector, is_plain};
 use super::unknown::{self, Outcome};
-use crate::runtime::{Context, Error, ErrorKind, Result};
-use crate::text::bytes::{find_byte, shown};
+use super::{builtins, condition, invoke};
+use crate::runtime::{Context, Cost, Error, ErrorKind, Pace, Result};
+use crate::text::bytes::{find_byte, lossy, shown};
+use crate::text::marked::clear;
 use crate::text::path;
-use crate::text::sealed::unseal;
 
 #[derive(Clone)]
 pub(super) struct Interpreter {
@@ -30,7 +29,7 @@ pub(super) struct Interpreter {
 
 impl Interpreter {
     pub(super) fn new(context: Context) -> Self {
-        let table = builtins::table(context.settings.compat);
+        let table = builtins::reserved(context.settings.compat);
         Self {
             state: State::new(context, table),
         }
@@ -44,19 +43,18 @@ impl Interpreter {
         outer: &Call<'_>,
         out: &mut Vec<u8>,
     ) -> Result<()> {
-        self.state.context.meter.step_over(text.len())?;
+        (self.state.context.meter).charge_bytes(text.len(), Pace::COPY)?;
         let plain = scan::plain_length(text);
         if plain == text.len() {
             out.extend_from_slice(text);
             return Ok(());
         }
-        self.state.enter()?;
+        let _level = self.state.depth.descend()?;
         out.extend_from_slice(&text[..plain]);
         let around = self.state.surroundings;
         let mut scanner = Scanner::new(text, plain, map, around);
         let result = self.follow(&mut scanner, text, map, outer, out);
         self.state.surroundings = around;
-        self.state.leave();
         match (result, map) {
             (Err(error), Some(map)) => Err(error.at(&map.span(scanner.at..scanner.at))),
             (result, _) => result,
@@ -83,6 +81,7 @@ impl Interpreter {
             let key = out.split_off(closed.key_start);
             out.truncate(closed.in_out);
             self.state.surroundings = closed.around;
+            self.state.noted_before = closed.noted_before;
             let call = Call {
                 key: trim(&key),
                 outer: Some(outer),
@@ -126,9 +125,9 @@ impl Interpreter {
             return unknown::cycle(&mut self.state, call, out);
         }
         let pieces = arguments::split(&mut self.state.context.meter, call.key)?;
-        match &pieces[..] {
-            [name] if !is_plain(name) => self.select(name, call, out),
-            [name, ..] if !name.is_empty() => {
+        match pieces[..] {
+            [Coded(name)] if !is_plain(name) => self.select(name, call, out),
+            [Coded([_, ..]), ..] => {
                 let count = Count::of(call, written);
                 self.expand_named(pieces, count, call, out)
             }
@@ -155,24 +154,23 @@ impl Interpreter {
             link = outer.outer;
             links += 1;
         }
-        self.state
-            .context
-            .meter
-            .step(4 + (links + length as u64) / 16)?;
+        let meter = &mut self.state.context.meter;
+        meter.charge(Cost::CALL)?;
+        meter.charge_bytes(links + length, Pace::COPY)?;
         Ok(false)
     }
 
     /// The surroundings of the calls that come next in a key that starts with `key`.
     fn within(&mut self, key: &[u8], mut around: Surroundings) -> Result<Surroundings> {
-        match &key[..find_byte(key, 0, b';')] {
-            b"template" | b"version" | b"versionmask" | b"range" => around.reserves_at = true,
-            b"if" if !self.state.context.settings.lenient && !around.is_dropped => {
-                self.state.context.meter.step_over(key.len())?;
-                around.is_dropped = match &arguments::split(
-                    &mut self.state.context.meter,
-                    &[key, b"..."].concat(),
-                )?[..]
-                {
+        let name = &key[..find_byte(key, 0, b';')];
+        match str::from_utf8(name).unwrap_or_default() {
+            "template" | "version" | "versionmask" | "range" => around.reserves_at = true,
+            "map" | "foreach" => around.is_listed = true,
+            "if" if !self.state.context.settings.lenient && !around.is_dropped => {
+                let meter = &mut self.state.context.meter;
+                meter.charge_bytes(key.len(), Pace::COPY)?;
+                let key = [key, b"..."].concat();
+                around.is_dropped = match arguments::split(meter, &key)?[..] {
                     [_, condition, _] => !condition::holds(self, condition)?,
                     [_, condition, _, _] => condition::holds(self, condition)?,
                     _ => false,
@@ -188,7 +186,7 @@ impl Interpreter {
         let may_be_text = unknown::may_be_text(&self.state, call);
         let selector = Selector::parse(name);
         if let Some(name) = selector.literal() {
-            return self.expand_named(vec![name.to_vec()], Count::AS_SPLIT, call, out);
+            return self.expand_named(vec![Coded(name)], Count::AS_SPLIT, call, out);
         }
         let names = match self.state.selected_names(&selector) {
             Ok(names) if names.is_empty() && may_be_text => return Ok(Outcome::Kept),
@@ -197,10 +195,7 @@ impl Interpreter {
             }
             names => names?,
         };
-        self.state.enter()?;
-        let result = self.expand_each(&names, call, out);
-        self.state.leave();
-        result
+        self.expand_each(&names, call, out)
     }
 
     fn expand_each(
@@ -209,10 +204,10 @@ impl Interpreter {
         wildcard: &Call<'_>,
         out: &mut Vec<u8>,
     ) -> Result<Outcome> {
-        for (index, name) in names.iter().enumerate() {
-            if index > 0 {
-                out.push(b',');
-            }
+        let _level = self.state.depth.descend()?;
+        let mut separator = "";
+        for name in names {
+            out.extend_from_slice(mem::replace(&mut separator, ",").as_bytes());
             let call = Call {
                 key: name,
                 outer: Some(wildcard),
@@ -225,123 +220,106 @@ impl Interpreter {
         Ok(Outcome::Expanded)
     }
 
-    /// `pieces` is the name and the arguments. Empty ones make them up to `count`, if they matter.
+    /// Empty pieces make `pieces` up to `count`, if they matter.
     fn expand_named(
         &mut self,
-        mut pieces: Items,
+        pieces: Pieces<'_>,
         count: Count,
         call: &Call<'_>,
         out: &mut Vec<u8>,
     ) -> Result<Outcome> {
-        let Meaning { property, builtin } = self.state.table.meaning(&pieces[0]);
+        let name = &*pieces[0].clear();
+        let Meaning { property, builtin } = self.state.table.meaning(name);
         if let Some(property) = property {
             return self.expand_property(&property, pieces, count, call, out);
         }
-        if (builtin.is_none() || pieces.len() == 1 && count.for_builtin <= 1)
-            && self.insert_value(&pieces[0], out)?
-        {
+        let is_bare = pieces.len() == 1 && count.for_builtin <= 1;
+        let function = self.state.context.values.function(name).cloned();
+        let is_callable = builtin.is_some() || function.is_some();
+        if (is_bare || !is_callable) && self.state.insert_value(name, out)? {
             return Ok(Outcome::Expanded);
+        } else if let Some(function) = function {
+            return invoke::function(self, &function, pieces, count, call, out);
         }
-        let Some(builtin) = builtin else {
-            return self.expand_other(pieces, count, call, out);
+        let builtin = match builtin {
+            Some(id) => builtins::of(id),
+            None if pieces.len() == 1 && self.insert_setting(name, call, out) => {
+                return Ok(Outcome::Expanded);
+            }
+            None => match (self.of_profile(name)?, self.unreserved(name, pieces.len())) {
+                (Some(property), _) => {
+                    return self.expand_property(&property, pieces, count, call, out);
+                }
+                (None, Some(builtin)) => builtin,
+                (None, None) => return Ok(Outcome::Unknown),
+            },
         };
-        let builtin = Builtin::of(builtin);
-        if count.for_builtin > pieces.len() {
-            let heeded = 1 + builtin.heeded(count.for_builtin - 1);
-            pieces.resize(pieces.len().max(heeded), Vec::new());
+        let mut result = Output::default();
+        let outcome = invoke::builtin(self, builtin, pieces, count, call, &mut result)?;
+        if let Outcome::Expanded = outcome {
+            self.scan(result.coded().0, None, call, out)?;
         }
-        if call.inner_calls.first_cutting.is_some() {
-            arguments::warn_of_a_cut(&mut self.state, call, &pieces[0], Callee::Builtin)?;
-        }
-        match builtin.call(self, &mut pieces[1..], call)? {
-            Some(result) => self.scan(&result, None, call, out)?,
-            None => return Ok(Outcome::Kept),
-        }
-        Ok(Outcome::Expanded)
+        Ok(outcome)
     }
 
     fn expand_property(
         &mut self,
         property: &Property,
-        mut pieces: Items,
+        mut pieces: Pieces<'_>,
         count: Count,
         call: &Call<'_>,
         out: &mut Vec<u8>,
     ) -> Result<Outcome> {
-        if count.for_property > pieces.len() {
-            pieces.resize(count.for_property, Vec::new());
-        }
+        arguments::fill(&mut pieces, count.for_property);
+        let name = pieces[0].0;
         if call.inner_calls.first_cutting.is_some() {
-            arguments::warn_of_a_cut(&mut self.state, call, &pieces[0], Callee::Property)?;
+            arguments::warn_of_a_cut(&mut self.state, call, name, Callee::Property)?;
         }
+        let mut arguments = Vec::new();
         let has_arguments = pieces.len() > 1;
         if has_arguments {
-            mem::swap(&mut pieces, &mut self.state.table.arguments);
+            for piece in &pieces {
+                arguments.push(Property::made(piece.0.to_vec()));
+            }
+            mem::swap(&mut arguments, &mut self.state.table.arguments);
         }
         let result = self.scan(&property.text, property.map.as_ref(), call, out);
         if has_arguments {
-            mem::swap(&mut pieces, &mut self.state.table.arguments);
+            mem::swap(&mut arguments, &mut self.state.table.arguments);
         }
         match result {
             Ok(()) => Ok(Outcome::Expanded),
-            Err(error) => Err(call.led_to(&pieces[0], error)),
+            Err(error) => Err(call.led_to(name, error)),
         }
     }
 
-    fn insert_value(&mut self, name: &[u8], out: &mut Vec<u8>) -> Result<bool> {
-        let Some(value) = self.state.context.value(name)? else {
-            return Ok(false);
-        };
-        let before = out.len();
-        value.write_sealed(name, b",", out);
-        self.state
-            .context
-            .meter
-            .step((out.len() - before) as u64 / 16)?;
-        Ok(true)
-    }
-
-    /// Expands a name that is no property, value or builtin as it stands.
-    fn expand_other(
-        &mut self,
-        mut pieces: Items,
-        count: Count,
-        call: &Call<'_>,
-        out: &mut Vec<u8>,
-    ) -> Result<Outcome> {
-        let name = unseal(&pieces[0]);
-        if name.len() != pieces[0].len() {
-            pieces[0] = name.into_owned();
-            self.state.enter()?;
-            let outcome = self.expand_named(pieces, count, call, out);
-            self.state.leave();
-            return outcome;
+    /// One of our later builtins, if a call of it with so many `pieces` could have no other use.
+    fn unreserved(&self, name: &[u8], pieces: usize) -> Option<&'static builtins::Builtin> {
+        let settings = &self.state.context.settings;
+        let may_be_text = pieces == 1 || pieces > 2 && settings.lenient;
+        if may_be_text || self.state.surroundings.is_dropped {
+            return None;
         }
-        if pieces.len() == 1 && self.insert_setting(&name, call, out) {
-            return Ok(Outcome::Expanded);
-        }
-        match self.of_profile(&name)? {
-            Some(property) => self.expand_property(&property, pieces, count, call, out),
-            None => Ok(Outcome::Unknown),
-        }
+        builtins::unreserved(&java::replace_byte(name, b'-', b'_'), settings.compat)
     }
 
     /// Appends `${@}`, one of Java's properties or a variable, none of which is scanned.
     fn insert_setting(&mut self, name: &[u8], call: &Call<'_>, out: &mut Vec<u8>) -> bool {
-        let is_direct = call.outer.is_some() && !self.state.surroundings.reserves_at;
-        let text = match name {
-            b"@" if is_direct => self.state.table.arguments.first().cloned(),
-            b"file.separator" => Some(MAIN_SEPARATOR_STR.into()),
-            b"path.separator" => Some(LIST_SEPARATOR.into()),
-            b"line.separator" => Some(b"\n".to_vec()),
-            b"user.dir" => Some(path::with_slashes(&self.state.absolute(Path::new("")))),
-            [b'e', b'n', b'v', b'.', variable @ ..] => self.state.context.host.variable(variable),
-            _ => None,
+        let state = &mut self.state;
+        let is_direct = call.outer.is_some() && !state.surroundings.reserves_at;
+        let text: &[u8] = match (&*lossy(name), &state.table.arguments[..]) {
+            ("@", [name, ..]) if is_direct => &name.text,
+            ("file.separator", _) => MAIN_SEPARATOR_STR.as_bytes(),
+            ("path.separator", _) => LIST_SEPARATOR.as_bytes(),
+            ("line.separator", _) => b"\n",
+            ("user.dir", _) => &path::with_slashes(&state.absolute(Path::new(""))),
+            _ if !name.starts_with(b"env.") => return false,
+            _ => &match state.context.host.variable(&name["env.".len()..]) {
+                Some(text) => text,
+                None => return false,
+            },
         };
-        let Some(text) = text else {
-            return false;
-        };
-        out.extend_from_slice(&text);
+        out.extend_from_slice(text);
         true
     }
 
@@ -355,11 +333,12 @@ impl Interpreter {
         if let Some(slot) = self.state.table.slot(b"-profile") {
             *slot = Some(setting);
         }
-        let name = [b"[", &*unseal(&profile?), b"]", name].concat();
+        let name = [b"[", &*clear(&profile?), b"]", name].concat();
         Ok(self.state.table.meaning(&name).property)
     }
 
-    fn look_up_literal(&mut self, name: &[u8]) -> Result<Option<Vec<u8>>> {
+    /// `written` is `name` with its codes.
+    fn look_up_literal(&mut self, name: &[u8], written: &[u8]) -> Result<Option<Vec<u8>>> {
         let mut out = Vec::new();
         let meaning = self.state.table.meaning(name);
         if let Some(property) = meaning.property {
@@ -370,38 +349,35 @@ impl Interpreter {
         }
         // `${def;version;1.0}` asks about a property, though bnd tries its builtin.
         if let Some(builtin) = meaning.builtin
-            && !Builtin::of(builtin).is_name(self.state.context.settings.compat)
+            && !builtins::is_name(builtins::of(builtin), self.state.context.settings.compat)
         {
-            return Ok(self.insert_value(name, &mut out)?.then_some(out));
+            return Ok(self.state.insert_value(name, &mut out)?.then_some(out));
         }
-        self.state.enter()?;
-        let outcome = self.resolve_name(trim(name), &mut out);
-        self.state.leave();
-        Ok(matches!(outcome?, Outcome::Expanded).then_some(out))
-    }
-
-    fn resolve_name(&mut self, name: &[u8], out: &mut Vec<u8>) -> Result<Outcome> {
-        let pieces = arguments::split(&mut self.state.context.meter, name)?;
+        let _level = self.state.depth.descend()?;
+        // A name may be a whole key, but only the template's own `;` starts an argument.
+        let key = trim(if name.contains(&b';') { written } else { name });
+        let pieces = arguments::split(&mut self.state.context.meter, key)?;
         if pieces.is_empty() {
-            return Ok(Outcome::Unknown);
+            return Ok(None);
         }
-        self.expand_named(pieces, Count::AS_SPLIT, &Call::root(name), out)
+        let outcome = self.expand_named(pieces, Count::AS_SPLIT, &Call::root(key), &mut out)?;
+        Ok(matches!(outcome, Outcome::Expanded).then_some(out))
     }
 
     fn look_up_all(&mut self, selector: &Selector) -> Result<Option<Vec<u8>>> {
-        let mut texts = Vec::new();
-        for name in self.state.selected_names(selector)? {
-            if let Some(text) = self.look_up_literal(&name)?
+        let mut all = Vec::new();
+        for name in &self.state.selected_names(selector)? {
+            if let Some(text) = self.look_up_literal(name, name)?
                 && !text.is_empty()
             {
-                self.state.context.meter.step_over(text.len())?;
-                texts.push(text);
+                all.extend_from_slice(&text);
+                all.push(b',');
+                let meter = &mut self.state.context.meter;
+                meter.charge_bytes(text.len(), Pace::COPY)?;
+                meter.check_size(all.len())?;
             }
         }
-        if texts.is_empty() {
-            return Ok(None);
-        }
-        list::joined(&self.state.context.meter, &texts, b",").map(Some)
+        Ok(all.pop().is_some().then_some(all))
     }
 }
 
@@ -411,15 +387,13 @@ impl Expand for Interpreter {
     }
 
     fn look_up(&mut self, name: &[u8]) -> Result<Option<Vec<u8>>> {
-        self.state.context.meter.step_over(name.len())?;
-        self.state.enter()?;
+        (self.state.context.meter).charge_bytes(name.len(), Pace::COPY)?;
+        let _level = self.state.depth.descend()?;
         let selector = Selector::parse(name);
-        let found = match selector.literal() {
-            Some(name) => self.look_up_literal(name),
+        match selector.literal() {
+            Some(literal) => self.look_up_literal(literal, name),
             None => self.look_up_all(&selector),
-        };
-        self.state.leave();
-        found
+        }
     }
 
     fn expanded(&mut self, property: &Property) -> Result<Vec<u8>> {
@@ -429,11 +403,9 @@ impl Expand for Interpreter {
         Ok(out)
     }
 
-    fn expand_made(&mut self, text: &[u8], out: &mut Vec<u8>) -> Result<()> {
-        self.state.enter()?;
-        let result = self.scan(text, None, &Call::root(text), out);
-        self.state.leave();
-        result?;
+    fn expand_made(&mut self, Coded(text): Coded<'_>, out: &mut Output) -> Result<()> {
+        let _level = self.state.depth.descend()?;
+        self.scan(text, None, &Call::root(text), out.for_expansion())?;
         self.state.context.meter.check_size(out.len())
     }
 }

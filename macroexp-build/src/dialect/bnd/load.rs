@@ -5,13 +5,13 @@ use std::rc::Rc;
 
 use super::decorate::clauses_of;
 use super::expand::Expand;
-use super::state::paths::refuse_url;
+use super::state::paths::{has_extension, refuse_url};
 use super::syntax::java::trim;
 use super::syntax::properties::{self, Properties};
 use super::syntax::property::Property;
-use crate::runtime::{Context, Error, NameMap, Result, Source};
+use crate::runtime::{Context, Cost, Error, NameMap, Result, Source};
+use crate::text::marked::clear;
 use crate::text::path;
-use crate::text::sealed::unseal;
 
 /// How to read a file that is not UTF-8.
 #[derive(Clone, Copy)]
@@ -31,8 +31,10 @@ pub(super) fn load(bnd: &mut dyn Expand, source: &Rc<Source>, fallback: Fallback
     };
     let loaded = loader.read_file(source)?;
     let state = bnd.state();
-    for (name, property) in loaded.entries().filter(|(_, it)| it.is_some()) {
-        state.table.set(name, property.clone());
+    for (name, property) in loaded.entries() {
+        if property.is_some() {
+            state.table.set(name, property.clone());
+        }
     }
     state.last_loaded = Some(state.absolute(&source.path));
     if let Some(init) = state.table.meaning(b"-init").property {
@@ -61,12 +63,10 @@ impl Loader<'_> {
             return Ok(properties);
         };
         // A level of this takes more stack than one of macros.
-        self.context().meter.enter()?;
-        let result = self.include_all(&include, source, &mut properties);
-        self.context().meter.leave();
-        match (result, include.span()) {
-            (Err(error), Some(span)) if error.location().is_none() => Err(error.at(&span)),
-            (result, _) => result.map(|()| properties),
+        let _level = self.context().meter.descend()?;
+        match self.include_all(&include, source, &mut properties) {
+            Ok(()) => Ok(properties),
+            Err(error) => Err(include.blame(error)),
         }
     }
 
@@ -86,17 +86,23 @@ impl Loader<'_> {
         }
         let mut source = Rc::clone(source);
         if matches!(self.fallback, Fallback::Latin1) && str::from_utf8(&source.text).is_err() {
-            let text: String = source.text.iter().copied().map(char::from).collect();
+            let mut text = String::new();
+            for &byte in &source.text {
+                text.push(byte as char);
+            }
             source = Source::new(&*source.path, text.into());
         }
         let folder = path::with_slashes(file.parent().unwrap_or(&file));
-        let file = properties::read(&source, &folder);
+        let mut file = properties::read(&source, &folder);
         let state = self.bnd.state();
-        state.warnings.extend(file.warnings);
+        state.warnings.append(&mut file.warnings);
         // The engine has a better remedy for a data file.
-        let is_data = (source.path.extension()).is_some_and(|end| end == "toml" || end == "json");
-        if !state.context.settings.compat && !is_data {
-            state.warnings.extend(file.stray_text);
+        let is_data = has_extension(&source.path, &["toml", "json"]);
+        if let Some(warning) = file.stray_text.take()
+            && !state.context.settings.compat
+            && !is_data
+        {
+            state.warnings.push(warning);
         }
         state.report_warnings(None);
         Ok(file.properties)
@@ -109,7 +115,7 @@ impl Loader<'_> {
         properties: &mut Properties,
     ) -> Result<()> {
         let names = self.bnd.expanded(include)?;
-        for clause in clauses_of(self.bnd, &names)? {
+        for clause in &clauses_of(self.bnd, &names)? {
             let mut name = &clause.name[..];
             let mut is_optional = false;
             let mut overwrites = true;
@@ -118,7 +124,7 @@ impl Loader<'_> {
                 overwrites &= *prefix != b'~';
                 name = trim(rest);
             }
-            let Some(source) = self.find_included(&unseal(name), includer, is_optional)? else {
+            let Some(source) = self.find_included(&clear(name), includer, is_optional)? else {
                 continue;
             };
             let included = self.read_file(&source).map_err(|error| {
@@ -127,11 +133,12 @@ impl Loader<'_> {
                 }
                 error.within("in the file included here", include.span().as_ref())
             })?;
-            self.context().meter.step(included.names().len() as u64)?;
+            let copying = Cost::STEP.times(included.names().len());
+            self.context().meter.charge(copying)?;
             for (name, property) in included.entries() {
                 let known = properties.entry(name);
                 if property.is_some() && (overwrites || known.is_none()) {
-                    known.clone_from(property);
+                    *known = property.clone();
                 }
             }
         }

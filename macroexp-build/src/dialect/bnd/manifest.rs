@@ -1,6 +1,5 @@
 //! Writing `MANIFEST.MF` from the properties whose names are headers.
 
-use std::mem;
 use std::rc::Rc;
 
 use super::decorate;
@@ -16,7 +15,7 @@ use super::syntax::selector::{Selector, first_match};
 use super::syntax::version;
 use crate::runtime::{Error, Result, Source};
 use crate::text::bytes::{is_word, shown, skip};
-use crate::text::sealed::{self, Seal, unseal};
+use crate::text::marked::{clear, code};
 use crate::text::sort::sort_by;
 
 /// The bytes in a line, before its CRLF. It is also the longest name.
@@ -25,8 +24,12 @@ const WIDTH: usize = 70;
 pub(super) fn make(bnd: &mut Interpreter, template: &Rc<Source>) -> Result<Vec<u8>> {
     load::load(bnd, template, Fallback::Latin1)?;
     let removed = clauses::selectors(&decorate::merged(bnd, b"-removeheaders")?);
-    let mut names = bnd.state.table.names_from(b"");
-    names.retain(|name| is_header(name) && !name.eq_ignore_ascii_case(b"Manifest-Version"));
+    let mut names = Vec::new();
+    for name in bnd.state.table.names_from(b"") {
+        if is_header(&name) && !name.eq_ignore_ascii_case(b"Manifest-Version") {
+            names.push(name);
+        }
+    }
     sort_by(&mut names, |a, b| {
         a.to_ascii_lowercase().cmp(&b.to_ascii_lowercase())
     });
@@ -39,11 +42,13 @@ pub(super) fn make(bnd: &mut Interpreter, template: &Rc<Source>) -> Result<Vec<u
             .warn(Error::failed(message).help("the name of a text template ends in `.bnd.in`"))?;
     }
     let mut out = b"Manifest-Version: 1.0\r\n".to_vec();
-    for (index, name) in names.iter().enumerate() {
+    let mut rest = &names[..];
+    while let [name, later @ ..] = rest {
+        rest = later;
         // A manifest ignores the case of names.
-        let is_hidden =
-            matches!(names.get(index + 1), Some(next) if next.eq_ignore_ascii_case(name));
-        let is_removed = matches!(first_match(&removed, name, &mut bnd.state.matcher())?, Some(at) if !removed[at].is_negated);
+        let is_hidden = matches!(later, [next, ..] if next.eq_ignore_ascii_case(name));
+        let remover = first_match(&removed, name, &mut bnd.state.matcher())?;
+        let is_removed = matches!(remover, Some(at) if !removed[at].is_negated);
         if let Some(property) = bnd.state.table.meaning(name).property
             && let Some(value) = header_value(bnd, name, &property)?
             && !is_hidden
@@ -55,11 +60,8 @@ pub(super) fn make(bnd: &mut Interpreter, template: &Rc<Source>) -> Result<Vec<u
         }
     }
     out.extend_from_slice(b"\r\n");
-    // A value may look like a sealed one, and must not be unsealed twice.
-    if !bnd.state.context.values.is_empty() && sealed::next(&out, 0).is_some() {
-        Seal::Verbatim.write(&mem::take(&mut out), &mut out);
-    }
-    Ok(out)
+    // The values are in the clear by now, and one may look like a code.
+    Ok(code::without_lookalikes(out))
 }
 
 fn header_value(
@@ -74,13 +76,14 @@ fn header_value(
     };
     if let Some(fault) = fault {
         let error = Error::failed(format!("`{}` cannot be a header: it {fault}", shown(name)));
-        return bnd.tolerate(at(property, error)).map(|()| None);
+        bnd.tolerate(property.blame(error))?;
+        return Ok(None);
     }
     let value = (bnd.expanded(property)).map_err(|error| Call::root(name).led_to(name, error))?;
-    let value = unseal(&value);
+    let value = clear(&value);
     Ok(match trim(&value) {
         b"" => None,
-        b"<<EMPTY>>" => Some(Vec::new()),
+        word if word == b"<<EMPTY>>" => Some(Vec::new()),
         _ if name == b"Bundle-Version" => Some(version::cleaned(&value)),
         _ => Some(value.into_owned()),
     })
@@ -93,33 +96,23 @@ fn warn_of_patterns(
     property: &Property,
     value: &[u8],
 ) -> Result<()> {
-    let headers: [&[u8]; 2] = [b"Import-Package", b"Export-Package"];
-    if !headers.iter().any(|it| it.eq_ignore_ascii_case(name)) {
+    if !name.eq_ignore_ascii_case(b"Import-Package")
+        && !name.eq_ignore_ascii_case(b"Export-Package")
+    {
         return Ok(());
     }
-    let clauses = clauses::parse(&mut state.context.meter, value, &mut Vec::new())?;
-    let Some(clause) = clauses.iter().find(|clause| {
+    for clause in &clauses::parse(&mut state.context.meter, value, &mut Vec::new())? {
         let selector = Selector::parse(&clause.name);
-        selector.is_negated || selector.literal().is_none()
-    }) else {
-        return Ok(());
-    };
-    let message = format!(
-        "`{}` keeps the pattern `{}`, which only bnd with a jar can resolve",
-        shown(name),
-        shown(&clause.name)
-    );
-    state.warn(at(
-        property,
-        Error::failed(message).help("name each package"),
-    ))
-}
-
-fn at(property: &Property, error: Error) -> Error {
-    match property.span() {
-        Some(span) => error.at(&span),
-        None => error,
+        if selector.is_negated || selector.literal().is_none() {
+            let message = format!(
+                "`{}` keeps the pattern `{}`, which only bnd with a jar can resolve",
+                shown(name),
+                shown(&clause.name)
+            );
+            return state.warn(property.blame(Error::failed(message).help("name each package")));
+        }
     }
+    Ok(())
 }
 
 fn is_header(name: &[u8]) -> bool {

@@ -6,12 +6,17 @@
 //! When the call closes, what stands between its brackets is its *key*. The key is taken off the
 //! output and cut at its semicolons, into a name and arguments.
 //!
+//! A value's punctuation is in codes all the while, so the pass sees only the template's own signs.
+//! A builtin gets its arguments as `Coded` or `Marked` text, and writes to an `Output`, which takes
+//! nothing without its marks.
+//!
 //! Each module imports only those below it.
 //!
 //! | module | job |
 //! | --- | --- |
 //! | `template`, `manifest`, `load` | the three kinds of file |
 //! | `interpreter` | finds what a key stands for, and expands it; it implements `Expand` |
+//! | `invoke` | calls a builtin, or one of the user's functions |
 //! | `builtins` | the table of builtins, most of which see only their arguments |
 //! | `condition`, `decorate` | the truth of a text; the clauses of a name |
 //! | `expand` | the trait `Expand`, through which those above expand text in their turn |
@@ -25,6 +30,7 @@ mod condition;
 mod decorate;
 mod expand;
 mod interpreter;
+mod invoke;
 mod load;
 mod manifest;
 mod scan;
@@ -34,11 +40,12 @@ mod template;
 mod unknown;
 
 use std::mem;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 use std::rc::Rc;
 
 use self::interpreter::Interpreter;
 use self::load::Fallback;
+use self::state::paths::has_extension;
 use self::syntax::property::Property;
 use super::Expander;
 use crate::runtime::{Context, Document, Error, Result, Source, SourceMap};
@@ -70,10 +77,6 @@ impl Bnd {
         state.report_warnings(None);
         Ok(Document::main(text?, mem::take(&mut state.source_map)))
     }
-}
-
-fn has_extension(file: &Path, extensions: &[&str]) -> bool {
-    (file.extension()).is_some_and(|own| extensions.iter().any(|it| own == *it))
 }
 
 impl Expander for Bnd {
@@ -111,8 +114,8 @@ impl Expander for Bnd {
             return self.load(source).map(|()| Vec::new());
         }
         let document = self.document(template::expand, source)?;
-        if !document.text.is_empty() {
-            self.text_prelude.get_or_insert_with(|| source.path.clone());
+        if !document.text.is_empty() && self.text_prelude.is_none() {
+            self.text_prelude = Some(source.path.clone());
         }
         Ok(vec![document])
     }
@@ -131,6 +134,13 @@ impl Expander for Bnd {
             return Err(Error::options(message).help(help));
         }
         Ok(vec![self.document(manifest::make, template)?])
+    }
+
+    #[cfg(feature = "cli")]
+    fn builtins(&self) -> Vec<crate::runtime::Signature> {
+        let present = builtins::TABLE.iter();
+        let present = present.filter(|it| !matches!(it.run, builtins::Run::Refused(_)));
+        present.map(builtins::Builtin::signature).collect()
     }
 
     fn fork(&self) -> Option<Box<dyn Expander>> {

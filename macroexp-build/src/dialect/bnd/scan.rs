@@ -7,7 +7,7 @@ use super::syntax::call::{Brackets, InnerCalls, brackets_at, find_separator, lea
 use super::syntax::java::is_whitespace;
 use super::syntax::property::BodyMap;
 use super::unknown;
-use crate::runtime::Result;
+use crate::runtime::{Cost, Result};
 use crate::text::bytes::find_byte;
 use crate::text::regex::Encoding;
 
@@ -37,6 +37,8 @@ pub(super) struct Open {
     within: Surroundings,
     examined: usize,
     pub(super) inner_calls: InnerCalls,
+    /// How many items of values had been noted when it opened.
+    pub(super) noted_before: usize,
 }
 
 pub(super) enum Event {
@@ -227,7 +229,7 @@ impl<'a> Scanner<'a> {
         if is_argument || !state.keeps_text(self.map) {
             out.pop();
             out.append(&mut state.absolute_text(b"."));
-            state.context.meter.step(20)?;
+            state.context.meter.charge(Cost::SYSTEM_CALL)?;
         }
         out.push(b'/');
         self.at += 1;
@@ -267,6 +269,7 @@ impl<'a> Scanner<'a> {
             within: around,
             examined: key_start,
             inner_calls: InnerCalls::NONE,
+            noted_before: state.inserted.count(),
         });
         nested
     }

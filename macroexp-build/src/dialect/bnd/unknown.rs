@@ -1,11 +1,11 @@
 //! Calls that expand to nothing known: which are mistakes, and which are ordinary text.
 
 use super::state::State;
-use super::syntax::call::{BRACES, Brackets, Call, leading_name};
+use super::syntax::call::{Brackets, Call, leading_name};
 use super::syntax::java::trim;
 use crate::runtime::{Error, Result};
 use crate::text::bytes::{lossy, shown};
-use crate::text::sealed::unseal;
+use crate::text::marked::clear;
 
 /// What became of a call.
 #[derive(Clone, Copy)]
@@ -28,7 +28,7 @@ pub(super) fn leave_call(
         && let (name, [] | [b';', ..]) = leading_name(call.key)
         && !matches!(name, [] | [b'.' | b'-'] | [b'.', b'.', ..])
     {
-        undefined(state, &unseal(name), call.brackets)?;
+        undefined(state, &clear(name), call.brackets)?;
     }
     // The shell's `${dir:-x}` and `${dir:0:3}` have no letter there, and log4j has `${env:X}`.
     if let (name, [b':' | b',', b'a'..=b'z' | b'A'..=b'Z' | 0x80.., ..]) = leading_name(call.key)
@@ -47,9 +47,7 @@ pub(super) fn leave_call(
     if state.surroundings.is_dropped && written.contains(&b';') {
         return Ok(());
     }
-    for part in [b"$", call.brackets[0], written, call.brackets[1]] {
-        out.extend_from_slice(part);
-    }
+    out.extend_from_slice(&[b"$", call.brackets[0], written, call.brackets[1]].concat());
     state.context.meter.check_size(out.len())
 }
 
@@ -63,7 +61,8 @@ pub(super) fn undefined(state: &mut State, name: &[u8], [open, close]: Brackets)
     }
     let error = state.context.undefined(name, state.nearest(name));
     let name = shown(name);
-    let [open, close] = [open, close].map(lossy);
+    let open = lossy(open);
+    let close = lossy(close);
     Err(error.help(format!(
         "write `${{def;{name}}}` if it is optional, or `\\${open}{name}{close}` for the text itself"
     )))
@@ -78,13 +77,13 @@ pub(super) fn may_be_text(state: &State, call: &Call<'_>) -> bool {
     while let [b'*', after @ ..] = rest {
         rest = leading_name(after).1;
     }
-    !rest.is_empty() || call.brackets != BRACES && !call.key.ends_with(b".*")
+    !rest.is_empty() || call.brackets[0] != b"{" && !call.key.ends_with(b".*")
 }
 
 /// The error for a call that is never closed, if it was surely meant as one.
 pub(super) fn unclosed(state: &mut State, key: &[u8], brackets: Brackets) -> Option<Error> {
     let (name, rest) = leading_name(key);
-    let is_call = (brackets == BRACES || rest.starts_with(b";")) && state.is_known(name);
+    let is_call = (brackets[0] == b"{" || rest.starts_with(b";")) && state.is_known(name);
     if !is_call || state.context.settings.lenient {
         return None;
     }
@@ -114,7 +113,11 @@ pub(super) fn cycle(state: &mut State, call: &Call<'_>, out: &mut Vec<u8>) -> Re
     let mut chain = shown(call.key);
     while let Some(outer) = link {
         chain = format!("{} -> {chain}", shown(outer.key));
-        link = outer.outer.filter(|_| outer.key != call.key);
+        link = if outer.key == call.key {
+            None
+        } else {
+            outer.outer
+        };
     }
     let message = format!("`{}` is defined in terms of itself", shown(call.key));
     Err(Error::failed(message).note(format!("the cycle is {chain}")))

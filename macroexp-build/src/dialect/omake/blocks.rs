@@ -4,14 +4,15 @@ use std::mem;
 
 use super::syntax::line::{Keyword, Line};
 use super::syntax::statement::{Statement, statement};
-use crate::runtime::{Meter, Result};
+use crate::runtime::{Cost, Meter, Result};
 
 /// A conditional or a loop that has been entered.
 #[derive(Clone, Copy)]
 pub(super) struct Block {
     /// The index of the line that opened it.
     pub(super) opener: usize,
-    pub(super) is_loop: bool,
+    /// That line's keyword.
+    pub(super) keyword: Keyword,
     has_else: bool,
 }
 
@@ -19,18 +20,22 @@ impl Block {
     pub(super) fn opened_by(opener: usize, keyword: Keyword) -> Self {
         Self {
             opener,
-            is_loop: matches!(keyword, Keyword::Foreach | Keyword::While),
+            keyword,
             has_else: false,
         }
+    }
+
+    pub(super) fn is_loop(&self) -> bool {
+        matches!(self.keyword, Keyword::Foreach | Keyword::While)
     }
 
     /// Checks a branch or a closer of this block, and says whether the block goes on after it.
     pub(super) fn goes_on_after(&mut self, line: &Line, keyword: Keyword) -> Result<bool> {
         match keyword {
             Keyword::End => Ok(false),
-            Keyword::Endfor if self.is_loop => Ok(false),
+            Keyword::Endfor if self.is_loop() => Ok(false),
             Keyword::Endfor => Err(line.fault("stands in a conditional, not in a loop")),
-            _ if self.is_loop => Err(line.fault("stands in a loop, not in a conditional")),
+            _ if self.is_loop() => Err(line.fault("stands in a loop, not in a conditional")),
             Keyword::Endif => Ok(false),
             Keyword::Else if !line.argument().as_bytes().is_empty() => {
                 Err(line.fault("takes no condition").help("write `%elif`"))
@@ -59,8 +64,8 @@ pub(super) struct Walk<'a> {
     pub(super) lines: &'a [Line],
     /// The index of the next line.
     pub(super) next: usize,
-    /// Innermost last. A `%foreach` has the elements that are left, last first.
-    pub(super) open: Vec<(Block, Option<Vec<Vec<u8>>>)>,
+    /// Innermost last.
+    pub(super) open: Vec<Block>,
 }
 
 impl<'a> Walk<'a> {
@@ -74,7 +79,7 @@ impl<'a> Walk<'a> {
         let mut skipped: Vec<Block> = Vec::new();
         while let Some(line) = self.lines.get(self.next) {
             self.next += 1;
-            meter.step(1)?;
+            meter.charge(Cost::STEP)?;
             if matches!(indents, Indents::Scripted) && line.can_be_scripted() {
                 continue;
             }

@@ -5,46 +5,47 @@ use std::fs::Metadata;
 use std::time::UNIX_EPOCH;
 
 use super::expand::Interpreter;
-use super::syntax::paths;
-use crate::runtime::{Error, Result, Text};
-use crate::text::bytes::{find_byte, is_digit, is_space, lossy, shown, skip, starts_char, words};
-use crate::text::nearest::nearest;
-use crate::text::sealed;
+use super::syntax::{elements, paths};
+use crate::runtime::{Builtin, Cost, Error, Pace, Result, Text};
+use crate::text::bytes::{find_byte, is_digit, is_space, shown, skip, starts_char};
+use crate::text::marked::clear;
+use crate::text::nearest::Nearest;
 
 #[derive(Clone, Copy)]
-enum Function {
+pub(super) enum Run {
     Defined,
     Null,
     Length,
     Member,
     Make,
-    /// One that asks about a file, if there is one.
-    File(fn(Option<Metadata>) -> Vec<u8>),
+    /// One that asks about a file, which gives this where there is none.
+    File(fn(&Metadata) -> u64, u64),
 }
 
-const FUNCTIONS: [(&str, Function); 12] = [
-    ("defined", Function::Defined),
-    ("null", Function::Null),
-    ("length", Function::Length),
-    ("member", Function::Member),
-    ("exists", Function::File(|file| truth(file.is_some()))),
-    ("exist", Function::File(|file| truth(file.is_some()))),
-    (
-        "file",
-        Function::File(|file| truth(file.is_some_and(|it| it.is_file()))),
-    ),
-    (
-        "dir",
-        Function::File(|file| truth(file.is_some_and(|it| it.is_dir()))),
-    ),
-    ("empty", Function::File(is_empty)),
-    ("writable", Function::File(is_writable)),
-    ("time", Function::File(time)),
-    ("make", Function::Make),
+const fn row(name: &'static str, arguments: usize, run: Run) -> Builtin<Run> {
+    Builtin::new(name, arguments, arguments, run)
+}
+
+/// The `%` of a name is optional.
+#[rustfmt::skip]
+pub(super) static FUNCTIONS: &[Builtin<Run>] = &[
+    row("%defined", 1, Run::Defined),
+    row("%null", 1, Run::Null),
+    row("%length", 1, Run::Length),
+    row("%member", 2, Run::Member),
+    row("%exists", 1, Run::File(|_| 1, 0)),
+    row("%exist", 1, Run::File(|_| 1, 0)),
+    row("%file", 1, Run::File(|file| file.is_file().into(), 0)),
+    row("%dir", 1, Run::File(|file| file.is_dir().into(), 0)),
+    // A missing file holds nothing too, as an undefined macro is null.
+    row("%empty", 1, Run::File(|file| (file.is_file() && file.len() == 0).into(), 1)),
+    row("%writable", 1, Run::File(|file| (!file.permissions().readonly()).into(), 0)),
+    row("%time", 1, Run::File(time, 0)),
+    row("%make", 1, Run::Make),
 ];
 
 /// Each operator, with its result when the left side is less, equal and greater.
-const COMPARISONS: [(&str, [bool; 3]); 6] = [
+const COMPARISONS: &[(&str, [bool; 3])] = &[
     ("==", [false, true, false]),
     ("!=", [true, false, true]),
     ("<=", [true, true, false]),
@@ -53,48 +54,84 @@ const COMPARISONS: [(&str, [bool; 3]); 6] = [
     (">", [false, false, true]),
 ];
 
+/// Going through the grammar for one operand.
+const OPERAND: Cost = Cost::steps(4);
+
 pub(super) fn holds(omake: &mut Interpreter, condition: &Text<'_>) -> Result<bool> {
     let text = omake.expanded(condition)?;
-    omake.context.meter.step(4 + text.len() as u64 / 2)?;
+    omake.context.meter.charge_bytes(text.len(), Pace::PARSE)?;
     let mut parser = Parser {
         omake,
         text: &text,
         at: 0,
     };
-    let result = parser
-        .or()
-        .and_then(|value| parser.end().map(|()| is_true(&value)));
-    result.map_err(|error| {
+    parser.whole().map_err(|error| {
         condition.blame(error.note(format!("the condition is `{}`", shown(&text))))
     })
 }
 
-fn call(omake: &mut Interpreter, name: &str, argument: &[u8]) -> Result<Vec<u8>> {
-    let Some((_, function)) = FUNCTIONS.iter().find(|(known, _)| *known == name) else {
-        let error = Error::syntax(format!("there is no function `{name}`"));
-        return Err(error.suggest(nearest(name, &FUNCTIONS.map(|(known, _)| known))));
+fn call(omake: &mut Interpreter, word: &[u8], argument: &[u8]) -> Result<Vec<u8>> {
+    omake.context.meter.charge(Cost::SYSTEM_CALL)?;
+    let ([b'%', name @ ..] | name) = word;
+    for function in FUNCTIONS {
+        if name.eq_ignore_ascii_case(&function.name.as_bytes()[1..]) {
+            return Ok(run(omake, function.run, argument)?.to_string().into());
+        }
+    }
+    let Some(function) = omake.context.values.function(name).cloned() else {
+        let mut nearest = Nearest::to(name);
+        for function in FUNCTIONS {
+            nearest.consider(&function.name.as_bytes()[1..]);
+        }
+        let message = format!("there is no function `{}`", shown(name));
+        return Err(Error::syntax(message).suggest(nearest.found()));
     };
-    let clear = sealed::unseal(unquoted(argument));
-    Ok(match function {
-        Function::Defined => truth(omake.is_defined(&clear)?),
-        Function::Null => truth(expansion(omake, &clear)?.is_empty()),
-        Function::Length => {
-            let text = expansion(omake, &clear)?;
-            text.iter()
-                .filter(|byte| starts_char(**byte))
-                .count()
-                .to_string()
-                .into()
+    let mut arguments = Vec::new();
+    let mut start = 0;
+    while start <= argument.len() && !argument.trim_ascii().is_empty() {
+        let end = find_byte(argument, start, b',');
+        arguments.push(unquoted(&argument[start..end]));
+        start = end + 1;
+    }
+    let mut result = Vec::new();
+    omake.call(&function, &arguments, &mut result)?;
+    Ok(result)
+}
+
+/// Each builtin function gives a number, so none can pass a value on.
+fn run(omake: &mut Interpreter, run: Run, argument: &[u8]) -> Result<u64> {
+    let whole = &*clear(unquoted(argument));
+    Ok(match run {
+        Run::Defined => omake.is_defined(whole)?.into(),
+        Run::Null => expansion(omake, whole)?.is_empty().into(),
+        Run::Length => {
+            let mut length = 0;
+            for &byte in &expansion(omake, whole)? {
+                length += u64::from(starts_char(byte));
+            }
+            length
         }
-        Function::Member => {
-            let (word, list) = argument.split_at(find_byte(argument, 0, b','));
-            let word = sealed::unseal(unquoted(word));
-            let list = words(unquoted(list.get(1..).unwrap_or_default()));
-            truth(list.iter().any(|element| sealed::unseal(element) == word))
-        }
-        Function::Make => truth(omake.invocation.targets.iter().any(|it| *it == *clear)),
-        Function::File(ask) => ask(omake.context.host.metadata(&paths::on_host(&clear)).ok()),
+        Run::Member => is_member(argument).into(),
+        Run::Make => omake.invocation.targets.contains(&whole.to_vec()).into(),
+        Run::File(ask, if_missing) => match omake.context.host.metadata(&paths::on_host(whole)) {
+            Ok(file) => ask(&file),
+            Err(_) => if_missing,
+        },
     })
+}
+
+/// Whether the word before the first comma is an element of the list after it.
+fn is_member(argument: &[u8]) -> bool {
+    let comma = find_byte(argument, 0, b',');
+    let word = clear(unquoted(&argument[..comma]));
+    let list = unquoted(&argument[argument.len().min(comma + 1)..]);
+    let mut at = 0;
+    while let element @ [_, ..] = elements::next(list, &mut at) {
+        if *clear(element) == *word {
+            return true;
+        }
+    }
+    false
 }
 
 /// The text of the macro `name`, which may be undefined.
@@ -103,24 +140,16 @@ fn expansion(omake: &mut Interpreter, name: &[u8]) -> Result<Vec<u8>> {
     if omake.is_defined(name)? {
         omake.insert(name, &Text::made(name), &mut expansion)?;
     }
-    Ok(sealed::unseal(&expansion).into_owned())
+    Ok(clear(&expansion).into_owned())
 }
 
-/// A missing file holds nothing too, as an undefined macro is null.
-fn is_empty(file: Option<Metadata>) -> Vec<u8> {
-    truth(file.is_none_or(|it| it.is_file() && it.len() == 0))
-}
-
-fn is_writable(file: Option<Metadata>) -> Vec<u8> {
-    truth(file.is_some_and(|it| !it.permissions().readonly()))
-}
-
-fn time(file: Option<Metadata>) -> Vec<u8> {
-    let changed = file.and_then(|it| it.modified().ok()?.duration_since(UNIX_EPOCH).ok());
-    changed
-        .map_or(0, |since| since.as_secs())
-        .to_string()
-        .into()
+fn time(file: &Metadata) -> u64 {
+    if let Ok(changed) = file.modified()
+        && let Ok(since) = changed.duration_since(UNIX_EPOCH)
+    {
+        return since.as_secs();
+    }
+    0
 }
 
 struct Parser<'a> {
@@ -135,6 +164,12 @@ impl Parser<'_> {
         let is_there = self.text[self.at..].starts_with(token.as_bytes());
         self.at += if is_there { token.len() } else { 0 };
         is_there
+    }
+
+    fn whole(&mut self) -> Result<bool> {
+        let value = self.or()?;
+        self.end()?;
+        Ok(is_true(&value))
     }
 
     fn end(&mut self) -> Result<()> {
@@ -164,42 +199,46 @@ impl Parser<'_> {
     }
 
     fn not(&mut self) -> Result<Vec<u8>> {
-        let mut is_negated = None;
+        self.omake.context.meter.charge(OPERAND)?;
+        let mut negations = 0_usize;
         while !self.text[self.at..].trim_ascii_start().starts_with(b"!=") && self.eat("!") {
-            is_negated = Some(is_negated != Some(true));
+            negations += 1;
         }
         let mut value = self.value()?;
-        if let Some((_, results)) = COMPARISONS.iter().find(|(operator, _)| self.eat(operator)) {
-            let order = compare(&sealed::unseal(&value), &sealed::unseal(&self.value()?));
-            value = truth(results[(order as i8 + 1) as usize]);
+        let mut untried = COMPARISONS;
+        while let [(operator, results), later @ ..] = untried {
+            untried = later;
+            if self.eat(operator) {
+                let order = compare(&clear(&value), &clear(&self.value()?));
+                value = truth(results[(order as i8 + 1) as usize]);
+                break;
+            }
         }
-        Ok(match is_negated {
-            Some(is_negated) => truth(is_true(&value) != is_negated),
-            None => value,
-        })
+        if negations > 0 {
+            value = truth(is_true(&value) == (negations & 1 == 0));
+        }
+        Ok(value)
     }
 
     fn value(&mut self) -> Result<Vec<u8>> {
-        let unclosed =
-            |opener: u8| Error::syntax(format!("a `{}` is never closed", opener as char));
         if self.eat("(") {
-            self.omake.context.meter.enter()?;
-            let value = self.or();
-            self.omake.context.meter.leave();
-            return if value.is_err() || self.eat(")") {
-                value
-            } else {
-                self.end().and(Err(unclosed(b'(')))
-            };
+            let _level = self.omake.context.meter.descend()?;
+            let value = self.or()?;
+            if !self.eat(")") {
+                self.end()?;
+                return Err(unclosed(b'('));
+            }
+            return Ok(value);
         }
         let text = self.text;
         let start = self.at;
         if let [quote @ (b'"' | b'\''), ..] = text[start..] {
-            self.at = find_byte(text, start + 1, quote) + 1;
-            return text
-                .get(start + 1..self.at)
-                .map(|quoted| quoted[..quoted.len() - 1].to_vec())
-                .ok_or_else(|| unclosed(quote));
+            let end = find_byte(text, start + 1, quote);
+            if end == text.len() {
+                return Err(unclosed(quote));
+            }
+            self.at = end + 1;
+            return Ok(text[start + 1..end].to_vec());
         }
         self.at = skip(text, start, |byte| {
             !is_space(byte) && !b"\"'()!=<>&|".contains(&byte)
@@ -211,17 +250,20 @@ impl Parser<'_> {
         let argument = self.at;
         let mut depth = 1;
         while depth > 0 {
-            match text.get(self.at).ok_or_else(|| unclosed(b'('))? {
-                b'(' => depth += 1,
-                b')' => depth -= 1,
+            match text[self.at..] {
+                [] => return Err(unclosed(b'(')),
+                [b'(', ..] => depth += 1,
+                [b')', ..] => depth -= 1,
                 _ => {}
             }
             self.at += 1;
         }
-        let function = lossy(word.strip_prefix(b"%").unwrap_or(word)).to_ascii_lowercase();
-        self.omake.context.meter.step(20)?;
-        call(self.omake, &function, &text[argument..self.at - 1])
+        call(self.omake, word, &text[argument..self.at - 1])
     }
+}
+
+fn unclosed(opener: u8) -> Error {
+    Error::syntax(format!("a `{}` is never closed", opener as char))
 }
 
 fn unquoted(argument: &[u8]) -> &[u8] {
@@ -234,22 +276,22 @@ fn truth(is_true: bool) -> Vec<u8> {
     vec![b'0' + u8::from(is_true)]
 }
 
-/// A data file's `false` is false too, though the plain word is not.
+/// The value `false` is false too, though the template's own word is not.
 fn is_true(value: &[u8]) -> bool {
-    let clear = sealed::unseal(value);
-    !(clear.is_empty()
-        || matches!(integer(&clear), Some((_, [])))
-        || *clear == *b"false" && clear.len() < value.len())
+    let text = &*clear(value);
+    !(text.is_empty()
+        || matches!(integer(text), Some((_, [])))
+        || text == b"false" && text.len() < value.len())
 }
 
 /// Whether a decimal integer is negative, and its digits without leading zeros.
 fn integer(text: &[u8]) -> Option<(bool, &[u8])> {
-    let digits = match text {
-        [b'-' | b'+', digits @ ..] | digits => digits,
-    };
+    let ([b'-' | b'+', digits @ ..] | digits) = text;
+    if digits.is_empty() || skip(digits, 0, is_digit) < digits.len() {
+        return None;
+    }
     let significant = &digits[skip(digits, 0, |byte| byte == b'0')..];
-    (!digits.is_empty() && skip(digits, 0, is_digit) == digits.len())
-        .then(|| (text[0] == b'-' && !significant.is_empty(), significant))
+    Some((text[0] == b'-' && !significant.is_empty(), significant))
 }
 
 fn compare(left: &[u8], right: &[u8]) -> Ordering {

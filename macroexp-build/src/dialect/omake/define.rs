@@ -1,21 +1,22 @@
 //! Making and removing definitions, and the expansion that each kind needs at once.
 
 use super::expand::Interpreter;
-use super::state::macros::{Definition, Level, Slot};
+use super::state::macros::{Definition, Level};
 use super::syntax::reference::{Dollar, dollar, escape, name_length};
 use super::syntax::statement::Assignment;
-use crate::runtime::{Error, Fidelity, Result, Text};
-use crate::text::bytes::{is_space, shown, skip};
-use crate::text::sealed;
+use crate::runtime::{Cost, Error, Fidelity, NameId, Pace, Result, Text};
+use crate::text::bytes::{find_byte, is_space, shown, skip};
+use crate::text::marked::clear;
 
-/// The expansion of `text`, which must be one word.
+/// The expansion of `text`, which must be one word. A value may have a blank, as a key can.
 pub(super) fn name(omake: &mut Interpreter, text: &Text<'_>) -> Result<Vec<u8>> {
     let expanded = omake.expanded(text)?;
-    let name = sealed::unseal(&expanded);
+    let word = expanded.trim_ascii();
+    let name = clear(word);
     let name = name.trim_ascii();
     if name.is_empty() {
         return Err(text.blame(Error::syntax("expected the name of a macro")));
-    } else if skip(name, 0, |byte| !is_space(byte)) < name.len() {
+    } else if skip(word, 0, |byte| !is_space(byte)) < word.len() {
         let message = format!("the name `{}` holds a blank", shown(name));
         return Err(text.blame(Error::syntax(message)));
     }
@@ -52,15 +53,10 @@ pub(super) fn assign(
     text: &Text<'_>,
     level: Level,
 ) -> Result<()> {
-    omake
-        .context
-        .meter
-        .step(4 + (text.end - text.start) as u64 / 16)?;
+    omake.context.meter.charge(Cost::CALL)?;
+    (omake.context.meter).charge_bytes(text.end - text.start, Pace::COPY)?;
     let new = match assignment {
-        Assignment::Expanded => Definition {
-            bytes: expanded_for_good(omake, text)?,
-            origin: None,
-        },
+        Assignment::Expanded => Definition::new(expanded_for_good(omake, text)?, None),
         Assignment::Deferred if omake.emulates_nmake => deferred(omake, text, Some(name))?,
         _ => deferred(omake, text, None)?,
     };
@@ -82,9 +78,9 @@ pub(super) fn remove(omake: &mut Interpreter, name: &[u8]) -> Result<()> {
 }
 
 /// A lower level is meant to yield, but few expect `STATUS` to be predefined.
-fn warn_of_predefined(omake: &mut Interpreter, slot: Slot, what: &str) {
+fn warn_of_predefined(omake: &mut Interpreter, id: NameId, what: &str) {
     if !omake.context.settings.compat {
-        let name = shown(&omake.macros.at(slot).spelling);
+        let name = shown(omake.macros.names.name(id));
         let message = format!("`{name}` is predefined, so this {what} is ignored");
         omake.warn(Error::failed(message).help("choose another name"));
     }
@@ -92,8 +88,12 @@ fn warn_of_predefined(omake: &mut Interpreter, slot: Slot, what: &str) {
 
 /// The expansion of `text`, in a form that expanding again leaves as it is.
 pub(super) fn expanded_for_good(omake: &mut Interpreter, text: &Text<'_>) -> Result<Vec<u8>> {
+    let expanded = omake.expanded(text)?;
+    if find_byte(&expanded, 0, b'$') == expanded.len() {
+        return Ok(expanded);
+    }
     let mut bytes = Vec::new();
-    escape(&omake.expanded(text)?, &mut bytes);
+    escape(&expanded, &mut bytes);
     Ok(bytes)
 }
 
@@ -104,18 +104,15 @@ pub(super) fn deferred(
     text: &Text<'_>,
     own: Option<&[u8]>,
 ) -> Result<Definition> {
-    if omake.variables.0.is_empty() && own.is_none() {
-        return Ok(Definition {
-            bytes: text.as_bytes().to_vec(),
-            origin: text.origin_of_copy(Fidelity::Exact),
-        });
+    if omake.variables.count() == 0 && own.is_none() {
+        return Ok(Definition::of(text));
     }
     let mut bytes = Vec::new();
     bind_now(omake, text, own, &mut bytes)?;
-    Ok(Definition {
+    Ok(Definition::new(
         bytes,
-        origin: text.origin_of_copy(Fidelity::Joined),
-    })
+        text.origin_of_copy(Fidelity::Joined),
+    ))
 }
 
 /// Appends `text`, with the references that [`deferred`] names expanded.
@@ -134,28 +131,25 @@ fn bind_now(
         }
         let (shape, end) = dollar(text, start)?;
         at = end;
-        omake.context.meter.step_over(at - start)?;
-        let name = match &shape {
+        omake.context.meter.charge_bytes(at - start, Pace::COPY)?;
+        let name = match shape {
             Dollar::Plain => &[][..],
-            Dollar::Short(name) => name.as_bytes(),
-            Dollar::Word(name) => name,
-            Dollar::Bracketed(inside) | Dollar::Computed(inside) => {
-                &inside.as_bytes()[..name_length(inside.as_bytes())]
+            Dollar::Short => &text.bytes[start + 1..at],
+            _ => {
+                let inside = &text.bytes[start + 2..at - 1];
+                &inside[..name_length(inside)]
             }
         };
-        if omake.variable(name).is_some() {
-            escape(&omake.expanded(&text.part(start, at))?, out);
-        } else if own.is_some_and(|own| omake.macros.case.is_same(own, name)) {
+        let is_own = matches!(own, Some(own) if omake.macros.case.is_same(own, name));
+        if is_own || omake.variable(name).is_some() {
             if omake.is_defined(name)? {
                 escape(&omake.expanded(&text.part(start, at))?, out);
             }
-        } else if let Dollar::Computed(inside) = shape {
-            out.extend_from_slice(&text.bytes[start..inside.start]);
-            omake.context.meter.enter()?;
-            let result = bind_now(omake, &inside, own, out);
-            omake.context.meter.leave();
-            result?;
-            out.push(text.bytes[inside.end]);
+        } else if let Dollar::Computed = shape {
+            let _level = omake.context.meter.descend()?;
+            out.extend_from_slice(&text.bytes[start..start + 2]);
+            bind_now(omake, &text.part(start + 2, at - 1), own, out)?;
+            out.push(text.bytes[at - 1]);
         } else {
             out.extend_from_slice(&text.bytes[start..at]);
         }

@@ -1,17 +1,19 @@
 //! Expanding references.
 
-use std::rc::Rc;
-
-use super::modifiers::{Modifiers, Regexes};
-use super::state::Cursor;
-use super::state::macros::{Body, Case, Macros, Slot};
+use super::modifiers::{self, Editor};
+use super::state::macros::{Body, Case, Definition, Macros, Meaning};
 use super::state::memo::Memo;
 use super::state::predefined::{Facts, Invocation};
-use super::state::variables::Variables;
-use super::syntax::reference::{Dollar, dollar, long_name, name_length};
-use crate::runtime::{Context, Document, Error, Origin, Result, Text, Value};
-use crate::text::bytes::shown;
-use crate::text::sealed;
+use super::state::variables::{Variable, Variables};
+use super::state::{Cursor, Regexes};
+use super::syntax::elements;
+use super::syntax::reference::{Dollar, dollar, find_outside, long_name, name_length};
+use crate::runtime::{
+    Context, Cost, Depth, Document, Error, Form, Function, Inserted, NameId, Origin, Pace, Result,
+    Text, Value,
+};
+use crate::text::bytes::{shown, words};
+use crate::text::marked::{clear, code};
 
 #[derive(Clone)]
 pub(super) struct Interpreter {
@@ -23,19 +25,22 @@ pub(super) struct Interpreter {
     pub(super) regexes: Regexes,
     /// `.MS_NMAKE`
     pub(super) emulates_nmake: bool,
+    /// The values in the list of a `%foreach`, while that is expanded.
+    pub(super) inserted: Option<Inserted>,
     memo: Memo,
 }
 
 impl Interpreter {
     pub(super) fn new(context: Context) -> Self {
         Self {
-            macros: Macros::predefined(&context),
+            macros: Macros::predefined(),
+            variables: Variables::new(Depth::new(context.settings.limits.nesting())),
             context,
-            variables: Variables::default(),
             invocation: Invocation::default(),
             cursor: Cursor::default(),
             regexes: Regexes::default(),
             emulates_nmake: false,
+            inserted: None,
             memo: Memo::default(),
         }
     }
@@ -48,7 +53,7 @@ impl Interpreter {
         let bytes = text.bytes;
         let end = text.end;
         let mut at = text.start;
-        self.context.meter.step_over(end - at)?;
+        self.context.meter.charge_bytes(end - at, Pace::COPY)?;
         while at < end {
             if bytes[at] == b'$' {
                 at = self.expand_dollar(text, at, out)?;
@@ -95,7 +100,7 @@ impl Interpreter {
             }
         }
         self.memo.stop();
-        self.context.meter.step_over(text.end)?;
+        self.context.meter.charge_bytes(text.end, Pace::COPY)?;
         self.context.meter.check_size(document.text.len())
     }
 
@@ -103,16 +108,16 @@ impl Interpreter {
     fn expand_dollar(&mut self, text: &Text<'_>, start: usize, out: &mut Vec<u8>) -> Result<usize> {
         let (shape, end) = dollar(text, start)?;
         let whole = text.part(start, end);
-        self.context.meter.step_over(end - start)?;
+        self.context.meter.charge_bytes(end - start, Pace::COPY)?;
         let result = match shape {
             Dollar::Plain => {
                 out.push(b'$');
                 return Ok(end);
             }
-            Dollar::Short(name) => self.expand_short(name.as_bytes(), &whole, out),
-            Dollar::Word(name) => self.insert(name, &whole, out),
-            Dollar::Bracketed(inside) => self.expand_reference(inside.as_bytes(), &whole, out),
-            Dollar::Computed(inside) => self.expand_computed(&inside, &whole, out),
+            Dollar::Short => self.expand_short(&text.bytes[start + 1..end], &whole, out),
+            Dollar::Word => self.insert(&text.bytes[start + 2..end - 1], &whole, out),
+            Dollar::Bracketed => self.apply(&text.bytes[start + 2..end - 1], &whole, out),
+            Dollar::Computed => self.expand_computed(&whole, out),
         };
         match result {
             Ok(()) => Ok(end),
@@ -130,57 +135,102 @@ impl Interpreter {
         Ok(())
     }
 
-    fn expand_computed(
-        &mut self,
-        inside: &Text<'_>,
-        whole: &Text<'_>,
-        out: &mut Vec<u8>,
-    ) -> Result<()> {
-        self.context.meter.enter()?;
-        let inside = self.expanded(inside);
-        self.context.meter.leave();
-        let inside = inside?;
-        let (name, modifiers) = inside.split_at(name_length(&inside));
-        self.apply(&sealed::unseal(name), modifiers, whole, out)
-    }
-
-    fn expand_reference(
-        &mut self,
-        inside: &[u8],
-        whole: &Text<'_>,
-        out: &mut Vec<u8>,
-    ) -> Result<()> {
-        match name_length(inside) {
-            length if length == inside.len() => self.insert(inside, whole, out),
-            length => self.apply(&inside[..length], &inside[length..], whole, out),
+    fn expand_computed(&mut self, whole: &Text<'_>, out: &mut Vec<u8>) -> Result<()> {
+        let level = self.context.meter.descend()?;
+        let text = whole.part(whole.start + 2, whole.end - 1);
+        let mut inside = Vec::with_capacity(2 * (text.end - text.start));
+        let mut at = text.start;
+        while at < text.end {
+            let start = text.find(at, b'$');
+            inside.extend_from_slice(&text.bytes[at..start]);
+            if start == text.end {
+                break;
+            }
+            let before = inside.len();
+            at = self.expand_dollar(&text, start, &mut inside)?;
+            if let ([.., b','], [b'M' | b'N' | b'W', ..]) = inside.split_at(before)
+                && text.bytes[start - 1] == b','
+            {
+                self.guard_replacement(&text, at, before, &mut inside)?;
+            }
         }
+        drop(level);
+        self.apply(&inside, whole, out)
     }
 
-    /// `modifiers` is empty, or starts with its separator.
-    fn apply(
-        &mut self,
-        name: &[u8],
-        modifiers: &[u8],
-        whole: &Text<'_>,
-        out: &mut Vec<u8>,
+    /// Keeps `$(X,$(old)=new)` a replacement where `old` starts like another modifier. Its text is
+    /// in `inside` from `start` on, and its reference ends at `at`.
+    #[cold]
+    fn guard_replacement(
+        &self,
+        text: &Text<'_>,
+        at: usize,
+        start: usize,
+        inside: &mut Vec<u8>,
     ) -> Result<()> {
+        let end = find_outside(text, at, |byte| byte == b',' || byte == b'=')?;
+        if text.at(end) == b'=' && !self.context.settings.compat {
+            *inside = [&inside[..start], code::EMPTY, &inside[start..]].concat();
+        }
+        Ok(())
+    }
+
+    /// Expands a reference whose `inside` is a name, or a function with its arguments, and then any
+    /// modifiers.
+    fn apply(&mut self, inside: &[u8], whole: &Text<'_>, out: &mut Vec<u8>) -> Result<()> {
+        let (written, modifiers) = inside.split_at(name_length(inside));
+        let name = &*clear(written);
         let start = out.len();
-        self.insert(name, whole, out)?;
+        if !self.call_with_arguments(written, out)? {
+            self.insert(name, whole, out)?;
+        }
         if !modifiers.is_empty() {
-            let text = out.split_off(start);
-            let value = if Modifiers::start_with_a_form(modifiers) {
-                self.value_named(name)?
-            } else {
-                None
+            let value = match modifiers::first_form(modifiers) {
+                Some(form) => self.typed_value(name, form)?,
+                None => None,
             };
-            let mut editor = Modifiers {
+            if !self.context.values.functions.is_empty() {
+                self.memo.stop();
+            }
+            let mut editor = Editor {
                 context: &mut self.context,
                 regexes: &mut self.regexes,
                 cursor: &self.cursor,
             };
-            out.append(&mut editor.apply_all(modifiers, text, value)?);
+            editor.apply_all(modifiers, value, start, out)?;
         }
         self.context.meter.check_size(out.len())
+    }
+
+    /// Appends the result of `$(function a b)`, and says whether `written` is such a call.
+    #[inline(always)]
+    fn call_with_arguments(&mut self, written: &[u8], out: &mut Vec<u8>) -> Result<bool> {
+        if self.context.values.functions.is_empty() {
+            return Ok(false);
+        }
+        let words = words(written);
+        match &words[..] {
+            [name, arguments @ ..] if name.len() < written.len() => {
+                let Some(function) = self.context.values.function(name).cloned() else {
+                    return Ok(false);
+                };
+                self.call(&function, arguments, out).map(|()| true)
+            }
+            _ => Ok(false),
+        }
+    }
+
+    /// Appends the result of one of the user's functions, which is a value.
+    pub(super) fn call(
+        &mut self,
+        function: &Function,
+        arguments: &[&[u8]],
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        // It may give another result each time.
+        self.memo.stop();
+        let result = self.context.call(function, arguments)?;
+        elements::insert(&mut self.context, b"", &result, out)
     }
 
     /// Appends the expansion of the macro `name`.
@@ -191,114 +241,137 @@ impl Interpreter {
         out: &mut Vec<u8>,
     ) -> Result<()> {
         if self.context.settings.trace {
-            self.context
-                .host
-                .log(format!("trace: {}\n", shown(whole.as_bytes())).as_bytes());
+            let line = format!("trace: {}\n", shown(whole.as_bytes()));
+            self.context.host.log(line.as_bytes());
         }
-        if let Some(text) = self.variable(name) {
-            let length = text.len();
-            out.extend_from_slice(text);
-            self.context
-                .meter
-                .step_over(length + 8 * self.variables.0.len())?;
-            return self.context.meter.check_size(out.len());
+        if self.variables.count() > 0 && self.insert_variable(name, out)? {
+            return Ok(());
         }
-        if let Some(slot) = self.macros.look_up(name, &mut self.context)? {
-            return self.expand_macro(slot, whole, out);
-        }
-        match long_name(name) {
-            Some((long, part)) => {
-                self.apply(long, &[&b","[..part.len()], part].concat(), whole, out)
+        match self.macros.look_up(name, &mut self.context)? {
+            Meaning::Macro(id) => self.expand_macro(id, whole, out),
+            Meaning::Value(value, spelling) => {
+                let name = spelling.as_deref().unwrap_or(name);
+                if let Some(inserted) = &mut self.inserted {
+                    inserted.note(name, &value);
+                }
+                elements::insert(&mut self.context, name, &value, out)
             }
-            None if name.is_empty() || self.context.settings.lenient => Ok(()),
-            None => Err(self.undefined(name)),
+            Meaning::Function(function) => self.call(&function, &[], out),
+            Meaning::Nothing => match long_name(name) {
+                Some(inside) => self.apply(&inside, whole, out),
+                None if name.is_empty() || self.context.settings.lenient => Ok(()),
+                None => Err(self.undefined(name)),
+            },
         }
     }
 
-    fn expand_macro(&mut self, slot: Slot, whole: &Text<'_>, out: &mut Vec<u8>) -> Result<()> {
-        if let Some(text) = self.memo.get(slot) {
-            out.extend_from_slice(text);
-            self.context.meter.step_over(text.len())?;
-            return self.context.meter.check_size(out.len());
-        }
-        let known = self.macros.at(slot);
+    fn insert_variable(&mut self, name: &[u8], out: &mut Vec<u8>) -> Result<bool> {
+        const COMPARED_PER_STEP: usize = 4;
+        let search = Cost::STEP.times(self.variables.count() / COMPARED_PER_STEP);
+        self.context.meter.charge(search)?;
+        let Some(variable) = self.variables.get(name, self.macros.case) else {
+            return Ok(false);
+        };
+        let text = variable.text();
+        out.extend_from_slice(text);
+        self.context.meter.charge_bytes(text.len(), Pace::COPY)?;
+        self.context.meter.check_size(out.len())?;
+        Ok(true)
+    }
+
+    fn expand_macro(&mut self, id: NameId, whole: &Text<'_>, out: &mut Vec<u8>) -> Result<()> {
+        let known = &self.macros.names[id];
         let before = out.len();
-        match &known.body {
-            Body::Text(definition) if known.is_expanding => {
-                let message = format!(
-                    "Recursive macro '{} = {}'",
-                    shown(&known.spelling),
-                    shown(&definition.bytes)
-                );
-                let error = Error::failed(message)
-                    .help("define it with `:=`, which expands the old value at once");
-                if !self.context.settings.lenient {
-                    return Err(error);
-                }
-                // What the macros in a cycle give depends on where it is entered.
-                self.memo.stop();
-                self.warn(error);
-                return self.context.meter.step(100);
+        match (self.memo.get(known.kept), &known.body) {
+            (Some(text), _) => out.extend_from_slice(text),
+            (_, Body::Text(plain)) if known.is_plain => out.extend_from_slice(plain.text().bytes),
+            (_, Body::Text(definition)) => {
+                return self.expand_definition(id, &definition.clone(), whole, out);
             }
-            Body::Text(definition) => {
-                let definition = Rc::clone(definition);
-                self.context.meter.enter()?;
-                known.is_expanding = true;
-                let result = self.expand_into(&definition.text(), out);
-                self.context.meter.leave();
-                let known = self.macros.at(slot);
-                known.is_expanding = false;
-                return match result {
-                    Err(error) => Err(error.within(
-                        format!("in the expansion of `{}`", shown(&known.spelling)),
-                        whole.span().as_ref(),
-                    )),
-                    Ok(()) => {
-                        self.memo.keep(slot, &out[before..]);
-                        Ok(())
-                    }
-                };
-            }
-            Body::Value(value) => value.write_sealed(&known.spelling, b" ", out),
-            &Body::Predefined(text) => out.append(&mut text(&Facts {
+            (_, Body::Predefined(text)) => out.append(&mut text(&Facts {
                 context: &self.context,
                 invocation: &self.invocation,
                 line: self.cursor.0.as_ref(),
                 minds_case: matches!(self.macros.case, Case::Minded),
             })),
+            (_, Body::Undefined) => {}
         }
-        self.context.meter.step((out.len() - before) as u64 / 16)?;
+        (self.context.meter).charge_bytes(out.len() - before, Pace::COPY)?;
         self.context.meter.check_size(out.len())
     }
 
+    fn expand_definition(
+        &mut self,
+        id: NameId,
+        definition: &Definition,
+        whole: &Text<'_>,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        if self.macros.names[id].is_expanding {
+            return self.recursion(id, definition);
+        }
+        let _level = self.context.meter.descend()?;
+        let before = out.len();
+        self.macros.names[id].is_expanding = true;
+        let result = self.expand_into(&definition.text(), out);
+        let known = &mut self.macros.names[id];
+        known.is_expanding = false;
+        if let Err(error) = result {
+            let label = format!(
+                "in the expansion of `{}`",
+                shown(self.macros.names.name(id))
+            );
+            return Err(error.within(label, whole.span().as_ref()));
+        }
+        known.kept = self.memo.keep(&out[before..]);
+        Ok(())
+    }
+
+    #[cold]
+    fn recursion(&mut self, id: NameId, definition: &Definition) -> Result<()> {
+        let message = format!(
+            "Recursive macro '{} = {}'",
+            shown(self.macros.names.name(id)),
+            shown(definition.text().bytes)
+        );
+        let error =
+            Error::failed(message).help("define it with `:=`, which expands the old value at once");
+        if !self.context.settings.lenient {
+            return Err(error);
+        }
+        // What the macros in a cycle give depends on where it is entered.
+        self.memo.stop();
+        self.warn(error);
+        self.context.meter.charge(Cost::STEP)
+    }
+
     #[inline(always)]
-    pub(super) fn variable(&self, name: &[u8]) -> Option<&[u8]> {
+    pub(super) fn variable(&self, name: &[u8]) -> Option<&Variable> {
         self.variables.get(name, self.macros.case)
     }
 
     pub(super) fn is_defined(&mut self, name: &[u8]) -> Result<bool> {
-        Ok(
-            self.variable(name).is_some()
-                || self.macros.look_up(name, &mut self.context)?.is_some(),
-        )
+        Ok(self.variable(name).is_some()
+            || !matches!(
+                self.macros.look_up(name, &mut self.context)?,
+                Meaning::Nothing
+            ))
     }
 
-    /// The value that `name` stands for, with its type.
-    fn value_named(&mut self, name: &[u8]) -> Result<Option<Value>> {
+    /// The value that `form` is to write for `name`, if that is more than the text of a macro.
+    fn typed_value(&mut self, name: &[u8], form: Form) -> Result<Option<Value>> {
+        if let Some(variable) = self.variable(name) {
+            return Ok(variable.typed().and_then(|typed| typed.for_form(form)));
+        }
         Ok(match self.macros.look_up(name, &mut self.context)? {
-            Some(slot) if self.variable(name).is_none() => match &self.macros.at(slot).body {
-                Body::Value(value) => Some(value.clone()),
-                _ => None,
-            },
+            Meaning::Value(value, _) => Some(value),
             _ => None,
         })
     }
 
     fn undefined(&self, name: &[u8]) -> Error {
         let mut nearest = self.context.nearest(name);
-        for spelling in self.macros.spellings() {
-            nearest.consider(spelling);
-        }
+        self.macros.offer_names(&mut nearest);
         self.context
             .undefined(name, nearest.found())
             .or_help("test it with `%ifdef` if it is optional, or write `$$` for a dollar sign")

@@ -4,6 +4,7 @@
 //! run of text between two directives. The reader goes through those, and jumps among them for
 //! conditionals and loops. Expanding a line replaces each `$(NAME)` by the macro's own expansion,
 //! which modifiers may then edit. A result is never scanned again, and expanding defines nothing.
+//! A value's punctuation is in codes all the while, so only the template's own blanks part elements.
 //!
 //! Each module imports only those below it.
 //!
@@ -75,10 +76,17 @@ impl Expander for Omake {
     }
 
     fn expand(&mut self, template: &Rc<Source>) -> Result<Vec<Document>> {
+        self.interpreter.macros.outside.forget_values();
         let text = Vec::with_capacity(template.text.len());
         let mut document = Document::main(text, SourceMap::new(self.context().wants_source_map));
         (self.reader(Mode::Template(&mut document))).read_file(template)?;
         Ok(vec![document])
+    }
+
+    #[cfg(feature = "cli")]
+    fn builtins(&self) -> Vec<crate::runtime::Signature> {
+        let modifiers = modifiers::table::TABLE.iter().map(|it| it.signature());
+        (modifiers.chain(condition::FUNCTIONS.iter().map(|it| it.signature()))).collect()
     }
 
     fn fork(&self) -> Option<Box<dyn Expander>> {

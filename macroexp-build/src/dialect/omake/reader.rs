@@ -6,16 +6,22 @@ use super::blocks::{Block, Indents, Walk};
 use super::expand::Interpreter;
 use super::state::macros::Level;
 use super::state::rules::Rules;
-use super::state::variables::Variable;
+use super::syntax::elements;
 use super::syntax::line::{Keyword, Line, Test, template_lines};
 use super::syntax::makefile::makefile_lines;
 use super::syntax::paths;
 use super::syntax::reference::find_outside;
 use super::syntax::statement::{Assignment, Statement, statement};
 use super::{condition, define, statements};
-use crate::runtime::{Context, Document, Error, Result, Source, Text};
+use crate::runtime::{Context, Cost, Document, Error, Inserted, Pace, Result, Source, Text};
 use crate::text::bytes::{is_blank, is_digit, lossy, skip, words};
-use crate::text::sealed;
+use crate::text::marked::clear;
+
+/// Cutting one line from its file.
+const CUTTING: Cost = Cost::steps(4);
+/// Going to a line, and telling what it is.
+const LINE: Cost = Cost::steps(2);
+const ECHO: Cost = Cost::steps(10);
 
 /// What becomes of the lines that are no directives.
 pub(super) enum Mode<'a> {
@@ -49,12 +55,12 @@ impl<'a> Reader<'a> {
     pub(super) fn read_file(&mut self, source: &Rc<Source>) -> Result<()> {
         let context = &mut self.omake.context;
         context.allow_for(source);
-        context.meter.step(source.text.len() as u64 / 4)?;
+        context.meter.charge_bytes(source.text.len(), Pace::PARSE)?;
         let lines = match self.mode {
             Mode::Template(_) => template_lines(source),
             _ => makefile_lines(source),
         };
-        context.meter.step(4 * lines.len() as u64)?;
+        context.meter.charge(CUTTING.times(lines.len()))?;
         self.run_lines(&lines)
     }
 
@@ -66,7 +72,7 @@ impl<'a> Reader<'a> {
             open: Vec::new(),
         };
         let outer = self.omake.cursor.0.take();
-        self.omake.context.meter.enter()?;
+        let _level = self.omake.context.meter.descend()?;
         while let Some(line) = lines.get(walk.next) {
             walk.next += 1;
             self.omake.cursor.0 = line.text().span();
@@ -74,16 +80,15 @@ impl<'a> Reader<'a> {
                 return Err(line.text().blame(error));
             }
         }
-        self.omake.context.meter.leave();
         self.omake.cursor.0 = outer;
         match walk.open.pop() {
-            Some((block, _)) => Err(lines[block.opener].fault("is never closed")),
+            Some(block) => Err(lines[block.opener].fault("is never closed")),
             None => Ok(()),
         }
     }
 
     fn run_line(&mut self, line: &Line, walk: &mut Walk<'_>) -> Result<()> {
-        self.omake.context.meter.step(2)?;
+        self.omake.context.meter.charge(LINE)?;
         if matches!(self.indents, Indents::Scripted) && line.can_be_scripted() {
             return statements::add_to_script(self.omake, self.rules, line, &line.text());
         }
@@ -94,16 +99,17 @@ impl<'a> Reader<'a> {
         let block = Block::opened_by(walk.next - 1, keyword);
         match keyword {
             Keyword::If(test) => self.choose_branch(block, test, walk),
-            Keyword::While if self.passes(Test::Condition, line)? => self.enter(block, None, walk),
+            Keyword::While if self.passes(Test::Condition, line)? => self.enter(block, walk),
             Keyword::While => self.skip(block, walk),
             Keyword::Foreach => self.start_foreach(block, walk),
             Keyword::Elif(_) | Keyword::Else | Keyword::Endif | Keyword::End | Keyword::Endfor => {
-                let stray = || line.fault("has no block to go with");
-                let (mut block, elements) = walk.open.pop().ok_or_else(stray)?;
+                let Some(mut block) = walk.open.pop() else {
+                    return Err(line.fault("has no block to go with"));
+                };
                 if block.goes_on_after(line, keyword)? {
                     self.skip(block, walk)?;
-                } else if block.is_loop {
-                    self.repeat(block, elements, walk);
+                } else if block.is_loop() {
+                    self.repeat(block, walk);
                 }
                 Ok(())
             }
@@ -132,13 +138,8 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn enter(
-        &mut self,
-        block: Block,
-        elements: Option<Vec<Vec<u8>>>,
-        walk: &mut Walk<'_>,
-    ) -> Result<()> {
-        walk.open.push((block, elements));
+    fn enter(&mut self, block: Block, walk: &mut Walk<'_>) -> Result<()> {
+        walk.open.push(block);
         self.omake.context.meter.check_stack(walk.open.len())
     }
 
@@ -164,7 +165,7 @@ impl<'a> Reader<'a> {
                 None => return Ok(()),
             };
         }
-        self.enter(block, None, walk)
+        self.enter(block, walk)
     }
 
     fn start_foreach(&mut self, block: Block, walk: &mut Walk<'_>) -> Result<()> {
@@ -172,52 +173,47 @@ impl<'a> Reader<'a> {
         let name_end = find_outside(&head, head.start, is_blank)?;
         let name = define::name(self.omake, &head.part(head.start, name_end))?;
         let mut list = head.part(name_end, head.end).trimmed();
-        if words(list.as_bytes())
-            .first()
-            .is_some_and(|word| word.eq_ignore_ascii_case(b"in"))
-        {
+        if elements::next(list.as_bytes(), &mut 0).eq_ignore_ascii_case(b"in") {
             list.start += "in".len();
         }
-        let list = self.omake.expanded(&list)?;
-        self.omake.context.meter.step(list.len() as u64 / 2)?;
-        let mut elements: Vec<Vec<u8>> = words(&list).into_iter().rev().map(Vec::from).collect();
-        let Some(text) = elements.pop() else {
+        self.omake.inserted = Some(Inserted::default());
+        let list = self.omake.expanded(&list);
+        let mut inserted = self.omake.inserted.take().unwrap_or_default();
+        let list = list?;
+        (self.omake.context.meter).charge_bytes(list.len(), Pace::PARSE)?;
+        // Like an empty macro, an empty value by itself is an empty list.
+        if list.trim_ascii().is_empty() || elements::is_empty_value(list.trim_ascii()) {
             return self.skip(block, walk);
+        }
+        let types = match inserted.count() {
+            0 => Vec::new(),
+            _ => inserted.take_types(0, &words(&list)),
         };
-        let variables = &mut self.omake.variables.0;
-        // Every reference searches the variables.
-        self.omake.context.meter.check_nesting(variables.len())?;
-        variables.push(Variable { name, text });
-        self.enter(block, Some(elements), walk)
+        self.omake.variables.open(name, list, types)?;
+        self.omake.variables.advance();
+        self.enter(block, walk)
     }
 
     /// At the end of a loop's body: goes round again, or on.
-    fn repeat(&mut self, block: Block, elements: Option<Vec<Vec<u8>>>, walk: &mut Walk<'_>) {
-        let Some(mut elements) = elements else {
-            // A `%while` tests its condition, and enters its block, anew.
+    fn repeat(&mut self, block: Block, walk: &mut Walk<'_>) {
+        if let Keyword::While = block.keyword {
+            // It tests its condition, and enters its block, anew.
             walk.next = block.opener;
-            return;
-        };
-        let variables = &mut self.omake.variables.0;
-        if let Some(variable) = variables.pop()
-            && let Some(text) = elements.pop()
-        {
-            variables.push(Variable { text, ..variable });
+        } else if self.omake.variables.advance() {
             walk.next = block.opener + 1;
-            walk.open.push((block, Some(elements)));
+            walk.open.push(block);
         }
     }
 
     /// `%break` or `%continue`.
     fn leave_body(&mut self, line: &Line, keyword: Keyword, walk: &mut Walk<'_>) -> Result<()> {
-        while let Some((block, elements)) = walk.open.pop() {
+        while let Some(block) = walk.open.pop() {
             self.skip(block, walk)?;
-            if !block.is_loop {
-                continue;
-            } else if let Keyword::Continue = keyword {
-                self.repeat(block, elements, walk);
-            } else if elements.is_some() {
-                self.omake.variables.0.pop();
+            match (keyword, block.keyword) {
+                _ if !block.is_loop() => continue,
+                (Keyword::Continue, _) => self.repeat(block, walk),
+                (_, Keyword::Foreach) => self.omake.variables.close(),
+                _ => {}
             }
             return Ok(());
         }
@@ -288,41 +284,41 @@ impl<'a> Reader<'a> {
 
     fn echo(&mut self, text: &Text<'_>) -> Result<()> {
         let expanded = self.omake.expanded(text)?;
-        let mut words: Vec<&[u8]> = expanded
-            .split(|byte| is_blank(*byte))
-            .filter(|word| !word.is_empty())
-            .collect();
-        let ends_line = words.first() != Some(&&b"-n"[..]);
-        let mut message = words.split_off(usize::from(!ends_line)).join(&b' ');
-        message.extend(ends_line.then_some(b'\n'));
-        self.omake.context.host.echo(&message);
-        self.omake.context.meter.step(10 + message.len() as u64 / 4)
+        let mut message = Vec::new();
+        let mut start = skip(&expanded, 0, is_blank);
+        let ends_line = !matches!(
+            expanded[start..],
+            [b'-', b'n'] | [b'-', b'n', b' ' | b'\t', ..]
+        );
+        if !ends_line {
+            start = skip(&expanded, start + "-n".len(), is_blank);
+        }
+        while start < expanded.len() {
+            let end = skip(&expanded, start, |byte| !is_blank(byte));
+            message.extend_from_slice(&expanded[start..end]);
+            message.push(b' ');
+            start = skip(&expanded, end, is_blank);
+        }
+        message.pop();
+        if ends_line {
+            message.push(b'\n');
+        }
+        let context = &mut self.omake.context;
+        context.host.echo(&message);
+        context.meter.charge(ECHO)?;
+        context.meter.charge_bytes(message.len(), Pace::PARSE)
     }
 
     fn include(&mut self, line: &Line, text: &Text<'_>) -> Result<()> {
         let written = self.omake.expanded(text)?;
         let includer = &line.origin().source;
+        let context = &mut self.omake.context;
         let found = match written.trim_ascii() {
             [] => Err(line.fault("needs the name of a file")),
-            [b'<', name @ .., b'>'] => {
-                let name = paths::on_host(name);
-                let candidates: Vec<_> = self
-                    .omake
-                    .context
-                    .settings
-                    .include_dirs
-                    .iter()
-                    .map(|folder| folder.join(&name))
-                    .collect();
-                match self.omake.context.first_present(&candidates) {
-                    Some(file) => self.omake.context.read_source(&file),
-                    None => Err(Context::not_found(&name, &candidates)),
-                }
+            [b'<', name @ .., b'>'] => from_include_dirs(context, name),
+            [b'"', name @ .., b'"'] | name => {
+                context.include(&paths::on_host(&clear(name)), Some(includer))
             }
-            [b'"', name @ .., b'"'] | name => self
-                .omake
-                .context
-                .include(&paths::on_host(name), Some(includer)),
         };
         let source = found.map_err(|error| text.blame(error))?;
         let label = || format!("in `{}`, included here", source.path.display());
@@ -338,6 +334,18 @@ impl<'a> Reader<'a> {
     }
 }
 
+fn from_include_dirs(context: &mut Context, name: &[u8]) -> Result<Rc<Source>> {
+    let name = paths::on_host(&clear(name));
+    let mut candidates = Vec::new();
+    for folder in &context.settings.include_dirs {
+        candidates.push(folder.join(&name));
+    }
+    match context.first_present(&candidates) {
+        Some(file) => context.read_source(&file),
+        None => Err(Context::not_found(&name, &candidates)),
+    }
+}
+
 /// The error of an `%error` or an `%abort`, whose message may start with an exit status.
 fn raised(line: &Line, message: &[u8]) -> Error {
     let message = message.trim_ascii();
@@ -345,7 +353,7 @@ fn raised(line: &Line, message: &[u8]) -> Error {
         (_, rest @ ([] | [b' ' | b'\t', ..])) => rest,
         _ => message,
     };
-    match sealed::unseal(message).trim_ascii() {
+    match clear(message).trim_ascii() {
         [] => line.fault("stops the expansion"),
         message => Error::failed(lossy(message)),
     }
@@ -388,16 +396,15 @@ impl Reader<'_> {
             self.omake.warn(Error::failed(message));
             return Ok(());
         };
-        let outer = self.omake.variables.0.len();
-        self.omake.variables.0.extend(words.map(|word| {
+        let count = words.len();
+        for word in words {
             let (name, value) = word.split_at(find_byte(&word, 0, b'='));
-            Variable {
-                name: name.to_vec(),
-                text: value.get(1..).unwrap_or_default().to_vec(),
-            }
-        }));
+            (self.omake.variables).bind(name, value.get(1..).unwrap_or_default())?;
+        }
         self.run_script(&script)?;
-        self.omake.variables.0.truncate(outer);
+        for _ in 0..count {
+            self.omake.variables.close();
+        }
         Ok(())
     }
 

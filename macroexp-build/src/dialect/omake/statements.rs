@@ -1,17 +1,16 @@
 //! Acting on a makefile's definitions, dot directives and dependency lines.
 
-use std::rc::Rc;
-
 use super::define;
 use super::expand::Interpreter;
 use super::state::macros::{Case, Level};
-use super::state::rules::{Rule, Rules, Target};
+use super::state::rules::{Rules, Target};
+use super::syntax::elements;
 use super::syntax::line::Line;
 use super::syntax::reference::find_outside;
 use super::syntax::statement::{Setting, Statement, is_special, statement, suffix_rule};
-use crate::runtime::{Error, Result, Text};
-use crate::text::bytes::{find, words};
-use crate::text::sealed;
+use crate::runtime::{Cost, Error, Pace, Result, Text};
+use crate::text::bytes::find;
+use crate::text::marked::clear;
 
 /// Acts on `line`, and says whether a build script may follow it.
 pub(super) fn read(omake: &mut Interpreter, rules: &mut Rules, line: &Line) -> Result<bool> {
@@ -33,7 +32,7 @@ fn apply(
     value: &Text<'_>,
 ) -> Result<()> {
     let expanded = omake.expanded(value)?;
-    let character = || match expanded[..] {
+    let character = || match clear(&expanded)[..] {
         [character @ b'!'..=b'~'] => Ok(character),
         _ => Err(value.blame(Error::syntax("expected one ASCII character"))),
     };
@@ -68,6 +67,7 @@ fn read_rule(omake: &mut Interpreter, rules: &mut Rules, line: &Line, colon: usi
         Text::made(&right)
     };
 
+    omake.context.meter.charge(Cost::DEFINITION)?;
     let mut targets = Vec::new();
     for name in names_in(omake, &text.part(text.start, colon))? {
         if let Some((source, made)) = suffix_rule(&name) {
@@ -76,45 +76,52 @@ fn read_rule(omake: &mut Interpreter, rules: &mut Rules, line: &Line, colon: usi
                 sources: vec![[b"%", source].concat()],
             });
         } else if !is_special(&name) {
-            let mut target = Target {
-                name,
-                sources: Vec::new(),
-            };
-            let outer = omake.invocation.current.replace(target.clone());
-            let sources = names_in(omake, &right);
-            omake.invocation.current = outer;
-            if omake.invocation.default_target.is_none() && !target.name.contains(&b'%') {
-                omake.invocation.default_target = Some(target.name.clone());
-            }
-            target.sources = sources?;
-            targets.push(target);
+            let sources = sources_of(omake, &name, &right)?;
+            targets.push(Target { name, sources });
         }
     }
-    rules.list.push(Rule {
-        targets,
-        script: Rc::default(),
-        is_double,
-    });
-    if semicolon < text.end {
-        add_to_script(
-            omake,
-            rules,
-            line,
-            &text.part(semicolon + 1, text.end).trimmed(),
-        )?;
+    #[cfg(feature = "cli")]
+    rules.open(targets, is_double);
+    if semicolon == text.end {
+        return Ok(());
     }
-    Ok(())
+    let command = text.part(semicolon + 1, text.end).trimmed();
+    add_to_script(omake, rules, line, &command)
+}
+
+/// The names on the `right` side of a rule for `target`.
+fn sources_of(omake: &mut Interpreter, target: &[u8], right: &Text<'_>) -> Result<Vec<Vec<u8>>> {
+    let current = Target {
+        name: target.to_vec(),
+        sources: Vec::new(),
+    };
+    let outer = omake.invocation.current.replace(current);
+    let sources = names_in(omake, right);
+    omake.invocation.current = outer;
+    if omake.invocation.default_target.is_none() && !target.contains(&b'%') {
+        omake.invocation.default_target = Some(target.to_vec());
+    }
+    sources
 }
 
 fn names_in(omake: &mut Interpreter, text: &Text<'_>) -> Result<Vec<Vec<u8>>> {
     let expanded = omake.expanded(text)?;
-    omake.context.meter.step(4 + expanded.len() as u64 / 2)?;
-    Ok(words(&expanded)
-        .into_iter()
-        .map(|name| sealed::unseal(name).into_owned())
-        .collect())
+    let mut names = Vec::new();
+    let mut at = 0;
+    while let name @ [_, ..] = elements::next(&expanded, &mut at) {
+        omake.context.meter.charge(Cost::CALL)?;
+        if let name @ [_, ..] = &*clear(name) {
+            names.push(name.to_vec());
+        }
+    }
+    (omake.context.meter).charge_bytes(expanded.len(), Pace::PARSE)?;
+    Ok(names)
 }
 
+#[cfg_attr(
+    not(feature = "cli"),
+    expect(unused_variables, reason = "only the dry run keeps a script")
+)]
 pub(super) fn add_to_script(
     omake: &mut Interpreter,
     rules: &mut Rules,
@@ -122,12 +129,9 @@ pub(super) fn add_to_script(
     command: &Text<'_>,
 ) -> Result<()> {
     let command = define::deferred(omake, command, None)?;
-    omake
-        .context
-        .meter
-        .step(8 + command.bytes.len() as u64 / 16)?;
-    if let Some(rule) = rules.list.last_mut() {
-        Rc::make_mut(&mut rule.script).push(line.scripted(&command.bytes));
-    }
-    Ok(())
+    let command = command.text().bytes;
+    omake.context.meter.charge(Cost::DEFINITION)?;
+    #[cfg(feature = "cli")]
+    rules.add_line(line.scripted(command));
+    omake.context.meter.charge_bytes(command.len(), Pace::SCAN)
 }

@@ -25,7 +25,7 @@ struct Parser {
     flags: u8,
     /// Between `\Q` and `\E`.
     is_quoting: bool,
-    names: Vec<(String, usize)>,
+    names: Vec<String>,
 }
 
 pub(super) fn parse(reader: Reader) -> Parsed<Tree> {
@@ -171,7 +171,10 @@ impl Parser {
             }
             self.reader.groups += 1;
             number = Some(self.reader.groups);
-            self.names.push((name, self.reader.groups));
+            while self.names.len() + 1 < self.reader.groups {
+                self.names.push(String::new());
+            }
+            self.names.push(name);
         } else if self.inline_flags()? == ')' {
             return Ok(None);
         }
@@ -247,7 +250,7 @@ impl Parser {
     }
 
     fn group_named(&self, name: &str) -> Option<usize> {
-        Some(self.names.iter().find(|named| named.0 == name)?.1)
+        super::tree::group_named(&self.names, name.as_bytes())
     }
 
     /// An escape outside a set.

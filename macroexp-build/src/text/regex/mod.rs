@@ -96,12 +96,8 @@ impl Regex {
 
     /// The number of the group called `name`.
     #[cfg(feature = "bnd")]
-    pub(crate) fn group_named(&self, name: &str) -> Option<usize> {
-        let names = &self.program.names;
-        names
-            .iter()
-            .find(|named| named.0 == name)
-            .map(|named| named.1)
+    pub(crate) fn group_named(&self, name: &[u8]) -> Option<usize> {
+        tree::group_named(&self.program.names, name)
     }
 
     /// The first match that starts at or after `from`. Anchors see all of `text`.

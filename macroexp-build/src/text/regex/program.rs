@@ -17,7 +17,7 @@ pub(super) struct Program {
     pub(super) preference: Preference,
     pub(super) groups: usize,
     #[cfg(feature = "bnd")]
-    pub(super) names: Vec<(String, usize)>,
+    pub(super) names: Vec<String>,
     /// How many instructions offer a choice. Each has a number below this, its `fork`.
     pub(super) forks: usize,
     /// The groups that back-references name, on which the rest of a match can depend.

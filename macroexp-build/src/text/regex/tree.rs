@@ -6,8 +6,22 @@ pub(super) struct Tree {
     pub(super) root: Node,
     pub(super) groups: usize,
     #[cfg(feature = "bnd")]
-    pub(super) names: Vec<(String, usize)>,
+    /// The name of each group from the first on, as far as any has one.
+    pub(super) names: Vec<String>,
     pub(super) preference: Preference,
+}
+
+/// The number of the group called `name`.
+#[cfg(feature = "bnd")]
+pub(super) fn group_named(names: &[String], name: &[u8]) -> Option<usize> {
+    let mut number = 0;
+    for known in names {
+        number += 1;
+        if !name.is_empty() && known.as_bytes() == name {
+            return Some(number);
+        }
+    }
+    None
 }
 
 /// Which of the matches at the leftmost position wins.

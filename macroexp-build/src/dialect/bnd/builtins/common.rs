@@ -1,33 +1,41 @@
-//! Reading arguments and writing results.
+//! The shapes in which a builtin gets its arguments, as many as its row allows.
 
-use crate::runtime::Result;
-use crate::text::sealed::Seal;
+use super::super::syntax::coded::Coded;
+use super::super::syntax::matcher::Matcher;
+use crate::text::marked::Marked;
 
-/// Expanded arguments, as many as the builtin's row allows.
-pub(super) type Arguments = [Vec<u8>];
+/// Arguments to read and to take apart.
+pub(super) type Texts<'a> = [Marked<'a>];
 
-/// The argument at `index`, or `default`.
-pub(super) fn optional<'a>(arguments: &'a Arguments, index: usize, default: &'a [u8]) -> &'a [u8] {
-    match arguments.get(index) {
-        Some(argument) => argument,
-        None => default,
+/// Arguments to pass on whole.
+pub(super) type Arguments<'a> = [Coded<'a>];
+
+/// A call in which some of the arguments are lists.
+pub(crate) struct Listed<'a> {
+    pub(super) arguments: &'a Arguments<'a>,
+    /// The items of the lists.
+    pub(super) items: Vec<Coded<'a>>,
+    pub(super) matcher: Matcher<'a>,
+}
+
+/// The text at `index`, or `default`.
+pub(super) fn text_or<'a>(texts: &'a Texts<'_>, index: usize, default: &'a str) -> &'a [u8] {
+    if index < texts.len() {
+        &texts[index]
+    } else {
+        default.as_bytes()
     }
 }
 
-pub(super) fn truth(holds: bool) -> Result<Vec<u8>> {
-    Ok(if holds { "true" } else { "false" }.into())
-}
-
-pub(super) fn decimal(number: i64) -> Result<Vec<u8>> {
-    Ok(number.to_string().into())
-}
-
-/// `text`, sealed if it was made from a value.
-pub(super) fn resealed(seal: Option<Seal>, text: Vec<u8>) -> Vec<u8> {
-    let (Some(seal), false) = (seal, text.is_empty()) else {
-        return text;
-    };
-    let mut out = Vec::new();
-    seal.write(&text, &mut out);
-    out
+/// The argument at `index`, or `default`.
+pub(super) fn argument_or<'a>(
+    arguments: &Arguments<'a>,
+    index: usize,
+    default: &'static str,
+) -> Coded<'a> {
+    if index < arguments.len() {
+        arguments[index]
+    } else {
+        Coded(default.as_bytes())
+    }
 }

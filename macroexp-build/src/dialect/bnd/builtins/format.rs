@@ -2,13 +2,24 @@
 
 use super::super::condition;
 use super::super::expand::Expand;
+use super::super::syntax::coded::{Coded, Output};
 use super::super::syntax::date::Moment;
 use super::super::syntax::java::{self, not_a};
-use super::common::{Arguments, decimal, resealed};
-use crate::runtime::{Error, Result};
-use crate::text::bytes::{find_byte, lossy, shown, skip};
+use super::common::Arguments;
+use crate::runtime::{Cost, Error, Pace, Result};
+use crate::text::bytes::{find_byte, shown, skip};
+use crate::text::marked::{Mark, Marked};
 use crate::text::printf::{Layout, read_count};
-use crate::text::sealed::{seal_of, unseal};
+
+/// The pattern for each of the letters that may follow `%t`.
+#[rustfmt::skip]
+const TIME_PATTERNS: &[(u8, &str)] = &[
+    (b'H', "HH"), (b'I', "hh"), (b'k', "H"), (b'l', "h"), (b'M', "mm"), (b'S', "ss"), (b'L', "SSS"),
+    (b'N', "SSS000000"), (b'z', "Z"), (b'Z', "z"), (b'B', "MMM"), (b'b', "MMM"), (b'h', "MMM"),
+    (b'A', "EEE"), (b'a', "EEE"), (b'Y', "yyyy"), (b'y', "yy"), (b'j', "DDD"), (b'm', "MM"),
+    (b'd', "dd"), (b'e', "d"), (b'R', "HH:mm"), (b'T', "HH:mm:ss"), (b'r', "hh:mm:ss a"),
+    (b'D', "MM/dd/yy"), (b'F', "yyyy-MM-dd"), (b'c', "EEE MMM dd HH:mm:ss z yyyy"),
+];
 
 /// One conversion, such as `%2$-8.3f`.
 struct Conversion<'a> {
@@ -20,30 +31,28 @@ struct Conversion<'a> {
     letter: u8,
 }
 
-pub(super) fn format(bnd: &mut dyn Expand, arguments: &Arguments) -> Result<Vec<u8>> {
-    let own_seal = seal_of(&arguments[0]);
-    let pattern = &*unseal(&arguments[0]);
-    let mut out = Vec::new();
+/// A value in the format is part of the format.
+pub(super) fn format(
+    bnd: &mut dyn Expand,
+    arguments: &Arguments<'_>,
+    out: &mut Output,
+) -> Result<()> {
+    let pattern = arguments[0].marked();
     let mut at = 0;
     let mut taken = 0;
     let mut position = 0;
     loop {
-        let start = find_byte(pattern, at, b'%');
-        out.extend_from_slice(&pattern[at..start]);
+        let start = find_byte(&pattern, at, b'%');
+        out.push_slice(&pattern, at, start);
         if start == pattern.len() {
-            return Ok(resealed(own_seal, out));
+            return Ok(());
         }
         let conversion = Conversion::read(&pattern[start..])?;
         at = start + conversion.written.len();
-        let Layout {
-            width, precision, ..
-        } = conversion.layout;
-        let size = width.max(precision.unwrap_or(0));
-        bnd.state()
-            .context
-            .meter
-            .check_size(size.saturating_add(out.len()))?;
-        let mut argument = &[][..];
+        let size = (conversion.layout.width).max(conversion.layout.precision.unwrap_or(0));
+        let meter = &mut bnd.state().context.meter;
+        meter.check_size(size.saturating_add(out.len()))?;
+        let mut argument = Coded(b"");
         if !matches!(conversion.letter, b'%' | b'n') {
             position = match conversion.position {
                 _ if conversion.has(b'<') => position,
@@ -53,23 +62,14 @@ pub(super) fn format(bnd: &mut dyn Expand, arguments: &Arguments) -> Result<Vec<
                 }
                 given => given,
             };
-            match arguments.get(position) {
-                Some(found) if position > 0 => argument = found,
-                _ => return Err(conversion.fault("has no argument")),
+            if position == 0 || position >= arguments.len() {
+                return Err(conversion.fault("has no argument"));
             }
+            argument = arguments[position];
         }
-        bnd.state()
-            .context
-            .meter
-            .step(4 + (size + argument.len()) as u64 / 16)?;
-        let mut text = Vec::new();
-        conversion.write(bnd, argument, &mut text)?;
-        let seal = if own_seal.is_none() {
-            seal_of(argument)
-        } else {
-            None
-        };
-        out.append(&mut resealed(seal, text));
+        meter.charge(Cost::CALL)?;
+        meter.charge_bytes(size + argument.0.len(), Pace::COPY)?;
+        conversion.write(bnd, argument, pattern.mark(start), out)?;
     }
 }
 
@@ -130,7 +130,8 @@ impl<'a> Conversion<'a> {
         let mut is_valid = (has_precision || layout.precision.is_none())
             && (layout.width > 0 || !layout.left && !layout.zero)
             && !(layout.left && layout.zero || layout.plus && layout.space);
-        for (at, flag) in self.flags.iter().enumerate() {
+        for at in 0..self.flags.len() {
+            let flag = &self.flags[at];
             is_valid = is_valid && allowed.contains(flag) && !self.flags[..at].contains(flag);
         }
         if is_valid {
@@ -148,34 +149,51 @@ impl<'a> Conversion<'a> {
         Error::failed(format!("the conversion `{}` {fault}", shown(self.written)))
     }
 
-    fn write(&self, bnd: &mut dyn Expand, sealed: &[u8], out: &mut Vec<u8>) -> Result<()> {
-        let argument = &*unseal(sealed);
-        let text = match self.letter.to_ascii_lowercase() {
-            b'%' => b"%".to_vec(),
-            b'n' => b"\n".to_vec(),
-            b's' => argument.to_vec(),
-            b'b' => condition::holds(bnd, sealed)?.to_string().into(),
-            b'c' => character(argument)?,
-            b't' => self.time(&Moment::parse(argument)?)?,
-            b'd' | b'o' | b'x' => {
-                self.integer(java::long(argument)?, out);
-                return Ok(());
-            }
-            _ => {
-                self.float(java::double(argument)?, out);
-                return Ok(());
-            }
-        };
-        let mut text = java::substring(&text, 0, self.layout.precision.unwrap_or(usize::MAX));
-        if self.letter.is_ascii_uppercase() {
-            text = java::recased(&text, str::to_uppercase);
+    /// What it adds to the argument's own text, such as padding, takes the `mark` of its `%`.
+    fn write(
+        &self,
+        bnd: &mut dyn Expand,
+        coded: Coded<'_>,
+        mark: Mark,
+        out: &mut Output,
+    ) -> Result<()> {
+        let argument = coded.marked();
+        let mut made = Vec::new();
+        let letter = self.letter.to_ascii_lowercase();
+        let is_own_text = letter == b's' || letter == b'c' && java::length(&argument) == 1;
+        match letter {
+            _ if is_own_text => {}
+            b'%' => made.push(b'%'),
+            b'n' => made.push(b'\n'),
+            b'b' if condition::holds(bnd, coded)? => made.extend_from_slice(b"true"),
+            b'b' => made.extend_from_slice(b"false"),
+            b'c' => made = character(&argument)?,
+            b't' => made = self.time(&Moment::parse(&argument)?)?,
+            b'd' | b'o' | b'x' => self.integer(java::long(&argument)?, &mut made),
+            _ => self.float(java::double(&argument)?, &mut made),
         }
-        let layout = Layout {
-            width: (self.layout.width + text.len()).saturating_sub(java::length(&text)),
-            ..self.layout
-        };
-        layout.pad("", &text, false, out);
+        let mut text = Marked::default();
+        text.push_as(&made, mark);
+        if b"doxefg".contains(&letter) {
+            out.push_marked(&text);
+        } else {
+            self.lay_out(if is_own_text { &argument } else { &text }, mark, out);
+        }
         Ok(())
+    }
+
+    /// Appends `text` cut to the precision, in the letter's case, and padded to the width.
+    fn lay_out(&self, text: &Marked<'_>, mark: Mark, out: &mut Output) {
+        let mut text = java::substring(text, 0, self.layout.precision.unwrap_or(usize::MAX));
+        if self.letter.is_ascii_uppercase() {
+            let lower = std::mem::take(&mut text);
+            text.push_changed(&lower, java::upper_case);
+        }
+        let mut padding = Marked::default();
+        let missing = self.layout.width.saturating_sub(java::length(&text));
+        padding.push_as(&vec![b' '; missing], mark);
+        out.push_marked(if self.layout.left { &text } else { &padding });
+        out.push_marked(if self.layout.left { &padding } else { &text });
     }
 
     fn integer(&self, number: i64, out: &mut Vec<u8>) {
@@ -196,7 +214,7 @@ impl<'a> Conversion<'a> {
         let precision = self.layout.precision.unwrap_or(6);
         let mut digits = Digits::of(number.abs());
         let mut text = match self.letter.to_ascii_lowercase() {
-            _ if !number.is_finite() => lossy(&java::double_text(number.abs())).into_owned(),
+            _ if !number.is_finite() => java::double_text(number.abs()),
             b'f' => self.fixed(&mut digits, precision),
             b'e' => self.scientific(&mut digits, precision),
             _ => {
@@ -263,46 +281,25 @@ impl<'a> Conversion<'a> {
     }
 
     fn time(&self, moment: &Moment) -> Result<Vec<u8>> {
-        let pattern = match self.written[self.written.len() - 1] {
-            b'H' => "HH",
-            b'I' => "hh",
-            b'k' => "H",
-            b'l' => "h",
-            b'M' => "mm",
-            b'S' => "ss",
-            b'L' => "SSS",
-            b'N' => "SSS000000",
-            b'z' => "Z",
-            b'Z' => "z",
-            b'B' | b'b' | b'h' => "MMM",
-            b'A' | b'a' => "EEE",
-            b'Y' => "yyyy",
-            b'y' => "yy",
-            b'j' => "DDD",
-            b'm' => "MM",
-            b'd' => "dd",
-            b'e' => "d",
-            b'R' => "HH:mm",
-            b'T' => "HH:mm:ss",
-            b'r' => "hh:mm:ss a",
-            b'D' => "MM/dd/yy",
-            b'F' => "yyyy-MM-dd",
-            b'c' => "EEE MMM dd HH:mm:ss z yyyy",
+        let letter = self.written[self.written.len() - 1];
+        for &(known, pattern) in TIME_PATTERNS {
+            if known == letter {
+                return moment.write(pattern.as_bytes());
+            }
+        }
+        let number = match letter {
             b'p' => return Ok(moment.write(b"a")?.to_ascii_lowercase()),
             b'C' => return Ok(moment.write(b"yyyy")?[..2].to_vec()),
-            b's' => return decimal(moment.millis.div_euclid(1000)),
-            b'Q' => return decimal(moment.millis),
+            b's' => moment.millis.div_euclid(1000),
+            b'Q' => moment.millis,
             _ => return Err(self.fault("is unknown")),
         };
-        moment.write(pattern.as_bytes())
+        Ok(number.to_string().into())
     }
 }
 
-/// One character as it is, or the one with that code.
+/// The character with this code.
 fn character(argument: &[u8]) -> Result<Vec<u8>> {
-    if java::length(argument) == 1 {
-        return Ok(argument.to_vec());
-    }
     match char::from_u32(java::int(argument)? as u32) {
         Some(character) => Ok(character.to_string().into()),
         None => Err(not_a("character's code", argument)),
@@ -318,11 +315,15 @@ struct Digits {
 
 impl Digits {
     fn of(number: f64) -> Self {
-        let text = format!("{number:e}").replace(".", "");
-        let (digits, power) = text.split_once('e').unwrap_or(("0", "0"));
+        let text = format!("{number:e}").into_bytes();
+        let end = find_byte(&text, 0, b'e');
+        let Ok(power) = java::long(&text[text.len().min(end + 1)..]) else {
+            return Self::of(0.0);
+        };
+        // Any point follows the first digit.
         Self {
-            digits: digits.into(),
-            point: power.parse().unwrap_or(0) + 1,
+            digits: [&text[..1], &text[end.min(2)..end]].concat(),
+            point: power + 1,
         }
     }
 
@@ -345,15 +346,18 @@ impl Digits {
     }
 
     fn at(&self, index: i64) -> u8 {
-        match usize::try_from(index) {
-            Ok(index) if index < self.digits.len() => self.digits[index],
-            _ => b'0',
+        if index >= 0 && index < self.digits.len() as i64 {
+            self.digits[index as usize]
+        } else {
+            b'0'
         }
     }
 
     fn part(&self, start: i64, count: usize) -> String {
-        (start..start + count as i64)
-            .map(|index| self.at(index) as char)
-            .collect()
+        let mut part = String::new();
+        for offset in 0..count {
+            part.push(self.at(start + offset as i64) as char);
+        }
+        part
     }
 }

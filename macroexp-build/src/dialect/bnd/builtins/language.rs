@@ -1,169 +1,198 @@
 //! Builtins that choose, repeat, look names up and report.
 
+use std::mem;
+
 use super::super::condition;
 use super::super::decorate::{self, Unmatched};
 use super::super::expand::Expand;
-use super::super::state::State;
+use super::super::state::{Item, State};
 use super::super::syntax::call::{BRACES, leading_name};
-use super::super::syntax::list;
-use super::super::unknown;
-use super::common::{Arguments, optional};
-use crate::runtime::{Error, Form, Result, Value};
+use super::super::syntax::coded::{Coded, Output};
+use super::super::syntax::list::{self, Commas};
+use super::super::unknown::{self, Outcome};
+use super::common::{Arguments, Texts, argument_or};
+use crate::runtime::{Error, Form, Pace, Result, Value};
 use crate::text::bytes::lossy;
-use crate::text::sealed::unseal;
 
-pub(super) fn def(bnd: &mut dyn Expand, arguments: &Arguments) -> Result<Vec<u8>> {
-    Ok(match bnd.look_up(&arguments[0])? {
-        Some(text) => text,
-        None => optional(arguments, 1, b"").to_vec(),
-    })
+pub(super) fn def(bnd: &mut dyn Expand, arguments: &Arguments<'_>, out: &mut Output) -> Result<()> {
+    match bnd.look_up(arguments[0].0)? {
+        Some(text) => out.push(Coded(&text)),
+        None => out.push(argument_or(arguments, 1, "")),
+    }
+    Ok(())
 }
 
 /// `if`.
-pub(super) fn choose(bnd: &mut dyn Expand, arguments: &Arguments) -> Result<Vec<u8>> {
-    let branch = if condition::holds(bnd, &arguments[0])? {
-        optional(arguments, 1, b"true")
+pub(super) fn choose(
+    bnd: &mut dyn Expand,
+    arguments: &Arguments<'_>,
+    out: &mut Output,
+) -> Result<()> {
+    out.push(if condition::holds(bnd, arguments[0])? {
+        argument_or(arguments, 1, "true")
     } else {
-        optional(arguments, 2, b"")
-    };
-    Ok(branch.to_vec())
+        argument_or(arguments, 2, "")
+    });
+    Ok(())
 }
 
-pub(super) fn error(bnd: &mut dyn Expand, arguments: &Arguments) -> Result<Vec<u8>> {
-    if !arguments.is_empty() {
-        let message = list::joined(&bnd.state().context.meter, arguments, b"; ")?;
-        bnd.tolerate(Error::failed(lossy(&message).into_owned()))?;
+pub(super) fn error(bnd: &mut dyn Expand, arguments: &Arguments<'_>, _: &mut Output) -> Result<()> {
+    if arguments.is_empty() {
+        return Ok(());
     }
-    Ok(Vec::new())
+    let mut message = Output::default();
+    message.push_joined(arguments, Coded(b"; "), &bnd.state().context.meter)?;
+    bnd.tolerate(Error::failed(lossy(&message.coded().clear())))
 }
 
-pub(super) fn warning(state: &mut State, arguments: &Arguments) -> Result<Vec<u8>> {
-    for message in arguments {
-        state.warn(Error::failed(lossy(message).into_owned()))?;
+pub(super) fn warning(state: &mut State, messages: &Texts<'_>, _: &mut Output) -> Result<()> {
+    for message in messages {
+        state.warn(Error::failed(lossy(message)))?;
     }
-    Ok(Vec::new())
+    Ok(())
 }
 
 /// bnd relies on an unknown name to stay, which here takes an escape.
-pub(super) fn literal(state: &mut State, arguments: &Arguments) -> Result<Vec<u8>> {
-    let text = &arguments[0][..];
-    let is_mistake = !state.context.settings.lenient && !state.is_known(leading_name(text).0);
-    let open: &[u8] = if is_mistake { br"\${" } else { b"${" };
-    Ok([open, text, b"}"].concat())
+pub(super) fn literal(state: &mut State, texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    let name = leading_name(&texts[0]).0;
+    let is_mistake = !state.context.settings.lenient && !state.is_known(name);
+    out.push_constant(if is_mistake { r"\${" } else { "${" });
+    out.push_marked(&texts[0]);
+    out.push_constant("}");
+    Ok(())
 }
 
-pub(super) fn map(bnd: &mut dyn Expand, arguments: &Arguments) -> Result<Vec<u8>> {
-    call_each(bnd, arguments, |_| String::new())
+pub(super) fn map(bnd: &mut dyn Expand, arguments: &Arguments<'_>, out: &mut Output) -> Result<()> {
+    call_each(bnd, arguments, |_, _| {}, out)
 }
 
-pub(super) fn foreach(bnd: &mut dyn Expand, arguments: &Arguments) -> Result<Vec<u8>> {
-    call_each(bnd, arguments, |index| format!(";{index}"))
+pub(super) fn foreach(
+    bnd: &mut dyn Expand,
+    arguments: &Arguments<'_>,
+    out: &mut Output,
+) -> Result<()> {
+    let add_index = |index, call: &mut Output| {
+        call.push_constant(";");
+        call.push_number(index as i64);
+    };
+    call_each(bnd, arguments, add_index, out)
+}
+
+/// The start of a call of `name`, up to its first argument.
+fn call_of(name: Coded<'_>) -> Output {
+    let mut call = Output::default();
+    call.push_constant("${");
+    call.push(name);
+    call.push_constant(";");
+    call
 }
 
 fn call_each(
     bnd: &mut dyn Expand,
-    arguments: &Arguments,
-    suffix: fn(usize) -> String,
-) -> Result<Vec<u8>> {
-    let mut out = Vec::new();
-    for (index, item) in list::items(&mut bnd.state().context.meter, &arguments[1..])?
-        .iter()
-        .enumerate()
-    {
-        if index > 0 {
-            out.push(b',');
-        }
-        let suffix = suffix(index);
-        let call = [
-            b"${",
-            &arguments[0][..],
-            b";",
-            item,
-            suffix.as_bytes(),
-            b"}",
-        ]
-        .concat();
-        bnd.expand_made(&call, &mut out)?;
+    arguments: &Arguments<'_>,
+    add_more: fn(usize, &mut Output),
+    out: &mut Output,
+) -> Result<()> {
+    let state = bnd.state();
+    let mut store = Vec::new();
+    let meter = &mut state.context.meter;
+    let items = list::items(meter, &arguments[1..], Commas::Unquoted, &mut store)?;
+    let types = state.take_types(&items);
+    for index in 0..items.len() {
+        out.push_constant(if index > 0 { "," } else { "" });
+        let mut call = call_of(arguments[0]);
+        call.push(items[index]);
+        add_more(index, &mut call);
+        call.push_constant("}");
+        let item = types.get(index).map(|typed| Item {
+            text: items[index].0.to_vec(),
+            typed: typed.clone(),
+        });
+        let outer = mem::replace(&mut bnd.state().item, item);
+        let result = bnd.expand_made(call.coded(), out);
+        bnd.state().item = outer;
+        result?;
     }
-    Ok(out)
+    Ok(())
 }
 
-pub(super) fn apply(bnd: &mut dyn Expand, arguments: &Arguments) -> Result<Vec<u8>> {
-    let items = list::items(&mut bnd.state().context.meter, &arguments[1..])?;
-    let call = [
-        b"${",
-        &arguments[0][..],
-        b";",
-        &list::joined(&bnd.state().context.meter, &items, b";")?[..],
-        b"}",
-    ]
-    .concat();
-    let mut out = Vec::new();
-    bnd.expand_made(&call, &mut out)?;
-    Ok(out)
+pub(super) fn apply(
+    bnd: &mut dyn Expand,
+    arguments: &Arguments<'_>,
+    out: &mut Output,
+) -> Result<()> {
+    let meter = &mut bnd.state().context.meter;
+    let mut store = Vec::new();
+    let items = list::items(meter, &arguments[1..], Commas::Unquoted, &mut store)?;
+    let mut call = call_of(arguments[0]);
+    call.push_joined(&items, Coded(b";"), meter)?;
+    call.push_constant("}");
+    bnd.expand_made(call.coded(), out)
 }
 
-pub(super) fn template(bnd: &mut dyn Expand, arguments: &Arguments) -> Result<Vec<u8>> {
-    let body = list::joined(&bnd.state().context.meter, &arguments[1..], b";")?;
-    let mut out = Vec::new();
-    for (index, clause) in decorate::decorated(bnd, &arguments[0], Unmatched::Ignored)?
-        .into_iter()
-        .enumerate()
-    {
-        if index > 0 {
-            out.push(b',');
-        }
-        bnd.state().table.clauses.push(clause);
-        let result = bnd.expand_made(&body, &mut out);
+pub(super) fn template(
+    bnd: &mut dyn Expand,
+    arguments: &Arguments<'_>,
+    out: &mut Output,
+) -> Result<()> {
+    let mut body = Output::default();
+    body.push_joined(&arguments[1..], Coded(b";"), &bnd.state().context.meter)?;
+    let mut separator = "";
+    for clause in &decorate::decorated(bnd, arguments[0].0, Unmatched::Ignored)? {
+        out.push_constant(mem::replace(&mut separator, ","));
+        bnd.state().table.clauses.push(clause.clone());
+        let result = bnd.expand_made(body.coded(), out);
         bnd.state().table.clauses.pop();
         result?;
     }
-    Ok(out)
+    Ok(())
 }
 
-pub(super) fn decorated(bnd: &mut dyn Expand, arguments: &Arguments) -> Result<Vec<u8>> {
-    let unmatched = if condition::holds(bnd, optional(arguments, 1, b""))? {
+pub(super) fn decorated(
+    bnd: &mut dyn Expand,
+    arguments: &Arguments<'_>,
+    out: &mut Output,
+) -> Result<()> {
+    let unmatched = if condition::holds(bnd, argument_or(arguments, 1, ""))? {
         Unmatched::Appended
     } else {
         Unmatched::Ignored
     };
-    let mut out = Vec::new();
-    for clause in decorate::decorated(bnd, &arguments[0], unmatched)? {
+    for clause in &decorate::decorated(bnd, arguments[0].0, unmatched)? {
         let before = out.len();
-        if before > 0 {
-            out.push(b',');
-        }
-        clause.write(&mut out);
-        bnd.state()
-            .context
-            .meter
-            .step((out.len() - before) as u64 / 4)?;
-        bnd.state().context.meter.check_size(out.len())?;
+        out.start_item();
+        clause.write(out);
+        let meter = &mut bnd.state().context.meter;
+        meter.charge_bytes(out.len() - before, Pace::PARSE)?;
+        meter.check_size(out.len())?;
     }
-    Ok(out)
+    Ok(())
 }
 
 /// `as_json` and its kin.
-pub(super) fn quote(bnd: &mut dyn Expand, form: Form, written: &[u8]) -> Result<Option<Vec<u8>>> {
-    let name = unseal(written);
-    let mut out = Vec::new();
-    if bnd.state().table.meaning(&name).property.is_none()
-        && let Some(value) = bnd.state().context.value(&name)?
+pub(super) fn quote(
+    bnd: &mut dyn Expand,
+    form: Form,
+    written: Coded<'_>,
+    out: &mut Output,
+) -> Result<Outcome> {
+    let name = written.clear();
+    let mut value = bnd.state().typed_value(&name, form)?;
+    if value.is_none()
+        && let Some(text) = bnd.look_up(written.0)?
     {
-        bnd.state()
-            .context
-            .write_form(form, &value, b",", &mut out)?;
-    } else if let Some(text) = bnd.look_up(&name)? {
-        let value = Value::text(unseal(&text).into_owned());
-        bnd.state()
-            .context
-            .write_form(form, &value, b",", &mut out)?;
-    } else if bnd.state().context.settings.lenient || bnd.state().surroundings.is_dropped {
-        unknown::undefined(bnd.state(), &name, BRACES)?;
-        return Ok(None);
-    } else {
-        let state = bnd.state();
-        return Err(form.undefined(written, state.nearest(&name), &state.context));
+        value = Some(Value::text(&*Coded(&text).clear()));
     }
-    Ok(Some(out))
+    let state = bnd.state();
+    if let Some(value) = &value {
+        state
+            .context
+            .insert_form(form, value, out.for_expansion())?;
+        return Ok(Outcome::Expanded);
+    }
+    if !state.context.settings.lenient && !state.surroundings.is_dropped {
+        return Err(form.undefined(written.0, state.nearest(&name), &state.context));
+    }
+    unknown::undefined(state, &name, BRACES)?;
+    Ok(Outcome::Kept)
 }

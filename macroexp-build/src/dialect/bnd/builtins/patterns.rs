@@ -1,189 +1,194 @@
-//! Builtins that take a regular expression.
+//! Builtins that take a regular expression. A value in one is part of the expression.
 
+use super::super::state::State;
+use super::super::syntax::coded::Output;
 use super::super::syntax::java;
-use super::super::syntax::list::{self, Items};
+use super::super::syntax::list;
 use super::super::syntax::matcher::Matcher;
 use super::super::syntax::selector;
-use super::common::{Arguments, optional, resealed, truth};
-use crate::runtime::{Error, Result};
-use crate::text::bytes::{find_byte, lossy, shown};
-use crate::text::regex::Regex;
-use crate::text::sealed::{self, seal_of, unseal};
+use super::common::{Listed, Texts, argument_or};
+use crate::runtime::{Error, Pace, Result};
+use crate::text::bytes::{find_byte, shown};
+use crate::text::marked::Marked;
+use crate::text::regex::{Captures, Regex};
 
-pub(super) fn matches(matcher: &mut Matcher<'_>, arguments: &Arguments) -> Result<Vec<u8>> {
-    let regex = matcher.regex(&arguments[1])?;
-    truth(matcher.matches_whole(&regex, &arguments[0])?)
+pub(super) fn matches(state: &mut State, texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    let matcher = &mut state.matcher();
+    let regex = matcher.regex(&texts[1])?;
+    out.push_truth(matcher.matches_whole(&regex, &texts[0])?);
+    Ok(())
 }
 
-pub(super) fn filter(matcher: &mut Matcher<'_>, arguments: &Arguments) -> Result<Vec<u8>> {
-    by_match(matcher, arguments, true)
+pub(super) fn filter(list: &mut Listed<'_>, out: &mut Output) -> Result<()> {
+    by_match(list, true, out)
 }
 
-pub(super) fn filterout(matcher: &mut Matcher<'_>, arguments: &Arguments) -> Result<Vec<u8>> {
-    by_match(matcher, arguments, false)
+pub(super) fn filterout(list: &mut Listed<'_>, out: &mut Output) -> Result<()> {
+    by_match(list, false, out)
 }
 
-fn by_match(
-    matcher: &mut Matcher<'_>,
-    arguments: &Arguments,
-    keeps_matches: bool,
-) -> Result<Vec<u8>> {
-    let regex = matcher.regex(&unseal(&arguments[1]))?;
-    let mut kept = Vec::new();
-    for item in list::items(matcher.meter, &arguments[..1])? {
-        if matcher.matches_whole(&regex, &unseal(&item))? == keeps_matches {
-            kept.push(item);
+fn by_match(list: &mut Listed<'_>, keeps_matches: bool, out: &mut Output) -> Result<()> {
+    let regex = list.matcher.regex(&list.arguments[1].clear())?;
+    for &item in &list.items {
+        if list.matcher.matches_whole(&regex, &item.clear())? == keeps_matches {
+            out.start_item();
+            out.push(item);
         }
     }
-    list::joined(matcher.meter, &kept, b",")
+    Ok(())
 }
 
-pub(super) fn glob(matcher: &mut Matcher<'_>, arguments: &Arguments) -> Result<Vec<u8>> {
-    let regex = match &arguments[0][..] {
+pub(super) fn glob(state: &mut State, texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    let regex = match &*texts[0] {
         [b'!', pattern @ ..] => [b"(?!", &selector::glob(pattern)[..], b")"].concat(),
         pattern => selector::glob(pattern),
     };
-    matcher.regex(&regex)?;
-    Ok(regex)
+    state.matcher().regex(&regex)?;
+    out.push_made(&regex, texts);
+    Ok(())
 }
 
-pub(super) fn split(matcher: &mut Matcher<'_>, arguments: &Arguments) -> Result<Vec<u8>> {
-    let regex = matcher.regex(&unseal(&arguments[0]))?;
-    let mut pieces = Vec::new();
-    for argument in &arguments[1..] {
-        let seal = seal_of(argument);
-        let text = unseal(argument);
+pub(super) fn split(state: &mut State, texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    let matcher = &mut state.matcher();
+    let regex = matcher.regex(&texts[0])?;
+    let mut count = 0;
+    for text in &texts[1..] {
         let mut done = 0;
         let mut from = 0;
         while done < text.len() {
-            let (end, next) = match matcher.next_match(&regex, &text, &mut from)? {
+            let (end, next) = match matcher.next_match(&regex, text, &mut from)? {
                 Some(found) => (found.start(), found.end()),
                 None => (text.len(), text.len()),
             };
             if end > done {
-                list::add_item(
-                    matcher.meter,
-                    &mut pieces,
-                    resealed(seal, text[done..end].to_vec()),
-                )?;
+                count += 1;
+                list::count_item(matcher.meter, count)?;
+                out.start_item();
+                out.push_slice(text, done, end);
             }
             done = next;
         }
     }
-    list::joined(matcher.meter, &pieces, b",")
+    Ok(())
 }
 
 /// Also `replacestring`, which has no count.
-pub(super) fn subst(matcher: &mut Matcher<'_>, arguments: &Arguments) -> Result<Vec<u8>> {
-    let regex = matcher.regex(&unseal(&arguments[1]))?;
-    let most = match arguments.get(3) {
-        Some(count) => java::int(&unseal(count))?,
-        None => i64::MAX,
+pub(super) fn subst(state: &mut State, texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    let matcher = &mut state.matcher();
+    let nothing = Marked::default();
+    let replacement = Replacement {
+        regex: &*matcher.regex(&texts[1])?,
+        with: if texts.len() > 2 { &texts[2] } else { &nothing },
     };
-    replaced(
-        matcher,
-        &regex,
-        &arguments[0],
-        optional(arguments, 2, b""),
-        most,
-    )
+    let most = match texts {
+        [_, _, _, count] => java::int(count)?,
+        _ => i64::MAX,
+    };
+    replacement.apply(matcher, &texts[0], most, out)
 }
 
-pub(super) fn replace(matcher: &mut Matcher<'_>, arguments: &Arguments) -> Result<Vec<u8>> {
-    let items = list::plain_items(matcher.meter, &arguments[..1])?;
-    replace_each(matcher, items, arguments)
-}
-
-pub(super) fn replacelist(matcher: &mut Matcher<'_>, arguments: &Arguments) -> Result<Vec<u8>> {
-    let items = list::items(matcher.meter, &arguments[..1])?;
-    replace_each(matcher, items, arguments)
-}
-
-fn replace_each(
-    matcher: &mut Matcher<'_>,
-    mut items: Items,
-    arguments: &Arguments,
-) -> Result<Vec<u8>> {
-    let regex = matcher.regex(&unseal(&arguments[1]))?;
-    let with = optional(arguments, 2, b"");
-    let mut size = 0;
-    for item in &mut items {
-        *item = replaced(matcher, &regex, item, with, i64::MAX)?;
-        size += item.len();
-        matcher.meter.check_size(size)?;
+/// Also `replacelist`.
+pub(super) fn replace(list: &mut Listed<'_>, out: &mut Output) -> Result<()> {
+    let replacement = Replacement {
+        regex: &*list.matcher.regex(&list.arguments[1].clear())?,
+        with: &argument_or(list.arguments, 2, "").marked(),
+    };
+    for index in 0..list.items.len() {
+        if index > 0 {
+            out.push(argument_or(list.arguments, 3, ","));
+        }
+        let item = list.items[index].marked();
+        replacement.apply(&mut list.matcher, &item, i64::MAX, out)?;
     }
-    list::joined(matcher.meter, &items, optional(arguments, 3, b","))
+    Ok(())
 }
 
-/// A value in `with` is plain text, even if it has a `$` or a backslash.
-fn replaced(
-    matcher: &mut Matcher<'_>,
-    regex: &Regex,
-    text: &[u8],
-    with: &[u8],
-    mut most: i64,
-) -> Result<Vec<u8>> {
-    let seal = seal_of(text);
-    let text = &*unseal(text);
-    let mut out = Vec::new();
-    let mut done = 0;
-    let mut from = 0;
-    while most > 0
-        && let Some(found) = matcher.next_match(regex, text, &mut from)?
-    {
-        let before = out.len();
-        out.extend_from_slice(&text[done..found.start()]);
-        let mut rest = with;
-        while let [byte, ref after @ ..] = *rest {
-            rest = after;
-            match (byte, after) {
-                (b'\\', [quoted, after @ ..]) if *quoted != sealed::LEAD => {
-                    out.push(*quoted);
-                    rest = after;
-                }
-                (b'\\', []) => return Err(bad_replacement(with, "ends in a backslash")),
-                (b'\\', _) => {}
-                (b'$', _) => {
-                    let Some(number) = group(regex, &mut rest) else {
-                        return Err(bad_replacement(with, "has a `$` that names no group"));
-                    };
-                    out.extend_from_slice(&text[found.group(number).unwrap_or(0..0)]);
-                    matcher.meter.check_size(out.len())?;
-                }
-                _ => out.push(byte),
+struct Replacement<'a> {
+    regex: &'a Regex,
+    /// Only the template's own `$` and backslash have a meaning in it.
+    with: &'a Marked<'a>,
+}
+
+impl Replacement<'_> {
+    /// Appends `text`, with as many as `most` matches replaced.
+    fn apply(
+        &self,
+        matcher: &mut Matcher<'_>,
+        text: &Marked<'_>,
+        mut most: i64,
+        out: &mut Output,
+    ) -> Result<()> {
+        let mut done = 0;
+        let mut from = 0;
+        while most > 0
+            && let Some(found) = matcher.next_match(self.regex, text, &mut from)?
+        {
+            let before = out.len();
+            out.push_slice(text, done, found.start());
+            let mut at = 0;
+            while at < self.with.len() {
+                at = self.write_piece(at, text, &found, out)?;
+                matcher.meter.check_size(out.len())?;
             }
+            (matcher.meter).charge_bytes(out.len() - before + self.with.len(), Pace::COPY)?;
+            done = found.end();
+            most -= 1;
         }
-        matcher.meter.step_over(out.len() - before + with.len())?;
-        matcher.meter.check_size(out.len())?;
-        done = found.end();
-        most -= 1;
+        out.push_slice(text, done, text.len());
+        matcher.meter.check_size(out.len())
     }
-    out.extend_from_slice(&text[done..]);
-    Ok(match seal {
-        Some(_) => resealed(seal, unseal(&out).into_owned()),
-        None => out,
-    })
-}
 
-/// Passes the number or the `{name}` after a `$`, and gives that group if it exists.
-fn group(regex: &Regex, rest: &mut &[u8]) -> Option<usize> {
-    if let [b'{', inside @ ..] = *rest {
-        let end = find_byte(inside, 0, b'}');
-        *rest = inside.get(end + 1..)?;
-        return regex.group_named(&lossy(&inside[..end]));
-    }
-    let mut number = None;
-    while let [digit @ b'0'..=b'9', after @ ..] = *rest {
-        let longer = 10 * number.unwrap_or(0) + (digit - b'0') as usize;
-        if longer > regex.groups() {
-            break;
+    /// Appends the group or the run of text at `start`, and gives the offset after it.
+    fn write_piece(
+        &self,
+        mut start: usize,
+        text: &Marked<'_>,
+        found: &Captures,
+        out: &mut Output,
+    ) -> Result<usize> {
+        let with = self.with;
+        if with.is_own(start, b'$') {
+            let Some((number, end)) = self.group(start + 1) else {
+                return Err(self.fault("has a `$` that names no group"));
+            };
+            if let Some(group) = found.group(number) {
+                out.push_slice(text, group.start, group.end);
+            }
+            return Ok(end);
         }
-        number = Some(longer);
-        *rest = after;
+        start += usize::from(with.is_own(start, b'\\'));
+        if start == with.len() {
+            return Err(self.fault("ends in a backslash"));
+        }
+        let mut end = start + 1;
+        while end < with.len() && !matches!(with[end], b'$' | b'\\') {
+            end += 1;
+        }
+        out.push_slice(with, start, end);
+        Ok(end)
     }
-    number
-}
 
-fn bad_replacement(with: &[u8], fault: &str) -> Error {
-    Error::failed(format!("the replacement `{}` {fault}", shown(with)))
+    /// The group that the number or the `{name}` at `at` gives, and the offset after that.
+    fn group(&self, mut at: usize) -> Option<(usize, usize)> {
+        let with = self.with;
+        if with.is_own(at, b'{') {
+            let end = find_byte(with, at, b'}');
+            let number = self.regex.group_named(&with[at + 1..end])?;
+            return (end < with.len()).then_some((number, end + 1));
+        }
+        let mut number = None;
+        while let [digit @ b'0'..=b'9', ..] = with[at..] {
+            let longer = 10 * number.unwrap_or(0) + (digit - b'0') as usize;
+            if longer > self.regex.groups() {
+                break;
+            }
+            number = Some(longer);
+            at += 1;
+        }
+        Some((number?, at))
+    }
+
+    fn fault(&self, fault: &str) -> Error {
+        Error::failed(format!("the replacement `{}` {fault}", shown(self.with)))
+    }
 }

@@ -1,172 +1,208 @@
 //! Builtins for text.
 
+use super::super::expand::Expand;
 use super::super::state::State;
+use super::super::syntax::coded::Output;
 use super::super::syntax::java::{self, after_last};
-use super::super::syntax::list;
-use super::common::{Arguments, decimal, optional, resealed, truth};
-use crate::runtime::{Error, Meter, Result};
+use super::super::syntax::list::{self, Commas};
+use super::common::{Arguments, Listed, Texts, argument_or, text_or};
+use crate::runtime::{Cost, Error, Result};
 use crate::text::bytes::{self, find_byte, shown};
-use crate::text::sealed::{self, seal_of, unseal};
+use crate::text::marked::Marked;
 
-pub(super) fn toupper(arguments: &Arguments) -> Result<Vec<u8>> {
-    recased(&arguments[0], str::to_uppercase)
+pub(super) fn toupper(texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    out.push_changed(&texts[0], java::upper_case);
+    Ok(())
 }
 
-pub(super) fn tolower(arguments: &Arguments) -> Result<Vec<u8>> {
-    recased(&arguments[0], str::to_lowercase)
+pub(super) fn tolower(texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    out.push_changed(&texts[0], java::lower_case);
+    Ok(())
 }
 
-/// Each value stays one of its own, so an array is still a list.
-fn recased(text: &[u8], convert: fn(&str) -> String) -> Result<Vec<u8>> {
-    let mut out = Vec::new();
-    let mut done = 0;
-    while let Some(value) = sealed::next(text, done) {
-        out.append(&mut java::recased(&text[done..value.range.start], convert));
-        value
-            .seal
-            .write(&java::recased(&value.content, convert), &mut out);
-        done = value.range.end;
-    }
-    out.append(&mut java::recased(&text[done..], convert));
-    Ok(out)
+pub(super) fn trim(texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    out.push_part(&texts[0], java::trim(&texts[0]));
+    Ok(())
 }
 
-pub(super) fn trim(arguments: &Arguments) -> Result<Vec<u8>> {
-    Ok(java::trim(&arguments[0]).to_vec())
+pub(super) fn length(texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    out.push_number(java::length(text_or(texts, 0, "")) as i64);
+    Ok(())
 }
 
-pub(super) fn length(arguments: &Arguments) -> Result<Vec<u8>> {
-    decimal(java::length(optional(arguments, 0, b"")) as i64)
-}
-
-pub(super) fn substring(arguments: &Arguments) -> Result<Vec<u8>> {
-    let text = &arguments[0];
+pub(super) fn substring(texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    let text = &texts[0];
     let length = java::length(text) as i64;
     let mut ends = [0, length];
-    for (end, written) in ends.iter_mut().zip(&arguments[1..]) {
-        let index = if written.is_empty() {
-            0
-        } else {
-            java::int(written)?
+    for which in 1..texts.len() {
+        let index = match *texts[which] {
+            [] => 0,
+            ref written => java::int(written)?,
         };
-        *end = if index < 0 { index + length } else { index };
-        if *end < 0 || *end > length {
+        let end = if index < 0 { index + length } else { index };
+        if end < 0 || end > length {
             let message = format!("the index {index} is outside `{}`", shown(text));
             return Err(Error::failed(message));
         }
+        ends[which - 1] = end;
     }
     let start = ends[0].min(ends[1]);
     let end = ends[0].max(ends[1]);
-    Ok(java::substring(text, start as usize, end as usize))
+    out.push_marked(&java::substring(text, start as usize, end as usize));
+    Ok(())
 }
 
-pub(super) fn startswith(arguments: &Arguments) -> Result<Vec<u8>> {
-    text_if(arguments[0].starts_with(&arguments[1]), &arguments[0])
+pub(super) fn startswith(texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    if texts[0].starts_with(&texts[1]) {
+        out.push_marked(&texts[0]);
+    }
+    Ok(())
 }
 
-pub(super) fn endswith(arguments: &Arguments) -> Result<Vec<u8>> {
-    text_if(arguments[0].ends_with(&arguments[1]), &arguments[0])
+pub(super) fn endswith(texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    if texts[0].ends_with(&texts[1]) {
+        out.push_marked(&texts[0]);
+    }
+    Ok(())
 }
 
-fn text_if(holds: bool, text: &[u8]) -> Result<Vec<u8>> {
-    Ok(if holds { text.to_vec() } else { Vec::new() })
+pub(super) fn find(state: &mut State, texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    let text = &texts[0];
+    let part = &texts[1];
+    count_search(state, text, part)?;
+    out.push_number(index_in(text, bytes::find(text, 0, part)));
+    Ok(())
 }
 
-pub(super) fn find(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
-    let text = &arguments[0];
-    let part = &arguments[1];
-    count_search(meter, text, part)?;
-    index_in(text, bytes::find(text, 0, part))
-}
-
-pub(super) fn findlast(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
-    let part = &arguments[0];
-    let text = &arguments[1];
-    count_search(meter, text, part)?;
-    let start = (0..=text.len()).rfind(|at| text[*at..].starts_with(part));
-    index_in(text, start)
+pub(super) fn findlast(state: &mut State, texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    let part = &texts[0];
+    let text = &texts[1];
+    count_search(state, text, part)?;
+    let mut start = Some(text.len());
+    while let Some(at) = start
+        && !text[at..].starts_with(part)
+    {
+        start = at.checked_sub(1);
+    }
+    out.push_number(index_in(text, start));
+    Ok(())
 }
 
 /// At worst, `part` is compared at every place in `text`.
-fn count_search(meter: &mut Meter, text: &[u8], part: &[u8]) -> Result<()> {
-    const COMPARED_PER_STEP: u64 = 4096;
-    let compared = (text.len() as u64).saturating_mul(part.len() as u64);
-    meter.step(compared / COMPARED_PER_STEP)
+fn count_search(state: &mut State, text: &[u8], part: &[u8]) -> Result<()> {
+    const COMPARED_PER_STEP: usize = 4096;
+    let steps = text.len().saturating_mul(part.len()) / COMPARED_PER_STEP;
+    state.context.meter.charge(Cost::STEP.times(steps))
 }
 
-fn index_in(text: &[u8], offset: Option<usize>) -> Result<Vec<u8>> {
-    decimal(match offset {
+fn index_in(text: &[u8], offset: Option<usize>) -> i64 {
+    match offset {
         Some(offset) => java::length(&text[..offset]) as i64,
         None => -1,
-    })
+    }
 }
 
-pub(super) fn compare(arguments: &Arguments) -> Result<Vec<u8>> {
-    decimal(java::compare(&arguments[0], &arguments[1]) as i64)
+pub(super) fn compare(texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    out.push_number(java::compare(&texts[0], &texts[1]) as i64);
+    Ok(())
 }
 
-pub(super) fn is(arguments: &Arguments) -> Result<Vec<u8>> {
-    truth(arguments[1..] == arguments[..arguments.len() - 1])
+pub(super) fn is(texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    let mut are_same = true;
+    for text in texts {
+        are_same &= **text == *texts[0];
+    }
+    out.push_truth(are_same);
+    Ok(())
 }
 
-pub(super) fn isempty(arguments: &Arguments) -> Result<Vec<u8>> {
-    truth(java::trim(&arguments.concat()).is_empty())
+pub(super) fn isempty(texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    let mut are_blank = true;
+    for text in texts {
+        are_blank &= java::trim(text).is_empty();
+    }
+    out.push_truth(are_blank);
+    Ok(())
 }
 
-pub(super) fn unescape(arguments: &Arguments) -> Result<Vec<u8>> {
-    let mut out = Vec::new();
-    for byte in arguments.concat() {
-        match (out.last_mut(), find_byte(b"nrtbf", 0, byte)) {
-            (Some(last @ b'\\'), index @ ..5) => *last = b"\n\r\t\x08\x0C"[index],
-            _ => out.push(byte),
+/// A value's backslash is data, and escapes nothing.
+pub(super) fn unescape(texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    let mut all = Marked::default();
+    for text in texts {
+        all.push(text);
+    }
+    let mut done = 0;
+    for at in 1..all.len() {
+        if let index @ ..5 = find_byte(b"nrtbf", 0, all[at])
+            && all.is_own(at - 1, b'\\')
+        {
+            out.push_slice(&all, done, at - 1);
+            out.push_constant(["\n", "\r", "\t", "\x08", "\x0C"][index]);
+            done = at + 1;
         }
     }
-    Ok(out)
+    out.push_slice(&all, done, all.len());
+    Ok(())
 }
 
-pub(super) fn stem(arguments: &Arguments) -> Result<Vec<u8>> {
-    let text = &arguments[0];
-    Ok(text[..find_byte(text, 0, b'.')].to_vec())
+pub(super) fn stem(texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    out.push_slice(&texts[0], 0, find_byte(&texts[0], 0, b'.'));
+    Ok(())
 }
 
-pub(super) fn extension(arguments: &Arguments) -> Result<Vec<u8>> {
-    let name = after_last(&arguments[0], b'/').unwrap_or(&arguments[0]);
-    Ok(after_last(name, b'.').unwrap_or(b"").to_vec())
+fn file_name(path: &[u8]) -> &[u8] {
+    after_last(path, b'/').unwrap_or(path)
 }
 
-pub(super) fn basenameext(arguments: &Arguments) -> Result<Vec<u8>> {
-    let name = after_last(&arguments[0], b'/').unwrap_or(&arguments[0]);
-    if let (Some(found), Some(wanted)) = (after_last(name, b'.'), arguments.get(1))
+pub(super) fn extension(texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    if let Some(extension) = after_last(file_name(&texts[0]), b'.') {
+        out.push_part(&texts[0], extension);
+    }
+    Ok(())
+}
+
+pub(super) fn basenameext(texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    let mut name = file_name(&texts[0]);
+    if let (Some(found), [_, wanted]) = (after_last(name, b'.'), texts)
         && found == wanted.strip_prefix(b".").unwrap_or(wanted)
     {
-        return Ok(name[..name.len() - found.len() - 1].to_vec());
+        name = &name[..name.len() - found.len() - 1];
     }
-    Ok(name.to_vec())
+    out.push_part(&texts[0], name);
+    Ok(())
 }
 
-pub(super) fn toclassname(state: &mut State, arguments: &Arguments) -> Result<Vec<u8>> {
-    let mut names = Vec::new();
-    for item in list::plain_items(&mut state.context.meter, arguments)? {
-        let file = unseal(&item);
-        match file.strip_suffix(b".class").or(file.strip_suffix(b".java")) {
-            Some(stem) => names.push(resealed(
-                seal_of(&item),
-                java::replace_byte(stem, b'/', b'.'),
-            )),
-            None => state.warn(java::not_a("`.class` or `.java` file", &file))?,
-        }
+pub(super) fn toclassname(
+    bnd: &mut dyn Expand,
+    lists: &Arguments<'_>,
+    out: &mut Output,
+) -> Result<()> {
+    let state = bnd.state();
+    let mut separator = "";
+    for item in &list::items(
+        &mut state.context.meter,
+        lists,
+        Commas::All,
+        &mut Vec::new(),
+    )? {
+        let file = item.marked();
+        let Some(stem) = file.strip_suffix(b".class").or(file.strip_suffix(b".java")) else {
+            state.warn(java::not_a("`.class` or `.java` file", &file))?;
+            continue;
+        };
+        out.push_constant(separator);
+        out.push_changed(&file.part(stem), |it| java::replace_byte(it, b'/', b'.'));
+        separator = ",";
     }
-    list::joined(&state.context.meter, &names, b",")
+    Ok(())
 }
 
-pub(super) fn toclasspath(meter: &mut Meter, arguments: &Arguments) -> Result<Vec<u8>> {
-    let has_suffix = unseal(optional(arguments, 1, b"true")).eq_ignore_ascii_case(b"true");
-    let mut items = list::plain_items(meter, &arguments[..1])?;
-    for item in &mut items {
-        *item = resealed(seal_of(item), java::replace_byte(&unseal(item), b'.', b'/'));
-        if has_suffix {
-            item.extend_from_slice(b".class");
-        }
+pub(super) fn toclasspath(list: &mut Listed<'_>, out: &mut Output) -> Result<()> {
+    let has_suffix = (argument_or(list.arguments, 1, "true").clear()).eq_ignore_ascii_case(b"true");
+    for item in &list.items {
+        out.start_item();
+        out.push_changed(&item.marked(), |it| java::replace_byte(it, b'.', b'/'));
+        out.push_constant(if has_suffix { ".class" } else { "" });
     }
-    list::joined(meter, &items, b",")
+    Ok(())
 }

@@ -2,8 +2,9 @@
 
 use super::super::state::State;
 use super::super::state::paths::scheme_length;
+use super::super::syntax::coded::Output;
 use super::super::syntax::java::{after_last, not_a};
-use super::common::Arguments;
+use super::common::Texts;
 use crate::runtime::Result;
 use crate::text::bytes::{find_byte, skip};
 
@@ -12,8 +13,9 @@ fn is_forbidden(byte: u8) -> bool {
     byte <= b' ' || b"\"<>\\^`{|}\x7F".contains(&byte)
 }
 
-pub(super) fn fileuri(state: &mut State, arguments: &Arguments) -> Result<Vec<u8>> {
-    Ok(file_uri(state, &arguments[0]))
+pub(super) fn fileuri(state: &mut State, texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    out.push_made(&file_uri(state, &texts[0]), texts);
+    Ok(())
 }
 
 fn file_uri(state: &mut State, name: &[u8]) -> Vec<u8> {
@@ -43,7 +45,8 @@ struct Parts<'a> {
 }
 
 fn parts(text: &[u8]) -> Result<Parts<'_>> {
-    for (at, &byte) in text.iter().enumerate() {
+    for at in 0..text.len() {
+        let byte = text[at];
         let is_code = matches!(text[at..], [_, high, low, ..]
             if high.is_ascii_hexdigit() && low.is_ascii_hexdigit());
         if is_forbidden(byte) || byte == b'%' && !is_code {
@@ -66,14 +69,15 @@ fn parts(text: &[u8]) -> Result<Parts<'_>> {
     })
 }
 
-pub(super) fn uri(state: &mut State, arguments: &Arguments) -> Result<Vec<u8>> {
-    let reference = parts(&arguments[0])?;
-    if !matches!(reference.scheme, b"" | b"file:") {
-        return Ok(arguments[0].clone());
+pub(super) fn uri(state: &mut State, texts: &Texts<'_>, out: &mut Output) -> Result<()> {
+    let reference = parts(&texts[0])?;
+    if !reference.scheme.is_empty() && reference.scheme != b"file:" {
+        out.push_marked(&texts[0]);
+        return Ok(());
     }
-    let base = match arguments.get(1) {
-        Some(base) => base.clone(),
-        None => file_uri(state, b""),
+    let base = match texts {
+        [_, base] => base.to_vec(),
+        _ => file_uri(state, b""),
     };
     let mut base = parts(&base)?;
     let mut path = reference.path.to_vec();
@@ -90,7 +94,9 @@ pub(super) fn uri(state: &mut State, arguments: &Arguments) -> Result<Vec<u8>> {
         };
         path = normalised(&[folder, &path].concat());
     }
-    Ok([base.scheme, base.authority, &path, reference.query].concat())
+    let resolved = [base.scheme, base.authority, &path, reference.query].concat();
+    out.push_made(&resolved, texts);
+    Ok(())
 }
 
 fn normalised(path: &[u8]) -> Vec<u8> {

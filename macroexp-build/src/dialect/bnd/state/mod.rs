@@ -2,17 +2,18 @@
 
 pub(super) mod paths;
 pub(super) mod table;
+mod wildcards;
 
 use std::mem;
 use std::path::{Path, PathBuf};
 
 use self::table::Table;
-use super::syntax::java;
+use super::syntax::coded::Coded;
 use super::syntax::matcher::Matcher;
 use super::syntax::property::BodyMap;
-use super::syntax::selector::Selector;
-use crate::runtime::{Context, Error, Meter, NameMap, Result, SourceMap, Span};
-use crate::text::sort::sort_by;
+use crate::runtime::{
+    Context, Cost, Depth, Error, Form, Inserted, NameMap, Result, SourceMap, Span, Typed, Value,
+};
 use crate::text::{path, regex};
 
 /// Levels of native recursion. Each takes less stack than those of other dialects, and bnd's
@@ -33,8 +34,19 @@ pub(super) struct State {
     /// The messages of [`State::warn_once`].
     said: NameMap<bool>,
     regexes: regex::Cache,
-    depth: usize,
-    max_depth: usize,
+    pub(super) depth: Depth,
+    /// The values in the arguments of the loops that are still open.
+    pub(super) inserted: Inserted,
+    /// How many of those come before the call that has just closed.
+    pub(super) noted_before: usize,
+    pub(super) item: Option<Item>,
+}
+
+/// The item that the innermost `map` or `foreach` has reached, if its list held any typed value.
+#[derive(Clone)]
+pub(super) struct Item {
+    pub(super) text: Vec<u8>,
+    pub(super) typed: Typed,
 }
 
 /// What the calls around a call mean for it.
@@ -44,6 +56,8 @@ pub(super) struct Surroundings {
     pub(super) reserves_at: bool,
     /// It is in the branch that an `if` will drop, where a name may well be undefined.
     pub(super) is_dropped: bool,
+    /// It gives items to a `map` or a `foreach`, which keeps their types.
+    pub(super) is_listed: bool,
 }
 
 impl State {
@@ -57,30 +71,51 @@ impl State {
             warnings: Vec::new(),
             said: NameMap::default(),
             regexes: regex::Cache::default(),
-            depth: 0,
-            max_depth: context.settings.limits.nesting_or(NESTING),
+            depth: Depth::new(context.settings.limits.nesting_or(NESTING)),
+            inserted: Inserted::default(),
+            noted_before: 0,
+            item: None,
             context,
         }
     }
 
-    /// Goes one level deeper into native recursion. [`State::leave`] comes back.
-    #[inline(always)]
-    pub(super) fn enter(&mut self) -> Result<()> {
-        if self.depth >= self.max_depth {
-            return Err(Meter::too_deep(self.max_depth));
+    /// Appends the value called `name`, and says whether there is one.
+    pub(super) fn insert_value(&mut self, name: &[u8], out: &mut Vec<u8>) -> Result<bool> {
+        let Some(value) = self.context.value(name)? else {
+            return Ok(false);
+        };
+        if self.surroundings.is_listed {
+            self.inserted.note(name, &value);
         }
-        self.depth += 1;
-        Ok(())
+        self.context.insert(name, &value, out)?;
+        Ok(true)
     }
 
-    #[inline(always)]
-    pub(super) fn leave(&mut self) {
-        self.depth -= 1;
+    /// The types of the `items` of the loop that is being called, or none if they are all text.
+    pub(super) fn take_types(&mut self, items: &[Coded<'_>]) -> Vec<Typed> {
+        let mut texts = Vec::new();
+        if self.inserted.count() > self.noted_before {
+            for item in items {
+                texts.push(item.0);
+            }
+        }
+        self.inserted.take_types(self.noted_before, &texts)
+    }
+
+    /// The value that `form` is to write for `name`, unless that is only the text of a property.
+    pub(super) fn typed_value(&mut self, name: &[u8], form: Form) -> Result<Option<Value>> {
+        Ok(match (self.table.meaning(name).property, &self.item) {
+            (None, _) => self.context.value(name)?,
+            (Some(first), Some(item)) if name == b"1" && first.text == item.text => {
+                item.typed.for_form(form)
+            }
+            _ => None,
+        })
     }
 
     pub(super) fn warn(&mut self, warning: Error) -> Result<()> {
         self.warnings.push(warning);
-        self.context.meter.step(Context::STEPS_TO_WARN)
+        self.context.meter.charge(Cost::WARNING)
     }
 
     /// Warns, unless this has been said before, as it would be for each item of a `map`.
@@ -112,44 +147,20 @@ impl State {
         !self.context.settings.compat && matches!(map, Some(map) if map.is_template)
     }
 
-    /// Whether `name` is a property, a given value or a builtin.
+    /// Whether `name` is a property, a builtin, a function or a value.
     pub(super) fn is_known(&mut self, name: &[u8]) -> bool {
         let meaning = self.table.meaning(name);
         meaning.property.is_some()
             || meaning.builtin.is_some()
+            || self.context.values.function(name).is_some()
             || !matches!(self.context.value(name), Ok(None))
     }
 
     /// The known name that is most like `name`.
     pub(super) fn nearest(&self, name: &[u8]) -> Option<String> {
         let mut nearest = self.context.nearest(name);
-        for known in self.table.defined_names().filter(|known| *known != name) {
-            nearest.consider(known);
-        }
+        self.table.offer_names(name, &mut nearest);
         nearest.found()
-    }
-
-    /// The names of the properties and the given values that a wildcard matches, in order.
-    pub(super) fn selected_names(&mut self, selector: &Selector) -> Result<Vec<Vec<u8>>> {
-        let prefix = selector.prefix();
-        let mut candidates = self.table.names_from(prefix);
-        if matches!(prefix, [] | [b'0'..=b'9' | b'#' | b'@', ..]) {
-            candidates.append(&mut self.table.local_names());
-        }
-        let values = self.context.values.names(usize::MAX);
-        let matching = values.iter().filter(|name| name.starts_with(prefix));
-        candidates.extend(matching.map(|name| name.to_vec()));
-        self.context.meter.step(values.len() as u64 / 8)?;
-        sort_by(&mut candidates, |a, b| java::compare(a, b));
-        let mut matcher = self.matcher();
-        selector.check(&mut matcher)?;
-        let mut names = Vec::new();
-        for name in candidates {
-            if names.last() != Some(&name) && selector.matches(&name, &mut matcher)? {
-                names.push(name);
-            }
-        }
-        Ok(names)
     }
 
     /// The file that a macro calls `name`, as the host takes it.

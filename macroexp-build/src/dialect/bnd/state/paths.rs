@@ -22,11 +22,16 @@ pub(crate) fn scheme_length(text: &[u8]) -> usize {
 pub(crate) fn refuse_url(name: &[u8]) -> Result<()> {
     let (scheme, rest) = name.split_at(scheme_length(name));
     // One letter is a drive.
-    if scheme.len() > 2 && (rest.starts_with(b"/") || matches!(scheme, b"file:" | b"jar:")) {
+    if scheme.len() > 2 && (rest.starts_with(b"/") || scheme == b"file:" || scheme == b"jar:") {
         let message = format!("`{}` is a URL, and only files can be read", shown(name));
         return Err(Error::new(ErrorKind::Denied, message));
     }
     Ok(())
+}
+
+pub(crate) fn has_extension(file: &Path, extensions: &[&str]) -> bool {
+    let own = file.extension().unwrap_or_default();
+    extensions.contains(&own.to_str().unwrap_or_default())
 }
 
 /// `name` as the host takes it.

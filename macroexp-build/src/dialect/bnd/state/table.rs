@@ -6,7 +6,7 @@ use super::super::syntax::clauses::Clause;
 use super::super::syntax::java;
 use super::super::syntax::property::Property;
 use crate::runtime::NameMap;
-use crate::text::sort::sort_by;
+use crate::text::nearest::Nearest;
 
 /// `${15}` is the last argument with a name.
 const LAST_ARGUMENT: usize = 15;
@@ -27,7 +27,7 @@ pub(crate) struct Table {
     /// The properties' names in order, or none until a wildcard asks.
     sorted: Vec<Vec<u8>>,
     /// The name and the arguments of the innermost call of a property that has any.
-    pub(crate) arguments: Vec<Vec<u8>>,
+    pub(crate) arguments: Vec<Rc<Property>>,
     /// The clauses for which `template` is expanding its body, innermost last.
     pub(crate) clauses: Vec<Clause>,
 }
@@ -44,11 +44,13 @@ impl Table {
         Some(&mut self.names[id].property)
     }
 
-    /// The names of all properties and builtins.
-    pub(crate) fn defined_names(&self) -> impl Iterator<Item = &[u8]> {
-        (self.names.entries())
-            .filter(|(_, meaning)| meaning.property.is_some() || meaning.builtin.is_some())
-            .map(|(name, _)| &**name)
+    /// Shows `nearest` the names of all properties and builtins but `name`.
+    pub(crate) fn offer_names(&self, name: &[u8], nearest: &mut Nearest) {
+        for (known, meaning) in self.names.entries() {
+            if (meaning.property.is_some() || meaning.builtin.is_some()) && **known != *name {
+                nearest.consider(known);
+            }
+        }
     }
 
     pub(crate) fn set(&mut self, name: &[u8], property: Option<Rc<Property>>) {
@@ -57,9 +59,9 @@ impl Table {
     }
 
     pub(crate) fn meaning(&self, name: &[u8]) -> Meaning {
-        if let Some(text) = self.local(name) {
+        if let property @ Some(_) = self.local(name) {
             return Meaning {
-                property: Some(Property::made(text)),
+                property,
                 builtin: None,
             };
         }
@@ -76,29 +78,41 @@ impl Table {
         meaning
     }
 
-    fn local(&self, name: &[u8]) -> Option<Vec<u8>> {
+    fn local(&self, name: &[u8]) -> Option<Rc<Property>> {
         let index = match *name {
-            [b'@', ref key @ ..] => return self.of_clause(key),
+            [b'@', ref key @ ..] => return Some(Property::made(self.of_clause(key)?.to_vec())),
             _ if self.arguments.is_empty() => return None,
-            [b'#'] => return Some(self.arguments[1..].join(&b',')),
+            [b'#'] => return Some(self.all_arguments()),
             [digit @ b'0'..=b'9'] => (digit - b'0') as usize,
             [b'1', digit @ b'0'..=b'5'] => 10 + (digit - b'0') as usize,
             _ => return None,
         };
-        Some(match self.arguments.get(index) {
-            Some(argument) => argument.clone(),
-            None => b"null".to_vec(),
+        Some(if index < self.arguments.len() {
+            Rc::clone(&self.arguments[index])
+        } else {
+            Property::made(b"null".to_vec())
         })
     }
 
-    fn of_clause(&self, key: &[u8]) -> Option<Vec<u8>> {
-        for clause in self.clauses.iter().rev() {
+    fn all_arguments(&self) -> Rc<Property> {
+        let mut all = Vec::new();
+        for argument in &self.arguments[1..] {
+            all.extend_from_slice(&argument.text);
+            all.push(b',');
+        }
+        all.pop();
+        Property::made(all)
+    }
+
+    fn of_clause(&self, key: &[u8]) -> Option<&[u8]> {
+        let mut rest = &self.clauses[..];
+        while let [outer @ .., clause] = rest {
             if key.is_empty() {
-                return Some(clause.name.clone());
+                return Some(&clause.name);
+            } else if let Some(Some(attribute)) = clause.attributes.get(key) {
+                return Some(&attribute.value);
             }
-            if let Some(Some(attribute)) = clause.attributes.get(key) {
-                return Some(attribute.value.clone());
-            }
+            rest = outer;
         }
         None
     }
@@ -106,36 +120,34 @@ impl Table {
     /// The names of the table's properties that start with `prefix`, in order.
     pub(crate) fn names_from(&mut self, prefix: &[u8]) -> Vec<Vec<u8>> {
         if self.sorted.is_empty() {
-            let properties = self.names.entries().filter(|(_, it)| it.property.is_some());
-            self.sorted = properties.map(|(name, _)| name.to_vec()).collect();
-            sort_by(&mut self.sorted, |a, b| java::compare(a, b));
+            for (name, meaning) in self.names.entries() {
+                if meaning.property.is_some() {
+                    self.sorted.push(name.to_vec());
+                }
+            }
+            java::sort(&mut self.sorted);
         }
-        let first = self
-            .sorted
-            .partition_point(|name| java::compare(name, prefix).is_lt());
-        let matching = self.sorted[first..]
-            .iter()
-            .take_while(|name| name.starts_with(prefix));
-        matching.cloned().collect()
+        let first = (self.sorted).partition_point(|name| java::compare(name, prefix).is_lt());
+        let mut end = first;
+        while end < self.sorted.len() && self.sorted[end].starts_with(prefix) {
+            end += 1;
+        }
+        self.sorted[first..end].to_vec()
     }
 
-    /// The names that calls and clauses have added.
-    pub(crate) fn local_names(&self) -> Vec<Vec<u8>> {
-        let mut names = Vec::new();
+    /// Adds to `names` those that calls and clauses have defined.
+    pub(crate) fn add_local_names(&self, names: &mut Vec<Vec<u8>>) {
         if !self.arguments.is_empty() {
             names.push(b"#".to_vec());
-            names.extend((0..=LAST_ARGUMENT).map(|index| index.to_string().into()));
+            for index in 0..LAST_ARGUMENT + 1 {
+                names.push(index.to_string().into());
+            }
         }
         for clause in &self.clauses {
             names.push(b"@".to_vec());
-            names.extend(
-                clause
-                    .attributes
-                    .names()
-                    .iter()
-                    .map(|key| [b"@", &key[..]].concat()),
-            );
+            for (key, _) in clause.attributes.entries() {
+                names.push([b"@", &key[..]].concat());
+            }
         }
-        names
     }
 }

@@ -2,13 +2,15 @@
 
 use std::rc::Rc;
 
+use super::coded::{Coded, Output};
 use super::java::trim;
-use super::list::{Quotes, add_item, token};
+use super::list::{self, Quotes};
 use super::selector::Selector;
-use crate::runtime::{Error, Meter, NameMap, Result};
-use crate::text::bytes::{find_byte, is_word, shown};
-use crate::text::sealed::{self, unseal};
+use crate::runtime::{Cost, Error, Meter, NameMap, Pace, Result};
+use crate::text::bytes::{find_byte, is_word, shown, skip};
+use crate::text::marked::clear;
 
+/// Its texts keep their codes.
 #[derive(Clone)]
 pub(crate) struct Clause {
     pub(crate) name: Vec<u8>,
@@ -20,6 +22,8 @@ pub(crate) type Attributes = NameMap<Option<Attribute>>;
 
 #[derive(Clone)]
 pub(crate) struct Attribute {
+    /// As it is written, for it is sought without its codes.
+    pub(crate) key: Vec<u8>,
     pub(crate) value: Vec<u8>,
     /// Such as `Long`, or empty for a string.
     kind: &'static str,
@@ -50,37 +54,53 @@ fn add_attribute(attributes: &mut Attributes, key: &[u8], value: Vec<u8>) {
             kind = if known == "String" { "" } else { known };
         }
     }
-    *attributes.entry(key) = Some(Attribute { value, kind });
+    *attributes.entry(&clear(key)) = Some(Attribute {
+        key: key.to_vec(),
+        value,
+        kind,
+    });
 }
 
 impl Clause {
-    pub(crate) fn write(&self, out: &mut Vec<u8>) {
-        out.extend_from_slice(&self.name);
-        for (key, attribute) in self.attributes.entries() {
-            let Some(Attribute { value, kind }) = attribute else {
+    pub(crate) fn write(&self, out: &mut Output) {
+        out.push(Coded(&self.name));
+        for (_, attribute) in self.attributes.entries() {
+            let Some(Attribute { key, value, kind }) = attribute else {
                 continue;
             };
-            let colon: &[u8] = if kind.is_empty() { b"" } else { b":" };
-            for part in [b";", &key[..], colon, kind.as_bytes(), b"="] {
-                out.extend_from_slice(part);
-            }
-            let clear = unseal(value);
-            if !clear.is_empty() && clear.iter().all(|byte| is_word(*byte) || *byte == b'-') {
-                out.extend_from_slice(value);
-                continue;
-            }
-            let mut escaped = Vec::new();
-            for &byte in &*clear {
-                if byte == b'"' {
-                    escaped.push(b'\\');
-                }
-                escaped.push(byte);
-            }
-            out.push(b'"');
-            sealed::write(sealed::seal_of(value), &escaped, out);
-            out.push(b'"');
+            out.push_constant(";");
+            out.push(Coded(key));
+            out.push_constant(if kind.is_empty() { "" } else { ":" });
+            out.push_constant(kind);
+            out.push_constant("=");
+            write_value(Coded(value), out);
         }
     }
+}
+
+fn write_value(value: Coded<'_>, out: &mut Output) {
+    let text = value.marked();
+    if !text.is_empty() && skip(&text, 0, |byte| is_word(byte) || byte == b'-') == text.len() {
+        return out.push(value);
+    }
+    out.push_constant("\"");
+    out.push_changed(&text, |run| {
+        let mut escaped = Vec::new();
+        for &byte in run {
+            if byte == b'"' {
+                escaped.push(b'\\');
+            }
+            escaped.push(byte);
+        }
+        escaped
+    });
+    out.push_constant("\"");
+}
+
+fn token(text: &[u8], at: &mut usize, separators: &[u8]) -> Vec<u8> {
+    let mut token = Vec::new();
+    list::token(text, at, separators, Quotes::Dropped, &mut token);
+    token
 }
 
 /// The clauses of `text`. What `-failok` can excuse goes into `faults`.
@@ -90,28 +110,28 @@ pub(crate) fn parse(
     faults: &mut Vec<Error>,
 ) -> Result<Vec<Clause>> {
     const BYTES_PER_CLAUSE: usize = 256;
-    const STEPS_PER_FAULT: u64 = 50;
-    meter.step(text.len() as u64 / 4)?;
+    meter.charge_bytes(text.len(), Pace::PARSE)?;
     let mut clauses = Vec::new();
     let mut at = 0;
     loop {
-        let mut names = vec![token(text, &mut at, b",;", Quotes::Dropped)];
+        let mut names = vec![token(text, &mut at, b",;")];
         let mut attributes = Attributes::default();
         while !names[0].is_empty() && text.get(at) == Some(&b';') {
             at += 1;
-            let key = token(text, &mut at, b",;=", Quotes::Dropped);
+            let key = token(text, &mut at, b",;=");
             if text.get(at) == Some(&b'=') {
                 at += 1;
-                let value = token(text, &mut at, b",;=", Quotes::Dropped);
+                let value = token(text, &mut at, b",;=");
                 add_attribute(&mut attributes, &key, value);
             } else if key.is_empty() && at == text.len() {
                 break;
             } else {
                 if !attributes.names().is_empty() {
-                    meter.step(STEPS_PER_FAULT)?;
+                    meter.charge(Cost::WARNING)?;
                     faults.push(misplaced(&key, text));
                 }
-                add_item(meter, &mut names, key)?;
+                names.push(key);
+                list::count_item(meter, names.len())?;
             }
         }
         let attributes = Rc::new(attributes);
@@ -133,9 +153,13 @@ pub(crate) fn parse(
     }
 }
 
-/// The names of `clauses` as selectors.
+/// The names of `clauses` as selectors. A value in one is part of the pattern.
 pub(crate) fn selectors(clauses: &[Clause]) -> Vec<Selector> {
-    clauses.iter().map(|it| Selector::parse(&it.name)).collect()
+    let mut selectors = Vec::new();
+    for clause in clauses {
+        selectors.push(Selector::parse(&clear(&clause.name)));
+    }
+    selectors
 }
 
 fn misplaced(name: &[u8], text: &[u8]) -> Error {

@@ -4,7 +4,9 @@ use std::cmp::Ordering;
 
 use crate::runtime::{Error, Result};
 use crate::text::bytes::{lossy, shown};
+use crate::text::marked::Marked;
 use crate::text::regex::Encoding;
+use crate::text::sort::sort_by;
 
 /// `text` without the spaces and control characters at its ends.
 pub(crate) fn trim(mut text: &[u8]) -> &[u8] {
@@ -35,38 +37,55 @@ pub(crate) fn compare(left: &[u8], right: &[u8]) -> Ordering {
     left.len().cmp(&right.len())
 }
 
+pub(crate) fn sort(texts: &mut [Vec<u8>]) {
+    sort_by(texts, |one, other| compare(one, other));
+}
+
 pub(crate) fn length(text: &[u8]) -> usize {
-    let mut at = 0;
-    let mut units = 0;
-    while at < text.len() {
-        let bytes = Encoding::Utf8.char_at(text, at).1;
-        at += bytes;
-        units += 1 + bytes / 4;
-    }
-    units
+    offset_of(text, 0, 0, usize::MAX).1
 }
 
 /// The units from `start` to `end`. Half of a surrogate pair is `?`.
-pub(crate) fn substring(text: &[u8], start: usize, end: usize) -> Vec<u8> {
-    let mut part = Vec::new();
-    let mut at = 0;
-    let mut unit = 0;
-    while at < text.len() && unit < end && start < end {
-        let bytes = Encoding::Utf8.char_at(text, at).1;
-        let next = unit + 1 + bytes / 4;
-        if unit >= start && next <= end {
-            part.extend_from_slice(&text[at..at + bytes]);
-        } else if next > start {
-            part.push(b'?');
-        }
-        at += bytes;
-        unit = next;
+pub(crate) fn substring(text: &Marked<'_>, start: usize, end: usize) -> Marked<'static> {
+    let mut part = Marked::default();
+    if start >= end {
+        return part;
+    }
+    let (first, first_unit) = offset_of(text, 0, 0, start);
+    let (last, last_unit) = offset_of(text, first, first_unit, end);
+    part.push_constant(if first_unit > start { b"?" } else { b"" });
+    if last_unit > end {
+        part.push(&text.slice(first..last - SURROGATE_PAIR));
+        part.push_constant(b"?");
+    } else {
+        part.push(&text.slice(first..last));
     }
     part
 }
 
+/// The bytes of a character that takes two units.
+const SURROGATE_PAIR: usize = 4;
+
+/// The offset and the unit of the first character that starts at `wanted` or later.
+fn offset_of(text: &[u8], mut at: usize, mut unit: usize, wanted: usize) -> (usize, usize) {
+    while at < text.len() && unit < wanted {
+        let bytes = Encoding::Utf8.char_at(text, at).1;
+        at += bytes;
+        unit += 1 + bytes / SURROGATE_PAIR;
+    }
+    (at, unit)
+}
+
+pub(crate) fn upper_case(text: &[u8]) -> Vec<u8> {
+    recased(text, str::to_uppercase)
+}
+
+pub(crate) fn lower_case(text: &[u8]) -> Vec<u8> {
+    recased(text, str::to_lowercase)
+}
+
 /// `text` with `convert` applied to all that is UTF-8.
-pub(crate) fn recased(text: &[u8], convert: fn(&str) -> String) -> Vec<u8> {
+fn recased(text: &[u8], convert: fn(&str) -> String) -> Vec<u8> {
     let mut out = Vec::new();
     for chunk in text.utf8_chunks() {
         out.extend_from_slice(convert(chunk.valid()).as_bytes());
@@ -86,19 +105,26 @@ pub(crate) fn flag(text: &[u8]) -> bool {
         is_negated = !is_negated;
     }
     let word = text.to_ascii_lowercase();
-    matches!(&word[..], b"" | b"!" | b"false" | b"off" | b"not") == is_negated
+    ["", "!", "false", "off", "not"].contains(&&*lossy(&word)) == is_negated
 }
 
 pub(crate) fn replace_byte(text: &[u8], from: u8, to: u8) -> Vec<u8> {
-    text.iter()
-        .map(|&byte| if byte == from { to } else { byte })
-        .collect()
+    let mut replaced = text.to_vec();
+    for byte in &mut replaced {
+        if *byte == from {
+            *byte = to;
+        }
+    }
+    replaced
 }
 
 /// What follows the last `separator`, if there is one.
 pub(crate) fn after_last(text: &[u8], separator: u8) -> Option<&[u8]> {
-    let at = text.iter().rposition(|byte| *byte == separator)?;
-    Some(&text[at + 1..])
+    let mut start = text.len();
+    while text[start.checked_sub(1)?] != separator {
+        start -= 1;
+    }
+    Some(&text[start..])
 }
 
 pub(crate) fn long(text: &[u8]) -> Result<i64> {
@@ -116,12 +142,14 @@ pub(crate) fn int(text: &[u8]) -> Result<i64> {
 }
 
 pub(crate) fn double(text: &[u8]) -> Result<f64> {
-    let digits = match trim(text) {
-        b"NaN" | b"+NaN" | b"-NaN" => return Ok(f64::NAN),
-        b"Infinity" | b"+Infinity" => return Ok(f64::INFINITY),
-        b"-Infinity" => return Ok(f64::NEG_INFINITY),
-        [digits @ .., b'f' | b'F' | b'd' | b'D'] | digits => digits,
-    };
+    let trimmed = trim(text);
+    let ([b'+' | b'-', unsigned @ ..] | unsigned) = trimmed;
+    if unsigned == b"NaN" {
+        return Ok(f64::NAN);
+    } else if unsigned == b"Infinity" {
+        return Ok(f64::INFINITY * if trimmed[0] == b'-' { -1.0 } else { 1.0 });
+    }
+    let ([digits @ .., b'f' | b'F' | b'd' | b'D'] | digits) = trimmed;
     match (digits, lossy(digits).parse()) {
         ([.., b'0'..=b'9' | b'.'], Ok(number)) => Ok(number),
         _ => Err(not_a("number", text)),
@@ -129,18 +157,18 @@ pub(crate) fn double(text: &[u8]) -> Result<f64> {
 }
 
 /// As Java prints a double, less a last `.0`.
-pub(crate) fn double_text(number: f64) -> Vec<u8> {
-    let text = if number.is_infinite() {
-        number.to_string().replace("inf", "Infinity")
-    } else if number.is_nan() || number == 0.0 || (1e-3..1e7).contains(&number.abs()) {
-        number.to_string()
-    } else {
-        match format!("{number:E}") {
-            text if text.contains('.') => text,
-            text => text.replace("E", ".0E"),
-        }
-    };
-    text.into()
+pub(crate) fn double_text(number: f64) -> String {
+    let size = number.abs();
+    if number.is_infinite() {
+        return "-Infinity"[usize::from(number > 0.0)..].to_owned();
+    } else if number.is_nan() || size == 0.0 || (1e-3..1e7).contains(&size) {
+        return format!("{number}");
+    }
+    let mut text = format!("{number:E}");
+    if !text.as_bytes().contains(&b'.') {
+        text.insert_str(1 + usize::from(number < 0.0), ".0");
+    }
+    text
 }
 
 pub(crate) fn not_a(kind: &str, text: &[u8]) -> Error {

@@ -1,22 +1,34 @@
-//! Cutting text into items, and joining them.
+//! Cutting text into items. Only the template's own commas, quotes and blanks count.
 
+use super::coded::Coded;
 use super::java::{is_whitespace, trim};
-use crate::runtime::{Meter, Result};
+use crate::runtime::{Cost, Meter, Result};
 use crate::text::bytes::find_byte;
-use crate::text::sealed::{self, unseal};
 
-pub(crate) type Items = Vec<Vec<u8>>;
-
-/// What becomes of quotation marks.
+/// What becomes of the quotation marks in a token.
 #[derive(Clone, Copy)]
 pub(crate) enum Quotes {
     Kept,
     Dropped,
 }
 
-/// Reads from `at` to the next of `separators` outside quotes, and leaves `at` there.
-pub(crate) fn token(text: &[u8], at: &mut usize, separators: &[u8], quotes: Quotes) -> Vec<u8> {
-    let mut token = Vec::new();
+/// Which commas part a list.
+#[derive(Clone, Copy)]
+pub(crate) enum Commas {
+    All,
+    Unquoted,
+}
+
+/// Appends to `out` the text from `at` to the next of `separators` outside quotes, and leaves `at`
+/// there.
+pub(crate) fn token(
+    text: &[u8],
+    at: &mut usize,
+    separators: &[u8],
+    quotes: Quotes,
+    out: &mut Vec<u8>,
+) {
+    let before = out.len();
     let mut has_quotes = false;
     let mut next = *at;
     loop {
@@ -31,23 +43,22 @@ pub(crate) fn token(text: &[u8], at: &mut usize, separators: &[u8], quotes: Quot
                 _ => next += 1,
             }
         }
-        token.extend_from_slice(&text[start..next]);
-        let Some(&quote @ (b'"' | b'\'')) = text.get(next) else {
-            // bnd never looks at a blank that ends the whole text.
-            if next == text.len() && next > start && is_whitespace(text[next - 1]) {
-                token.pop();
-            }
+        let run = &text[start..next];
+        let [quote @ (b'"' | b'\''), ..] = text[next..] else {
+            out.extend_from_slice(match *run {
+                _ if !has_quotes => trim(run),
+                // bnd never looks at a blank that ends the whole text.
+                [ref rest @ .., last] if next == text.len() && is_whitespace(last) => rest,
+                _ => run,
+            });
             break;
         };
+        out.extend_from_slice(run);
         has_quotes = true;
-        let is_kept = matches!(quotes, Quotes::Kept) || !token.is_empty();
-        next = quoted(text, next, quote, is_kept, &mut token);
+        let is_kept = matches!(quotes, Quotes::Kept) || out.len() > before;
+        next = quoted(text, next, quote, is_kept, out);
     }
     *at = next;
-    if !has_quotes && matches!(token[..], [0..=b' ', ..] | [.., 0..=b' ']) {
-        return trim(&token).to_vec();
-    }
-    token
 }
 
 /// Copies the quoted text that opens at `start`, and gives the offset after it.
@@ -69,68 +80,70 @@ fn quoted(text: &[u8], start: usize, quote: u8, is_kept: bool, token: &mut Vec<u
     end
 }
 
-/// Whether `text` is empty, or nothing but empty values.
-pub(crate) fn is_nothing(text: &[u8]) -> bool {
-    text.is_empty() || text[0] == sealed::LEAD && unseal(text).is_empty()
-}
-
-/// Adds to `items`, counting the work and the memory.
-pub(crate) fn add_item(meter: &mut Meter, items: &mut Items, item: Vec<u8>) -> Result<()> {
+/// Counts the work and the memory of one more item, in a list that has `count` with it.
+pub(crate) fn count_item(meter: &mut Meter, count: usize) -> Result<()> {
     const BYTES_PER_ITEM: usize = 64;
-    items.push(item);
-    meter.step(1)?;
-    meter.check_size(items.len() * BYTES_PER_ITEM)
+    meter.charge(Cost::STEP)?;
+    meter.check_size(count * BYTES_PER_ITEM)
 }
 
-/// The items of all of `lists`, where quotes hide commas.
-pub(crate) fn items(meter: &mut Meter, lists: &[Vec<u8>]) -> Result<Items> {
-    let mut items = Vec::new();
-    for list in lists {
-        let mut at = 0;
-        while at < list.len() {
-            let item = token(list, &mut at, b",", Quotes::Kept);
-            if !is_nothing(&item) {
-                add_item(meter, &mut items, item)?;
-            }
-            at += 1;
-        }
+/// The items of all of `lists`, without the empty ones. Quoting can change an item's text, which is
+/// then kept in `store`.
+pub(crate) fn items<'a>(
+    meter: &mut Meter,
+    lists: &[Coded<'a>],
+    commas: Commas,
+    store: &'a mut Vec<u8>,
+) -> Result<Vec<Coded<'a>>> {
+    if matches!(commas, Commas::Unquoted) && has_quotes(lists) {
+        return quoted_items(meter, lists, store);
     }
-    Ok(items)
-}
-
-/// The items of all of `lists`, with no regard for quotes.
-pub(crate) fn plain_items(meter: &mut Meter, lists: &[Vec<u8>]) -> Result<Items> {
     let mut items = Vec::new();
-    for list in lists {
+    for &Coded(list) in lists {
         let mut start = 0;
         while start < list.len() {
             let end = find_byte(list, start, b',');
-            let item = trim(&list[start..end]);
-            if !is_nothing(item) {
-                add_item(meter, &mut items, item.to_vec())?;
-            }
+            add(meter, &mut items, trim(&list[start..end]))?;
             start = end + 1;
         }
     }
     Ok(items)
 }
 
-pub(crate) fn joined(meter: &Meter, items: &[Vec<u8>], separator: &[u8]) -> Result<Vec<u8>> {
-    let mut size = separator
-        .len()
-        .saturating_mul(items.len().saturating_sub(1));
-    for item in items {
-        size = size.saturating_add(item.len());
-    }
-    meter.check_size(size)?;
-    let mut out = Vec::with_capacity(size);
-    let mut rest = items;
-    while let [item, later @ ..] = rest {
-        out.extend_from_slice(item);
-        if !matches!(later, []) {
-            out.extend_from_slice(separator);
+fn has_quotes(lists: &[Coded<'_>]) -> bool {
+    for &Coded(list) in lists {
+        if find_byte(list, 0, b'"') < list.len() || find_byte(list, 0, b'\'') < list.len() {
+            return true;
         }
-        rest = later;
     }
-    Ok(out)
+    false
+}
+
+fn quoted_items<'a>(
+    meter: &mut Meter,
+    lists: &[Coded<'_>],
+    store: &'a mut Vec<u8>,
+) -> Result<Vec<Coded<'a>>> {
+    let mut bounds = vec![store.len()];
+    for &Coded(list) in lists {
+        let mut at = 0;
+        while at < list.len() {
+            token(list, &mut at, b",", Quotes::Kept, store);
+            bounds.push(store.len());
+            at += 1;
+        }
+    }
+    let mut items = Vec::new();
+    for index in 1..bounds.len() {
+        add(meter, &mut items, &store[bounds[index - 1]..bounds[index]])?;
+    }
+    Ok(items)
+}
+
+fn add<'a>(meter: &mut Meter, items: &mut Vec<Coded<'a>>, item: &'a [u8]) -> Result<()> {
+    if Coded(item).is_nothing() {
+        return Ok(());
+    }
+    items.push(Coded(item));
+    count_item(meter, items.len())
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use crate::runtime::{Error, Meter, Result};
 use crate::text::bytes::shown;
-use crate::text::regex::{Cache, Captures, Encoding, Regex, Syntax};
+use crate::text::regex::{BadPattern, Cache, Captures, Encoding, Regex, Syntax};
 
 pub(crate) struct Matcher<'a> {
     pub(crate) cache: &'a mut Cache,
@@ -13,18 +13,23 @@ pub(crate) struct Matcher<'a> {
 
 impl Matcher<'_> {
     pub(crate) fn regex(&mut self, pattern: &[u8]) -> Result<Rc<Regex>> {
-        let found = (self.cache).get(pattern, Syntax::Java, Encoding::Utf8, &mut self.meter.fuel);
-        found.map_err(|fault| {
-            let pattern = shown(pattern);
-            Error::failed(format!(
-                "`{pattern}` is not a valid regular expression: {}",
-                fault.0
-            ))
-        })
+        let mut fuel = self.meter.remaining();
+        let found = (self.cache).get(pattern, Syntax::Java, Encoding::Utf8, &mut fuel);
+        self.meter.settle(fuel);
+        match found {
+            Ok(regex) => Ok(regex),
+            Err(BadPattern(fault)) => Err(Error::failed(format!(
+                "`{}` is not a valid regular expression: {fault}",
+                shown(pattern)
+            ))),
+        }
     }
 
     pub(crate) fn matches_whole(&mut self, regex: &Regex, text: &[u8]) -> Result<bool> {
-        match regex.find_whole(text, &mut self.meter.fuel) {
+        let mut fuel = self.meter.remaining();
+        let found = regex.find_whole(text, &mut fuel);
+        self.meter.settle(fuel);
+        match found {
             Ok(found) => Ok(found.is_some()),
             Err(_) => Err(self.meter.out_of_steps()),
         }
@@ -40,7 +45,10 @@ impl Matcher<'_> {
         if *from > text.len() {
             return Ok(None);
         }
-        let Ok(found) = regex.find(text, *from, &mut self.meter.fuel) else {
+        let mut fuel = self.meter.remaining();
+        let found = regex.find(text, *from, &mut fuel);
+        self.meter.settle(fuel);
+        let Ok(found) = found else {
             return Err(self.meter.out_of_steps());
         };
         if let Some(found) = &found {

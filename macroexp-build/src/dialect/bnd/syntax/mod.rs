@@ -2,6 +2,7 @@
 
 pub(super) mod call;
 pub(super) mod clauses;
+pub(super) mod coded;
 pub(super) mod date;
 pub(super) mod java;
 pub(super) mod list;

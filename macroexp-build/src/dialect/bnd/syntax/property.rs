@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::rc::Rc;
 
-use crate::runtime::{Source, Span};
+use crate::runtime::{Error, Source, Span};
 
 /// Unexpanded text.
 pub(crate) struct Property {
@@ -18,7 +18,18 @@ impl Property {
     }
 
     pub(crate) fn span(&self) -> Option<Span> {
-        Some(self.map.as_ref()?.span(0..self.text.len()))
+        match &self.map {
+            Some(map) => Some(map.span(0..self.text.len())),
+            None => None,
+        }
+    }
+
+    /// Places `error` here, unless it has a place or this property has none.
+    pub(crate) fn blame(&self, error: Error) -> Error {
+        match self.span() {
+            Some(span) => error.at(&span),
+            None => error,
+        }
     }
 }
 

@@ -1,10 +1,11 @@
 //! Selectors and globs, by which bnd matches names.
 
-use super::java::{recased, trim};
+use super::java::{lower_case, trim};
 use super::matcher::Matcher;
-use crate::runtime::Result;
-use crate::text::bytes::find;
-use crate::text::sealed::{self, unseal};
+use crate::runtime::{Pace, Result};
+use crate::text::bytes::{find, is_word, skip};
+use crate::text::marked::clear;
+use crate::text::marked::code::{self, Code};
 
 pub(crate) struct Selector {
     pub(crate) is_negated: bool,
@@ -12,6 +13,8 @@ pub(crate) struct Selector {
     shape: Shape,
     /// The name, the stem or the regular expression.
     text: Vec<u8>,
+    /// What every match of a wildcard starts with.
+    pub(crate) prefix: Vec<u8>,
 }
 
 enum Shape {
@@ -49,10 +52,19 @@ fn literal(text: &[u8]) -> Option<Vec<u8>> {
         }
         at += 1;
     }
-    Some(unseal(&name).into_owned())
+    Some(clear(&name).into_owned())
+}
+
+/// The plain text with which `glob` starts, unless it has alternatives.
+fn fixed_start(glob: &[u8]) -> &[u8] {
+    let end = skip(glob, 0, |byte| {
+        is_word(byte) || byte == b'.' || byte == b'-'
+    });
+    &glob[..if glob.contains(&b'|') { 0 } else { end }]
 }
 
 impl Selector {
+    /// What `text` has in codes matches only itself.
     pub(crate) fn parse(text: &[u8]) -> Self {
         let (is_negated, text) = match text {
             [b'!', rest @ ..] => (true, rest),
@@ -62,8 +74,8 @@ impl Selector {
             [rest @ .., b':', b'i'] => (true, rest),
             _ => (false, text),
         };
-        let (shape, text) = match (text, literal(text)) {
-            ([b'=', rest @ ..], _) => (Shape::Literal, unseal(rest).into_owned()),
+        let (shape, own) = match (text, literal(text)) {
+            ([b'=', rest @ ..], _) => (Shape::Literal, clear(rest).into_owned()),
             (_, Some(name)) => (Shape::Literal, name),
             ([stem @ .., b'.', b'*'], _) => match literal(stem) {
                 Some(stem) if !ignores_case => (Shape::Family, stem),
@@ -74,9 +86,14 @@ impl Selector {
         Self {
             is_negated,
             ignores_case,
+            prefix: match shape {
+                Shape::Family => own.clone(),
+                Shape::Regex if !ignores_case => fixed_start(text).to_vec(),
+                _ => Vec::new(),
+            },
             text: match shape {
-                Shape::Regex if ignores_case => [b"(?i)", &text[..]].concat(),
-                _ => text,
+                Shape::Regex if ignores_case => [b"(?i)", &own[..]].concat(),
+                _ => own,
             },
             shape,
         }
@@ -99,12 +116,10 @@ impl Selector {
 
     /// Whether `name` matches, whatever the selector's `!` says.
     pub(crate) fn matches(&self, name: &[u8], matcher: &mut Matcher<'_>) -> Result<bool> {
-        matcher.meter.step_over(name.len())?;
+        matcher.meter.charge_bytes(name.len(), Pace::COPY)?;
         let text = &self.text[..];
         Ok(match self.shape {
-            Shape::Literal if self.ignores_case => {
-                recased(name, str::to_lowercase) == recased(text, str::to_lowercase)
-            }
+            Shape::Literal if self.ignores_case => lower_case(name) == lower_case(text),
             Shape::Literal => name == text,
             Shape::Family => matches!(name.strip_prefix(text), Some([] | [b'.', ..])),
             Shape::Regex => {
@@ -114,16 +129,13 @@ impl Selector {
         })
     }
 
-    /// What every match of a wildcard starts with.
-    pub(crate) fn prefix(&self) -> &[u8] {
-        match self.shape {
-            Shape::Family => &self.text,
-            _ => &[],
-        }
+    /// Whether it is `stem.*`, so that a match is its prefix alone or goes on with a dot.
+    pub(crate) fn is_family(&self) -> bool {
+        matches!(self.shape, Shape::Family)
     }
 }
 
-/// The regular expression for a glob. A value within it matches only itself.
+/// The regular expression for a glob. A code within it matches only its own byte.
 pub(crate) fn glob(pattern: &[u8]) -> Vec<u8> {
     let pattern = trim(pattern);
     let mut regex = Vec::new();
@@ -146,14 +158,11 @@ pub(crate) fn glob(pattern: &[u8]) -> Vec<u8> {
                 };
                 &pattern[start..at]
             }
-            sealed::LEAD => match sealed::at(pattern, start) {
-                Some(value) => {
-                    at = value.range.end;
-                    for byte in value.content {
-                        if byte.is_ascii_punctuation() {
-                            regex.push(b'\\');
-                        }
-                        regex.push(byte);
+            code::LEAD => match code::at(pattern, start) {
+                Some(code) => {
+                    at = start + code::LENGTH;
+                    if let Code::Byte(byte, _) = code {
+                        regex.extend_from_slice(&[b'\\', byte][usize::from(!byte.is_ascii())..]);
                     }
                     continue;
                 }
@@ -192,11 +201,13 @@ pub(crate) fn first_match(
     name: &[u8],
     matcher: &mut Matcher<'_>,
 ) -> Result<Option<usize>> {
-    let name = unseal(name);
-    for (index, selector) in selectors.iter().enumerate() {
-        if selector.matches(&name, matcher)? {
+    let name = clear(name);
+    let mut index = 0;
+    while index < selectors.len() {
+        if selectors[index].matches(&name, matcher)? {
             return Ok(Some(index));
         }
+        index += 1;
     }
     Ok(None)
 }

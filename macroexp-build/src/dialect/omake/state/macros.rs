@@ -1,15 +1,26 @@
 //! The table of macros: their levels, their spellings, and what the outside supplies.
+//!
+//! A name is sought among the macros, then among the values, then in the environment. A value never
+//! enters the table, since data can be large, and the option `each` changes it after loading.
 
 use std::mem;
 use std::rc::Rc;
 
+use super::super::syntax::elements;
 use super::super::syntax::statement::Assignment;
+use super::memo::Kept;
+use super::outside::Outside;
 use super::predefined::{PREDEFINED, Predefined};
-use crate::runtime::{Context, Fidelity, NameId, NameMap, Origin, Result, Text, Value};
+use crate::runtime::{
+    Context, Cost, Fidelity, Function, NameId, NameMap, Origin, Result, Text, Value,
+};
+use crate::text::bytes::find_byte;
+use crate::text::nearest::Nearest;
 
 /// Where a macro was defined, from the lowest precedence to the highest.
-#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Default)]
 pub(crate) enum Level {
+    #[default]
     Environment,
     Makefile,
     /// The environment under `env_overrides`.
@@ -25,6 +36,10 @@ impl Level {
         } else {
             Self::Environment
         }
+    }
+
+    fn is_below(self, other: Self) -> bool {
+        (self as u8) < other as u8
     }
 }
 
@@ -45,205 +60,235 @@ impl Case {
     }
 }
 
+/// A macro's text. A copy shares it.
 #[derive(Clone)]
 pub(crate) struct Definition {
-    pub(crate) bytes: Vec<u8>,
-    pub(crate) origin: Option<Origin>,
+    bytes: Bytes,
+    origin: Option<Origin>,
+}
+
+#[derive(Clone)]
+enum Bytes {
+    /// This many, where the origin is.
+    InFile(usize),
+    Own(Rc<Vec<u8>>),
 }
 
 impl Definition {
+    pub(crate) fn new(bytes: Vec<u8>, origin: Option<Origin>) -> Self {
+        Self {
+            bytes: Bytes::Own(Rc::new(bytes)),
+            origin,
+        }
+    }
+
+    pub(crate) fn of(text: &Text<'_>) -> Self {
+        match text.origin_of_copy(Fidelity::Exact) {
+            origin @ Some(Origin {
+                fidelity: Fidelity::Exact,
+                ..
+            }) => Self {
+                bytes: Bytes::InFile(text.end - text.start),
+                origin,
+            },
+            origin => Self::new(text.as_bytes().to_vec(), origin),
+        }
+    }
+
+    #[inline(always)]
     pub(crate) fn text(&self) -> Text<'_> {
+        let bytes = match (&self.bytes, &self.origin) {
+            (Bytes::Own(bytes), _) => &bytes[..],
+            (Bytes::InFile(length), Some(at)) => &at.source.text[at.start..at.start + length],
+            (Bytes::InFile(_), None) => &[],
+        };
         Text {
-            bytes: &self.bytes,
+            bytes,
             start: 0,
-            end: self.bytes.len(),
+            end: bytes.len(),
             origin: self.origin.as_ref(),
         }
     }
+
+    /// Appends `blank` and `more`, and gives the new length.
+    fn append(&mut self, blank: &[u8], more: &[u8]) -> usize {
+        if let Some(origin) = &mut self.origin {
+            origin.fidelity = Fidelity::Joined;
+        }
+        if let Bytes::Own(bytes) = &mut self.bytes
+            && let Some(bytes) = Rc::get_mut(bytes)
+        {
+            bytes.extend_from_slice(blank);
+            bytes.extend_from_slice(more);
+            return bytes.len();
+        }
+        self.bytes = Bytes::Own(Rc::new([self.text().bytes, blank, more].concat()));
+        self.text().end
+    }
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) enum Body {
-    Text(Rc<Definition>),
-    Value(Value),
+    #[default]
+    Undefined,
+    Text(Definition),
     Predefined(Predefined),
 }
 
-#[derive(Clone)]
+#[derive(Clone, Default)]
 pub(crate) struct Macro {
-    pub(crate) spelling: Rc<[u8]>,
     pub(crate) body: Body,
+    pub(crate) kept: Kept,
     level: Level,
+    /// Whether a template, a makefile or the user defined it. Any other gives way to a value.
+    is_own: bool,
+    /// Whether its text is known to have no `$`.
+    pub(crate) is_plain: bool,
     pub(crate) is_expanding: bool,
 }
 
-/// The macros whose names differ only in case, oldest first.
-#[derive(Clone, Default)]
-struct Spellings {
-    macros: Vec<Macro>,
-    /// Whether the values and the environment have been asked for this name.
-    is_imported: bool,
-}
-
-/// A macro's place in the table.
-#[derive(Clone, Copy)]
-pub(crate) struct Slot {
-    pub(crate) name: NameId,
-    /// Its index among the macros of that name.
-    pub(crate) spelling: usize,
+/// What a name stands for.
+pub(crate) enum Meaning {
+    Nothing,
+    Macro(NameId),
+    /// With its own spelling, if the name has another.
+    Value(Value, Option<Vec<u8>>),
+    Function(Function),
 }
 
 #[derive(Clone, Default)]
 pub(crate) struct Macros {
-    /// By name in upper case.
-    names: NameMap<Spellings>,
+    /// By their first spellings.
+    pub(crate) names: NameMap<Macro>,
+    /// The spellings that have a small letter, by the same in upper case.
+    lower_spellings: NameMap<Vec<Vec<u8>>>,
     pub(crate) case: Case,
-    ignores_environment: bool,
-    /// The spellings of the environment's variables, by name in upper case.
-    environment: Option<NameMap<Vec<Vec<u8>>>>,
+    pub(crate) outside: Outside,
 }
 
 impl Macros {
-    /// The predefined macros that no value replaces.
-    pub(crate) fn predefined(context: &Context) -> Self {
+    pub(crate) fn predefined() -> Self {
         let mut macros = Self::default();
-        for &(name, text) in &PREDEFINED {
-            if !context.values.is_given(name.as_bytes()) {
-                let id = macros.id_of(name.as_bytes());
-                macros.names[id].is_imported = true;
-                macros.add(
-                    id,
-                    name.as_bytes(),
-                    Body::Predefined(text),
-                    Level::Predefined,
-                );
-            }
+        for &(name, text) in PREDEFINED {
+            let known = macros.entry(name.as_bytes());
+            known.body = Body::Predefined(text);
+            known.level = Level::Predefined;
         }
         macros
     }
 
-    fn id_of(&mut self, name: &[u8]) -> NameId {
-        // Most names are written in upper case already.
+    fn entry(&mut self, name: &[u8]) -> &mut Macro {
+        let count = self.names.names().len();
+        let id = self.names.intern(name);
+        if id.number() as usize == count && has_small_letter(name) {
+            let spellings = self.lower_spellings.entry(&name.to_ascii_uppercase());
+            spellings.push(name.to_vec());
+        }
+        &mut self.names[id]
+    }
+
+    /// The macro that is spelt exactly so.
+    #[inline(always)]
+    fn exact(&self, name: &[u8]) -> Option<NameId> {
         match self.names.find(name) {
-            Some(id) => id,
-            None => self.names.intern(&name.to_ascii_uppercase()),
+            Some(id) if !matches!(self.names[id].body, Body::Undefined) => Some(id),
+            _ => None,
         }
     }
 
-    fn add(&mut self, id: NameId, name: &[u8], body: Body, level: Level) {
-        let key = self.names.name(id);
-        let spelling = if **key == *name {
-            Rc::clone(key)
-        } else {
-            name.into()
+    /// The macro that is spelt exactly so, or else the oldest that differs only in case.
+    #[inline(always)]
+    fn find(&self, name: &[u8]) -> Option<NameId> {
+        match (self.exact(name), self.case) {
+            (None, Case::Ignored) => self.find_in_any_case(name),
+            (exact, _) => exact,
+        }
+    }
+
+    fn find_in_any_case(&self, name: &[u8]) -> Option<NameId> {
+        let upper = name.to_ascii_uppercase();
+        let mut oldest = self.exact(&upper);
+        let Some(spellings) = self.lower_spellings.get(&upper) else {
+            return oldest;
         };
-        let macros = &mut self.names[id].macros;
-        macros.reserve_exact(1);
-        macros.push(Macro {
-            spelling,
-            body,
-            level,
-            is_expanding: false,
-        });
+        for spelling in spellings {
+            if let Some(id) = self.exact(spelling)
+                && !matches!(oldest, Some(other) if other.number() < id.number())
+            {
+                oldest = Some(id);
+            }
+        }
+        oldest
     }
 
-    fn find(&self, id: NameId, name: &[u8]) -> Option<Slot> {
-        let spelling = match (&self.names[id].macros[..], self.case) {
-            ([], _) => return None,
-            ([_], Case::Ignored) => 0,
-            (macros, case) => match (macros.iter().position(|it| *it.spelling == *name), case) {
-                (Some(exact), _) => exact,
-                (None, Case::Ignored) => 0,
-                (None, Case::Minded) => return None,
-            },
-        };
-        Some(Slot { name: id, spelling })
+    #[inline(always)]
+    pub(crate) fn look_up(&mut self, name: &[u8], context: &mut Context) -> Result<Meaning> {
+        match self.find(name) {
+            Some(id) if self.names[id].is_own => Ok(Meaning::Macro(id)),
+            found => self.look_outside(name, found, context),
+        }
     }
 
-    pub(crate) fn at(&mut self, slot: Slot) -> &mut Macro {
-        &mut self.names[slot.name].macros[slot.spelling]
+    /// `found` is a predefined macro or one from the environment.
+    fn look_outside(
+        &mut self,
+        name: &[u8],
+        found: Option<NameId>,
+        context: &mut Context,
+    ) -> Result<Meaning> {
+        context.meter.charge(Cost::CALL)?;
+        if let Some(id) = found
+            && let Body::Predefined(_) = self.names[id].body
+            && !context.values.is_given(name)
+            && !context.values.is_given(self.names.name(id))
+        {
+            return Ok(Meaning::Macro(id));
+        }
+        let minds_case = matches!(self.case, Case::Minded);
+        if let Some((value, spelling)) = self.outside.value(name, minds_case, context)? {
+            return Ok(Meaning::Value(value, spelling));
+        } else if let Some(function) = context.values.function(name) {
+            return Ok(Meaning::Function(function.clone()));
+        }
+        for spelling in &self.outside.new_variables(name, context)? {
+            if self.exact(spelling).is_none()
+                && let Some(text) = context.host.variable(spelling)
+            {
+                *self.entry(spelling) = Macro {
+                    body: Body::Text(Definition::new(text, None)),
+                    level: Level::of_environment(context),
+                    ..Macro::default()
+                };
+            }
+        }
+        Ok(match self.find(name) {
+            Some(id) => Meaning::Macro(id),
+            None => Meaning::Nothing,
+        })
     }
 
-    /// The name of each macro, as it was written.
-    pub(crate) fn spellings(&self) -> impl Iterator<Item = &[u8]> {
-        let macros = self.names.entries().flat_map(|(_, it)| &it.macros);
-        macros.map(|known| &*known.spelling)
+    /// Shows `nearest` the name of each macro.
+    pub(crate) fn offer_names(&self, nearest: &mut Nearest) {
+        for (name, known) in self.names.entries() {
+            if !matches!(known.body, Body::Undefined) {
+                nearest.consider(name);
+            }
+        }
     }
 
     /// `.NOENVMACROS`
     pub(crate) fn drop_environment(&mut self) {
-        if mem::replace(&mut self.ignores_environment, true) {
+        if mem::replace(&mut self.outside.ignores_environment, true) {
             return;
         }
-        for spellings in self.names.values_mut() {
-            let is_imported = |known: &Macro| {
-                matches!(known.level, Level::Environment | Level::Overriding)
-                    && matches!(known.body, Body::Text(_))
-            };
-            spellings.macros.retain(|known| !is_imported(known));
+        for known in self.names.values_mut() {
+            if let Level::Environment | Level::Overriding = known.level {
+                known.body = Body::Undefined;
+            }
         }
     }
 
-    pub(crate) fn look_up(&mut self, name: &[u8], context: &mut Context) -> Result<Option<Slot>> {
-        let id = self.id_of(name);
-        if !self.names[id].is_imported {
-            self.import(id, name, context)?;
-        }
-        Ok(self.find(id, name))
-    }
-
-    /// Takes in the values of this name or, failing that, its variables: a build depends only on
-    /// those that it asks for.
-    fn import(&mut self, id: NameId, name: &[u8], context: &mut Context) -> Result<()> {
-        context.meter.step(8)?;
-        let key = Rc::clone(self.names.name(id));
-        if !context.values.is_empty() {
-            for spelling in [name, &key, &key.to_ascii_lowercase()] {
-                let is_new = self.names[id]
-                    .macros
-                    .iter()
-                    .all(|known| *known.spelling != *spelling);
-                if is_new && let Some(value) = context.value(spelling)? {
-                    self.add(id, spelling, Body::Value(value), Level::Environment);
-                }
-            }
-        }
-        self.names[id].is_imported = true;
-        if self.ignores_environment || !self.names[id].macros.is_empty() {
-            return Ok(());
-        }
-        let level = Level::of_environment(context);
-        let host = &mut context.host;
-        let variables = self.environment.get_or_insert_with(|| {
-            let mut variables = NameMap::<Vec<_>>::default();
-            for spelling in host.variable_names() {
-                variables
-                    .entry(&spelling.to_ascii_uppercase())
-                    .push(spelling);
-            }
-            variables
-        });
-        for spelling in variables
-            .get(&key)
-            .cloned()
-            .unwrap_or_else(|| vec![name.to_vec()])
-        {
-            if let Some(bytes) = host.variable(&spelling) {
-                self.add(
-                    id,
-                    &spelling,
-                    Body::Text(Rc::new(Definition {
-                        bytes,
-                        origin: None,
-                    })),
-                    level,
-                );
-            }
-        }
-        Ok(())
-    }
-
-    /// Stores `new`, unless `name` has a higher level. Gives the macro's slot if it is predefined.
+    /// Stores `new`, unless `name` has a higher level. Gives the macro if it is predefined.
     pub(crate) fn assign(
         &mut self,
         name: &[u8],
@@ -251,63 +296,74 @@ impl Macros {
         mut new: Definition,
         level: Level,
         context: &mut Context,
-    ) -> Result<Option<Slot>> {
-        let id = self.id_of(name);
+    ) -> Result<Option<NameId>> {
         let replaces = matches!(assignment, Assignment::Deferred | Assignment::Expanded);
-        if replaces && level >= Level::of_environment(context) && matches!(self.case, Case::Ignored)
-        {
+        let found = self.find(name);
+        let old = match found {
+            Some(id) if self.names[id].is_own => Meaning::Macro(id),
             // The environment has no say, so the build need not depend on it.
-            self.names[id].is_imported = true;
-        } else if !self.names[id].is_imported {
-            self.import(id, name, context)?;
-        }
-        let Some(slot) = self.find(id, name) else {
-            self.add(id, name, Body::Text(Rc::new(new)), level);
-            return Ok(None);
+            None if replaces && !level.is_below(Level::of_environment(context)) => Meaning::Nothing,
+            _ => self.look_outside(name, found, context)?,
         };
-        let old = self.at(slot);
-        if assignment == Assignment::IfUndefined {
-            return Ok(None);
-        } else if level < old.level {
-            return Ok((old.level == Level::Predefined).then_some(slot));
-        }
-        old.level = level;
-        if let Assignment::Appended { has_blank } = assignment {
-            let blank = &b" "[..usize::from(has_blank)];
-            match &mut old.body {
-                Body::Text(definition) => {
-                    let Definition { bytes, origin } = Rc::make_mut(definition);
-                    bytes.extend_from_slice(blank);
-                    bytes.append(&mut new.bytes);
-                    if let Some(origin) = origin {
-                        origin.fidelity = Fidelity::Joined;
-                    }
-                    return context.meter.check_size(bytes.len()).map(|()| None);
-                }
-                Body::Value(value) => {
-                    let mut bytes = Vec::new();
-                    value.write_sealed(name, b" ", &mut bytes);
-                    new = Definition {
-                        bytes: [&bytes, blank, &new.bytes].concat(),
-                        origin: None,
-                    };
-                }
-                Body::Predefined(_) => {}
+        let blank = match assignment {
+            Assignment::Appended { has_blank } => Some(&b" "[..usize::from(has_blank)]),
+            Assignment::IfUndefined if !matches!(old, Meaning::Nothing) => return Ok(None),
+            _ => None,
+        };
+        let known = match (&old, found) {
+            (&Meaning::Macro(id), _) if level.is_below(self.names[id].level) => {
+                return Ok(matches!(self.names[id].level, Level::Predefined).then_some(id));
             }
+            (&Meaning::Macro(id), _) | (_, Some(id)) => &mut self.names[id],
+            _ => self.entry(name),
+        };
+        let more = new.text().bytes;
+        let is_plain = find_byte(more, 0, b'$') == more.len();
+        known.level = level;
+        known.is_own = true;
+        match (blank, &old, &mut known.body) {
+            (Some(blank), Meaning::Macro(_), Body::Text(definition)) => {
+                known.is_plain &= is_plain;
+                context.meter.check_size(definition.append(blank, more))?;
+                return Ok(None);
+            }
+            (Some(blank), Meaning::Value(value, spelling), _) => {
+                let mut bytes = Vec::new();
+                elements::insert(
+                    context,
+                    spelling.as_deref().unwrap_or(name),
+                    value,
+                    &mut bytes,
+                )?;
+                new = Definition::new([&bytes, blank, more].concat(), None);
+            }
+            _ => {}
         }
-        old.body = Body::Text(Rc::new(new));
+        known.is_plain = is_plain;
+        known.body = Body::Text(new);
         Ok(None)
     }
 
-    /// Removes the macro `name`. Gives its slot instead if it is predefined.
-    pub(crate) fn remove(&mut self, name: &[u8], context: &mut Context) -> Result<Option<Slot>> {
-        let Some(slot) = self.look_up(name, context)? else {
-            return Ok(None);
-        };
-        if self.at(slot).level == Level::Predefined {
-            return Ok(Some(slot));
+    /// Removes the macro `name`. Gives it instead if it is predefined.
+    pub(crate) fn remove(&mut self, name: &[u8], context: &mut Context) -> Result<Option<NameId>> {
+        match self.look_up(name, context)? {
+            Meaning::Nothing | Meaning::Function(_) => return Ok(None),
+            Meaning::Macro(id) if matches!(self.names[id].level, Level::Predefined) => {
+                return Ok(Some(id));
+            }
+            Meaning::Macro(_) | Meaning::Value(..) => self.outside.hide(name),
         }
-        self.names[slot.name].macros.remove(slot.spelling);
+        if let Some(id) = self.find(name) {
+            self.names[id].body = Body::Undefined;
+        }
         Ok(None)
     }
+}
+
+fn has_small_letter(name: &[u8]) -> bool {
+    let mut at = 0;
+    while at < name.len() && !name[at].is_ascii_lowercase() {
+        at += 1;
+    }
+    at < name.len()
 }

@@ -27,7 +27,7 @@ pub(crate) struct Facts<'a> {
 
 pub(crate) type Predefined = fn(&Facts<'_>) -> Vec<u8>;
 
-pub(crate) const PREDEFINED: [(&str, Predefined); 18] = [
+pub(crate) const PREDEFINED: &[(&str, Predefined)] = &[
     ("CWD", working_folder),
     ("MAKEDIR", working_folder),
     ("INPUTFILE", input_file),
@@ -48,8 +48,9 @@ pub(crate) const PREDEFINED: [(&str, Predefined); 18] = [
         of_target(it, |target| paths::root(&target.name).to_vec())
     }),
     (".SOURCE", |it| {
-        of_target(it, |target| {
-            target.sources.first().cloned().unwrap_or_default()
+        of_target(it, |target| match &target.sources[..] {
+            [first, ..] => first.clone(),
+            [] => Vec::new(),
         })
     }),
     (".SOURCES", sources),
@@ -66,22 +67,20 @@ fn working_folder(facts: &Facts<'_>) -> Vec<u8> {
 }
 
 fn input_file(facts: &Facts<'_>) -> Vec<u8> {
-    facts.line.map_or(Vec::new(), |line| {
-        path::to_bytes(&line.source.path).to_vec()
-    })
+    match facts.line {
+        Some(line) => path::to_bytes(&line.source.path).to_vec(),
+        None => Vec::new(),
+    }
 }
 
 fn first_target(facts: &Facts<'_>) -> Vec<u8> {
-    let Invocation {
-        targets,
-        default_target,
-        ..
-    } = facts.invocation;
-    targets
-        .first()
-        .or(default_target.as_ref())
-        .cloned()
-        .unwrap_or_default()
+    match (
+        &facts.invocation.targets[..],
+        &facts.invocation.default_target,
+    ) {
+        ([first, ..], _) | (_, Some(first)) => first.clone(),
+        _ => Vec::new(),
+    }
 }
 
 fn sources(facts: &Facts<'_>) -> Vec<u8> {
@@ -90,5 +89,8 @@ fn sources(facts: &Facts<'_>) -> Vec<u8> {
 
 /// Outside a rule, a run-time macro is empty.
 fn of_target(facts: &Facts<'_>, part: fn(&Target) -> Vec<u8>) -> Vec<u8> {
-    facts.invocation.current.as_ref().map_or(Vec::new(), part)
+    match &facts.invocation.current {
+        Some(target) => part(target),
+        None => Vec::new(),
+    }
 }

@@ -1,7 +1,9 @@
-//! A makefile's dependency lines, with their build scripts.
+//! A makefile's dependency lines, with their build scripts. Only the dry run needs to keep them.
 
+#[cfg(feature = "cli")]
 use std::rc::Rc;
 
+#[cfg(feature = "cli")]
 use super::super::syntax::line::Line;
 
 #[derive(Clone)]
@@ -11,6 +13,7 @@ pub(crate) struct Target {
 }
 
 /// One dependency line.
+#[cfg(feature = "cli")]
 #[derive(Clone)]
 pub(crate) struct Rule {
     pub(crate) targets: Vec<Target>,
@@ -21,14 +24,30 @@ pub(crate) struct Rule {
 
 #[derive(Clone, Default)]
 pub(crate) struct Rules {
+    #[cfg(feature = "cli")]
     pub(crate) list: Vec<Rule>,
     /// `.REJECT_RULES`
     pub(crate) rejects_built_in: bool,
 }
 
+#[cfg(feature = "cli")]
 impl Rules {
+    pub(crate) fn open(&mut self, targets: Vec<Target>, is_double: bool) {
+        self.list.push(Rule {
+            targets,
+            script: Rc::default(),
+            is_double,
+        });
+    }
+
+    /// Adds a line to the script of the last rule.
+    pub(crate) fn add_line(&mut self, line: Line) {
+        if let Some(rule) = self.list.last_mut() {
+            Rc::make_mut(&mut rule.script).push(line);
+        }
+    }
+
     /// The script that `%do name` runs, which is the last of that name.
-    #[cfg(feature = "cli")]
     pub(crate) fn script_of(&self, name: &[u8]) -> Option<Rc<Vec<Line>>> {
         // Of an inference rule's scripts, the one meant has no source.
         let is_it =

@@ -20,7 +20,9 @@ impl<'a> Command<'a> {
         let mut at_signs = 0;
         loop {
             let directive = Directive::at(&text, at, FileKind::Makefile);
-            if may_be_directive && directive.is_some_and(|it| it.keyword != Keyword::Unsupported) {
+            if may_be_directive
+                && directive.is_some_and(|it| !matches!(it.keyword, Keyword::Unsupported))
+            {
                 return Self::Directive(&line[at..]);
             }
             match text.at(at) {

@@ -5,7 +5,7 @@ use std::rc::Rc;
 use crate::runtime::{Error, Fidelity, Origin, Source, Text};
 use crate::text::bytes::{is_blank, is_word, shown};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(crate) enum Keyword {
     If(Test),
     Elif(Test),
@@ -29,7 +29,7 @@ pub(crate) enum Keyword {
 }
 
 /// What the argument of an `%if` or an `%elif` is.
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(crate) enum Test {
     Condition,
     Defined,
@@ -114,19 +114,22 @@ impl Directive {
 fn keyword_after(
     text: &Text<'_>,
     at: usize,
-    keywords: &[(&str, Keyword)],
+    mut keywords: &[(&str, Keyword)],
 ) -> Option<(Keyword, usize)> {
     let start = text.skip(at, is_blank);
     let end = text.skip(start, is_word);
     let word = &text.bytes[start..end];
-    let (_, keyword) = keywords
-        .iter()
-        .find(|(name, _)| word.eq_ignore_ascii_case(name.as_bytes()))?;
-    Some((*keyword, end))
+    while let [(name, keyword), later @ ..] = keywords {
+        if word.eq_ignore_ascii_case(name.as_bytes()) {
+            return Some((*keyword, end));
+        }
+        keywords = later;
+    }
+    None
 }
 
 /// A directive, a makefile's logical line, or a template's run of text between directives.
-#[derive(Clone)]
+#[cfg_attr(feature = "cli", derive(Clone))]
 pub(crate) struct Line {
     origin: Origin,
     length: usize,
@@ -191,6 +194,7 @@ impl Line {
     }
 
     /// A line of a build script that reads `bytes`, and stands where this one does.
+    #[cfg(feature = "cli")]
     pub(crate) fn scripted(&self, bytes: &[u8]) -> Self {
         let mut line = self.clone();
         if bytes != self.text().bytes {
@@ -209,14 +213,20 @@ impl Line {
     /// What follows its directive's keyword.
     pub(crate) fn argument(&self) -> Text<'_> {
         let text = self.text();
-        text.part(self.directive.map_or(0, |it| it.argument), text.end)
-            .trimmed()
+        text.part(self.head().end, text.end).trimmed()
+    }
+
+    /// Its directive, as far as the keyword.
+    fn head(&self) -> Text<'_> {
+        match self.directive {
+            Some(directive) => self.text().part(directive.start, directive.argument),
+            None => self.text().part(0, 0),
+        }
     }
 
     /// The error "`%if` `what`", for its directive.
     pub(crate) fn fault(&self, what: &str) -> Error {
-        let (start, end) = self.directive.map_or((0, 0), |it| (it.start, it.argument));
-        let head = self.text().part(start, end);
+        let head = self.head();
         head.blame(Error::syntax(format!(
             "`{}` {what}",
             shown(head.as_bytes())
@@ -240,7 +250,8 @@ pub(crate) fn template_lines(source: &Rc<Source>) -> Vec<Line> {
             line.directive = Directive::at(&line.text(), 0, FileKind::Template);
         }
         if line.directive.is_some() {
-            lines.extend([Line::of(source, done, start), line]);
+            lines.push(Line::of(source, done, start));
+            lines.push(line);
             done = text.end.min(end + 1);
         }
         at = text.find(end, b'%');

@@ -28,7 +28,7 @@ pub(crate) fn makefile_lines(source: &Rc<Source>) -> Vec<Line> {
         for _ in 0..opened {
             next_closer = find_closer(&file, at);
             // Without a closer, the `<<` was a shift or a shell's here-document.
-            while next_closer.is_some_and(|closer| at <= closer) {
+            while matches!(next_closer, Some(closer) if at <= closer) {
                 lines.push(response_line(source, &file, &mut at));
             }
         }

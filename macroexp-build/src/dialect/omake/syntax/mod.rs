@@ -2,6 +2,7 @@
 
 #[cfg(feature = "cli")]
 pub(super) mod command;
+pub(super) mod elements;
 pub(super) mod line;
 pub(super) mod makefile;
 pub(super) mod paths;

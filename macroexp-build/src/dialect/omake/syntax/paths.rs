@@ -2,7 +2,8 @@
 
 use std::path::PathBuf;
 
-use crate::text::{glob, path, sealed};
+use crate::text::bytes::skip;
+use crate::text::{glob, path};
 
 fn is_separator(byte: u8) -> bool {
     byte == b'/' || byte == b'\\'
@@ -18,10 +19,12 @@ fn drive_length(name: &[u8]) -> usize {
 
 /// All that precedes the file's own name.
 pub(crate) fn path(name: &[u8]) -> &[u8] {
-    &name[..name
-        .iter()
-        .rposition(|byte| is_separator(*byte))
-        .map_or(drive_length(name), |last| last + 1)]
+    let drive = drive_length(name);
+    let mut end = name.len();
+    while end > drive && !is_separator(name[end - 1]) {
+        end -= 1;
+    }
+    &name[..end]
 }
 
 pub(crate) fn file(name: &[u8]) -> &[u8] {
@@ -37,14 +40,15 @@ pub(crate) fn directory(name: &[u8]) -> &[u8] {
 }
 
 pub(crate) fn extension(name: &[u8]) -> &[u8] {
-    match file(name) {
-        b"." | b".." => b"",
-        file => {
-            &file[file
-                .iter()
-                .rposition(|byte| *byte == b'.')
-                .unwrap_or(file.len())..]
-        }
+    let file = file(name);
+    let mut start = file.len();
+    while start > 0 && file[start - 1] != b'.' {
+        start -= 1;
+    }
+    match file {
+        [b'.'] | [b'.', b'.'] => &file[..0],
+        _ if start == 0 => &file[..0],
+        _ => &file[start - 1..],
     }
 }
 
@@ -58,46 +62,51 @@ pub(crate) fn base(name: &[u8]) -> &[u8] {
 
 /// `name` from `folder` on, folded, with `separator` throughout.
 pub(crate) fn absolute(name: &[u8], folder: &[u8], separator: u8) -> Vec<u8> {
-    let is_absolute =
-        drive_length(name) > 0 || name.first().is_some_and(|first| is_separator(*first));
-    let whole = if is_absolute {
-        name.to_vec()
-    } else {
-        [folder, b"/", name].concat()
+    let whole = match name {
+        [b'/' | b'\\', ..] => name,
+        _ if drive_length(name) > 0 => name,
+        _ => &[folder, b"/", name].concat(),
     };
-    let (drive, rest) = whole.split_at(drive_length(&whole));
-    let start = rest
-        .iter()
-        .take(2)
-        .take_while(|byte| is_separator(**byte))
-        .count();
-    let mut parts = Vec::new();
-    for part in rest.split(|byte| is_separator(*byte)) {
-        match part {
-            b"" | b"." => {}
-            b".." => drop(parts.pop()),
-            _ => parts.push(part),
+    let drive = drive_length(whole);
+    let mut out = whole[..drive].to_vec();
+    let root = skip(whole, drive, is_separator).min(drive + 2);
+    out.resize(root, separator);
+    let mut start = root;
+    while start < whole.len() {
+        let end = skip(whole, start, |byte| !is_separator(byte));
+        match whole[start..end] {
+            [] | [b'.'] => {}
+            [b'.', b'.'] => while out.len() > root && out.pop() != Some(separator) {},
+            ref part => {
+                if out.len() > root {
+                    out.push(separator);
+                }
+                out.extend_from_slice(part);
+            }
         }
+        start = end + 1;
     }
-    [drive, &[separator; 2][..start], &parts.join(&separator)].concat()
+    out
 }
 
-fn with_slashes(name: &[u8]) -> Vec<u8> {
-    name.iter()
-        .map(|byte| if *byte == b'\\' { b'/' } else { *byte })
-        .collect()
+/// `name` with `/` for each `\`, and with `escape` before each `[`.
+fn with_slashes(name: &[u8], escape: &[u8]) -> Vec<u8> {
+    let mut out = Vec::new();
+    for &byte in name {
+        if byte == b'[' {
+            out.extend_from_slice(escape);
+        }
+        out.push(if byte == b'\\' { b'/' } else { byte });
+    }
+    out
 }
 
-/// The path by which this host knows `name`.
+/// The path by which this host knows `name`, which is in the clear.
 pub(crate) fn on_host(name: &[u8]) -> PathBuf {
-    path::from_bytes(&with_slashes(&sealed::unseal(name)))
+    path::os_string(&with_slashes(name, b"")).into()
 }
 
 /// Whether `name` matches a file spec, in which only `*` and `?` are special.
 pub(crate) fn matches(spec: &[u8], name: &[u8]) -> bool {
-    let pattern = with_slashes(spec)
-        .split(|byte| *byte == b'[')
-        .collect::<Vec<_>>()
-        .join(&b"\\["[..]);
-    glob::matches(&pattern, &with_slashes(name))
+    glob::matches(&with_slashes(spec, b"\\"), &with_slashes(name, b""))
 }

@@ -1,24 +1,24 @@
 //! The shapes of what follows a `$`.
 
 use crate::runtime::{Error, Result, Text};
-use crate::text::bytes::{IS_WORD, find_byte};
+use crate::text::bytes::{IS_WORD, find_byte, shown};
 
 /// What a `$` begins.
-pub(crate) enum Dollar<'a> {
+pub(crate) enum Dollar {
     /// `$$`, or a `$` before white space or the end.
     Plain,
     /// `$X`
-    Short(Text<'a>),
+    Short,
     /// `$(NAME)` or `${NAME}`, with one word for a name.
-    Word(&'a [u8]),
+    Word,
     /// Any other `$(...)` or `${...}` that holds no `$` itself.
-    Bracketed(Text<'a>),
+    Bracketed,
     /// One that does.
-    Computed(Text<'a>),
+    Computed,
 }
 
 /// What the `$` at `start` begins, and the offset after that.
-pub(crate) fn dollar<'a>(text: &Text<'a>, start: usize) -> Result<(Dollar<'a>, usize)> {
+pub(crate) fn dollar(text: &Text<'_>, start: usize) -> Result<(Dollar, usize)> {
     let end = text.end;
     let bytes = &text.bytes[..end];
     let name = start + 1;
@@ -34,7 +34,7 @@ pub(crate) fn dollar<'a>(text: &Text<'a>, start: usize) -> Result<(Dollar<'a>, u
             } else {
                 text.skip(name + 1, |byte| byte & 0xC0 == 0x80)
             };
-            return Ok((Dollar::Short(text.part(name, after)), after));
+            return Ok((Dollar::Short, after));
         }
     };
     let mut at = name + 1;
@@ -42,40 +42,36 @@ pub(crate) fn dollar<'a>(text: &Text<'a>, start: usize) -> Result<(Dollar<'a>, u
         at += 1;
     }
     if at < end && bytes[at] == closer {
-        return Ok((Dollar::Word(&bytes[name + 1..at]), at + 1));
+        return Ok((Dollar::Word, at + 1));
     }
     let mut depth = 1;
-    let mut is_computed = false;
+    let mut shape = Dollar::Bracketed;
     while at < end {
         let byte = bytes[at];
         if byte == closer {
             depth -= 1;
             if depth == 0 {
-                let inside = text.part(name + 1, at);
-                let shape = if is_computed {
-                    Dollar::Computed(inside)
-                } else {
-                    Dollar::Bracketed(inside)
-                };
                 return Ok((shape, at + 1));
             }
         } else if byte == opener {
             depth += 1;
-        } else if byte <= b'$' {
-            if byte == b'\n' {
-                break;
-            }
-            is_computed |= byte == b'$';
+        } else if byte == b'$' {
+            shape = Dollar::Computed;
+        } else if byte == b'\n' {
+            break;
         }
         at += 1;
     }
-    let error = Error::syntax(format!(
-        "this `${}` is not closed on its line",
-        opener as char
-    ));
-    Err(text
-        .part(start, name + 1)
-        .blame(error.help("write `$$` for a dollar sign")))
+    Err(unclosed(&text.part(start, name + 1)))
+}
+
+#[cold]
+fn unclosed(opening: &Text<'_>) -> Error {
+    let message = format!(
+        "this `{}` is not closed on its line",
+        shown(opening.as_bytes())
+    );
+    opening.blame(Error::syntax(message).help("write `$$` for a dollar sign"))
 }
 
 /// The offset of the first byte outside references that passes `test`, or the end.
@@ -112,15 +108,19 @@ pub(crate) fn escape(text: &[u8], out: &mut Vec<u8>) {
     }
 }
 
-/// The run-time macro for NMAKE's `$@` or `$(<F)`, and the modifier that its letter stands for.
-pub(crate) fn long_name(name: &[u8]) -> Option<(&'static [u8], &[u8])> {
-    let (long, part): (&[u8], _) = match name {
-        [b'@', part @ ..] => (b".TARGET", part),
-        [b'*', b'*', part @ ..] => (b".SOURCES", part),
-        [b'*', part @ ..] => (b".TARGETROOT", part),
-        [b'<', part @ ..] => (b".SOURCE", part),
-        [b'?', part @ ..] => (b".NEWSOURCES", part),
+/// What NMAKE's `$@` or `$(<F)` stands for: a run-time macro, and any modifier.
+pub(crate) fn long_name(name: &[u8]) -> Option<Vec<u8>> {
+    let (long, length) = match name {
+        [b'@', ..] => (".TARGET", 1),
+        [b'*', b'*', ..] => (".SOURCES", 2),
+        [b'*', ..] => (".TARGETROOT", 1),
+        [b'<', ..] => (".SOURCE", 1),
+        [b'?', ..] => (".NEWSOURCES", 1),
         _ => return None,
     };
-    matches!(part, [] | [b'D' | b'F' | b'B' | b'R']).then_some((long, part))
+    match &name[length..] {
+        [] => Some(long.as_bytes().to_vec()),
+        part @ [b'D' | b'F' | b'B' | b'R'] => Some([long.as_bytes(), b",", part].concat()),
+        _ => None,
+    }
 }

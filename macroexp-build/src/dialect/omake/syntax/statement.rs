@@ -2,9 +2,9 @@
 
 use super::reference::find_outside;
 use crate::runtime::{Error, Result, Text};
-use crate::text::bytes::{is_blank, is_word};
+use crate::text::bytes::{find_byte, is_blank, is_word, skip};
 
-#[derive(Clone, Copy, PartialEq, Eq)]
+#[derive(Clone, Copy)]
 pub(crate) enum Assignment {
     /// `=`
     Deferred,
@@ -35,18 +35,26 @@ pub(crate) enum Setting {
     MsNmake,
 }
 
+const SETTINGS: &[(&str, Setting)] = &[
+    (".CASE_MACRO", Setting::CaseMacro),
+    (".NOCASE_MACRO", Setting::NoCaseMacro),
+    (".NOENVMACROS", Setting::NoEnvMacros),
+    (".REGEX_CHAR", Setting::RegexChar),
+    (".REGEX_WILD", Setting::RegexWild),
+    (".REJECT_RULES", Setting::RejectRules),
+    (".MS_NMAKE", Setting::MsNmake),
+];
+
 impl Setting {
     fn named(name: &[u8]) -> Option<Self> {
-        Some(match name {
-            b".CASE_MACRO" => Self::CaseMacro,
-            b".NOCASE_MACRO" => Self::NoCaseMacro,
-            b".NOENVMACROS" => Self::NoEnvMacros,
-            b".REGEX_CHAR" => Self::RegexChar,
-            b".REGEX_WILD" => Self::RegexWild,
-            b".REJECT_RULES" => Self::RejectRules,
-            b".MS_NMAKE" => Self::MsNmake,
-            _ => return None,
-        })
+        let mut rest = SETTINGS;
+        while let [(own, setting), later @ ..] = rest {
+            if own.as_bytes() == name {
+                return Some(*setting);
+            }
+            rest = later;
+        }
+        None
     }
 }
 
@@ -120,12 +128,13 @@ pub(crate) fn is_special(target: &[u8]) -> bool {
 
 /// The two suffixes of an inference rule that is written `.c.obj`.
 pub(crate) fn suffix_rule(target: &[u8]) -> Option<(&[u8], &[u8])> {
-    let second = target
-        .iter()
-        .rposition(|byte| *byte == b'.')
-        .filter(|second| *second > 1 && target[0] == b'.')?;
+    let second = find_byte(target, 1, b'.');
+    if !target.starts_with(b".") || second == target.len() {
+        return None;
+    }
     let (source, made) = target.split_at(second);
-    let is_suffix =
-        |suffix: &[u8]| suffix.len() > 1 && !suffix[1..].iter().any(|byte| b"./\\".contains(byte));
+    let is_suffix = |suffix: &[u8]| {
+        suffix.len() > 1 && skip(suffix, 1, |byte| !b"./\\".contains(&byte)) == suffix.len()
+    };
     (is_suffix(source) && is_suffix(made)).then_some((source, made))
 }
