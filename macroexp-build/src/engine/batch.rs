@@ -24,6 +24,9 @@ pub struct Batch {
     pub(crate) computed: Option<Arc<dyn ValueSource>>,
     /// What the front end itself read.
     pub(crate) reads: Reads,
+    /// Variables that its templates see set, or removed.
+    #[cfg(feature = "cli")]
+    pub(crate) variables: Vec<(String, Option<String>)>,
     /// The most threads to use.
     pub threads: usize,
     /// How many tasks have finished, for a display of progress.
@@ -50,9 +53,19 @@ impl Batch {
             root: PathBuf::new(),
             computed: None,
             reads: Reads::default(),
+            #[cfg(feature = "cli")]
+            variables: Vec::new(),
             threads: 1,
             finished: AtomicUsize::new(0),
         }
+    }
+
+    /// Runs as if the process had `folder` as its working directory, and these variables set or
+    /// removed. So a test can run many batches at once.
+    #[cfg(feature = "cli")]
+    pub fn as_if_in(&mut self, folder: PathBuf, variables: Vec<(String, Option<String>)>) {
+        self.root = folder;
+        self.variables = variables;
     }
 
     pub(crate) fn allows_shell(&self) -> bool {
@@ -160,7 +173,13 @@ impl Batch {
     }
 
     pub(crate) fn context(&self) -> Context {
-        Context::new(self.options.settings(&self.root))
+        #[cfg_attr(not(feature = "cli"), expect(unused_mut))]
+        let mut context = Context::new(self.options.settings(&self.root));
+        #[cfg(feature = "cli")]
+        for (name, text) in &self.variables {
+            (context.host).set_variable(name.as_bytes(), text.as_deref().map(str::as_bytes));
+        }
+        context
     }
 
     /// The values of the options and the data files, and those that are computed.

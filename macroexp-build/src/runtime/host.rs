@@ -257,11 +257,7 @@ impl Host {
             return None;
         }
         let key = path::os_string(&name);
-        let value = match self
-            .changed_variables
-            .iter()
-            .find(|(changed, _)| *changed == key)
-        {
+        let value = match self.changed_variables.iter().find(|it| it.0 == key) {
             Some((_, value)) => value.clone(),
             None => {
                 self.reads.variables.insert(lossy(&name).into_owned());
@@ -271,11 +267,14 @@ impl Host {
         value.map(OsString::into_encoded_bytes)
     }
 
-    /// The names of the process's variables. Only reading one makes it a dependency.
+    /// The names of the variables that may be set. Only reading one makes it a dependency.
     pub(crate) fn variable_names(&self) -> Vec<Vec<u8>> {
-        std::env::vars_os()
-            .map(|(name, _)| name.into_encoded_bytes())
-            .collect()
+        let own = std::env::vars_os().map(|(name, _)| name.into_encoded_bytes());
+        let mut names: Vec<_> = own.collect();
+        for (name, _) in &self.changed_variables {
+            names.push(name.as_encoded_bytes().to_vec());
+        }
+        names
     }
 
     /// Sets or removes a variable for this expansion and its children, not for the process.
