@@ -1,12 +1,20 @@
 //! Runs the cases in `cases/`, whose README gives their format.
 
+mod in_process;
+
 use std::fmt::Write;
 use std::fs;
+use std::num::NonZero;
 use std::path::Path;
 use std::process::Stdio;
+use std::sync::OnceLock;
+use std::sync::atomic::{AtomicUsize, Ordering};
+use std::thread;
 
 use crate::support::{Folder, macroexp, repository};
 
+/// That of a process's main thread, on which the command runs.
+const STACK_SIZE: usize = 8 << 20;
 const NO_NEWLINE: &str = "\\ no newline\n";
 
 macro_rules! folders {
@@ -27,10 +35,11 @@ fn run_folder(folder: &str) {
         let text = format!("\n{}", fs::read_to_string(&file).unwrap());
         let mut parts = text.split("\n=== ");
         let mut blessed = parts.next().unwrap().to_owned();
-        for case in parts {
-            let expected = format!("{}\n", case.trim_end_matches('\n'));
-            let actual = Case::parse(&expected).run(folder);
-            if with_slashes(&actual) != with_slashes(&expected) {
+        let cases: Vec<_> = parts
+            .map(|case| format!("{}\n", case.trim_end_matches('\n')))
+            .collect();
+        for (expected, actual) in cases.iter().zip(run_all(&cases, folder)) {
+            if with_slashes(&actual) != with_slashes(expected) {
                 writeln!(
                     failures,
                     "{}: expected\n=== {expected}but got\n=== {actual}",
@@ -47,6 +56,51 @@ fn run_folder(folder: &str) {
         }
     }
     assert!(count > 0 && failures.is_empty(), "{failures}");
+}
+
+/// Each case as it would be written with the results of a run. They run on all cores.
+fn run_all(cases: &[String], dialect: &str) -> Vec<String> {
+    let results: Vec<_> = cases.iter().map(|_| OnceLock::new()).collect();
+    let next = AtomicUsize::new(0);
+    let work = || {
+        while let index = next.fetch_add(1, Ordering::Relaxed)
+            && let Some(case) = cases.get(index)
+        {
+            results[index].get_or_init(|| Case::parse(case).run(dialect));
+        }
+    };
+    thread::scope(|scope| {
+        for _ in 0..thread::available_parallelism().map_or(1, NonZero::get) {
+            let builder = thread::Builder::new().stack_size(STACK_SIZE);
+            builder.spawn_scoped(scope, work).unwrap();
+        }
+    });
+    results.into_iter().flat_map(OnceLock::into_inner).collect()
+}
+
+/// What the command prints, and its exit status.
+#[derive(Default)]
+struct Printed {
+    stdout: Vec<u8>,
+    stderr: Vec<u8>,
+    status: i32,
+}
+
+/// Starts the command, with the file `stdin` as its standard input.
+fn in_own_process(arguments: &[String], variables: &[(&str, &str)], folder: &Path) -> Printed {
+    let stdin = fs::File::open(folder.join("stdin")).map_or(Stdio::null(), Stdio::from);
+    let output = macroexp()
+        .current_dir(folder)
+        .args(arguments)
+        .envs(variables.iter().copied())
+        .stdin(stdin)
+        .output()
+        .unwrap();
+    Printed {
+        stdout: output.stdout,
+        stderr: output.stderr,
+        status: output.status.code().expect("the command was killed"),
+    }
 }
 
 /// A message names a path with the system's separator.
@@ -110,17 +164,18 @@ impl<'a> Case<'a> {
                 ["expand", "input.in", "--dialect", dialect].map(String::from),
             );
         }
-        let stdin = fs::File::open(folder.path().join("stdin")).map_or(Stdio::null(), Stdio::from);
-        let mut command = macroexp();
-        command
-            .current_dir(folder.path())
-            .args(arguments)
-            .stdin(stdin)
-            .env("LC_ALL", "C");
-        let output = command
-            .envs(self.setting("env ").filter_map(|pair| pair.split_once('=')))
-            .output()
-            .unwrap();
+        let mut variables = vec![("LC_ALL", "C")];
+        variables.extend(self.setting("env ").filter_map(|pair| pair.split_once('=')));
+        // Only a process has a standard input, or lies in a package of its own.
+        let needs_process = dialect == "command"
+            || std::env::var_os("CASES_IN_OWN_PROCESSES").is_some()
+            || ["stdin", "Cargo.toml"]
+                .iter()
+                .any(|name| folder.path().join(name).exists());
+        let output = (!needs_process)
+            .then(|| in_process::run(&arguments, &variables, folder.path()))
+            .flatten()
+            .unwrap_or_else(|| in_own_process(&arguments, &variables, folder.path()));
 
         for (title, bytes) in [("stdout", &output.stdout), ("stderr", &output.stderr)] {
             if !bytes.is_empty() {
@@ -136,7 +191,7 @@ impl<'a> Case<'a> {
                 .map_or("\\ no file\n".into(), |bytes| encode(&bytes, folder.path()));
             write!(text, "--- written {name}\n{contents}").unwrap();
         }
-        match output.status.code().expect("the command was killed") {
+        match output.status {
             0 if !text.ends_with("\n\n") => text,
             code => format!("{text}--- status {code}\n"),
         }
