@@ -18,7 +18,6 @@ use crate::text::marked::{self, Marked};
 use crate::text::names::NameMap;
 use crate::text::nearest::Nearest;
 use crate::text::path;
-use crate::text::sealed::Seal;
 
 /// The options that dialects obey, each with its default filled in.
 #[derive(Clone, Debug, Default)]
@@ -71,8 +70,6 @@ pub(crate) struct Context {
 }
 
 impl Context {
-    pub(crate) const STEPS_TO_WARN: u64 = 200;
-
     /// A context with no values.
     pub(crate) fn new(settings: Settings) -> Self {
         Self {
@@ -228,24 +225,6 @@ impl Context {
             "`{}` makes the value one word, and `as_is` says that it is meant as syntax",
             self.spelling.of_form(Form::Shell, "NAME")
         )))
-    }
-
-    /// Appends the sealed literal for `value`. `separator` is the dialect's, for lists.
-    pub(crate) fn write_form(
-        &mut self,
-        form: Form,
-        value: &Value,
-        separator: &[u8],
-        out: &mut Vec<u8>,
-    ) -> Result<()> {
-        if let Some(text) = value.scalar() {
-            self.meter.step(text.len() as u64 / 4)?;
-        }
-        let mut literal = Vec::new();
-        form.write(value, separator, &mut literal)?;
-        self.meter.check_size(out.len() + 4 * literal.len())?;
-        Seal::Verbatim.write(&literal, out);
-        Ok(())
     }
 
     /// Where an included file is sought: beside `includer`, from the root, then in each `include_dir`.

@@ -35,6 +35,12 @@ impl Depth {
         Ok(Level(Rc::clone(&self.open)))
     }
 
+    #[cfg(feature = "rpm")]
+    #[inline(always)]
+    pub(crate) fn has_room_for(&self, levels: usize) -> bool {
+        self.open.get() + levels <= self.limit
+    }
+
     /// How many levels are open.
     pub(crate) fn open(&self) -> usize {
         self.open.get()

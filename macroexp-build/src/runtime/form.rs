@@ -93,7 +93,7 @@ impl Form {
         context: &super::Context,
     ) -> Error {
         let is_explained = nearest.is_some() || context.why_undefined(name).is_some();
-        let clear = crate::text::sealed::unseal(name);
+        let clear = crate::text::marked::clear(name);
         let error = context.undefined(clear.trim_ascii(), nearest);
         if is_explained && *clear == *name {
             return error;

@@ -14,7 +14,7 @@ use super::limits::{self, Limits, Meter};
 use super::reads::Reads;
 use crate::text::bytes::lossy;
 use crate::text::sort::sort_by;
-use crate::text::{path, sealed};
+use crate::text::{marked, path};
 
 /// Beyond this, a run's further messages are dropped, so that a loop cannot fill the memory.
 const MOST_MESSAGES: usize = 100_000;
@@ -252,7 +252,7 @@ impl Host {
     }
 
     pub(crate) fn variable(&mut self, name: &[u8]) -> Option<Vec<u8>> {
-        let name = sealed::unseal(name);
+        let name = marked::clear(name);
         if name.is_empty() || name.contains(&b'=') || name.contains(&0) {
             return None;
         }
@@ -352,7 +352,7 @@ impl Host {
             self.command(what, OsStr::new(if cfg!(unix) { "/bin/sh" } else { "sh" }))?;
         command
             .arg("-c")
-            .arg(path::os_string(&sealed::unseal(script)));
+            .arg(path::os_string(&marked::clear(script)));
         Ok(command)
     }
 
@@ -440,11 +440,11 @@ impl Host {
     }
 
     pub(crate) fn echo(&mut self, text: &[u8]) {
-        self.say(text.len(), Message::Echo(sealed::unseal(text).into_owned()));
+        self.say(text.len(), Message::Echo(marked::clear(text).into_owned()));
     }
 
     pub(crate) fn log(&mut self, text: &[u8]) {
-        self.say(text.len(), Message::Log(sealed::unseal(text).into_owned()));
+        self.say(text.len(), Message::Log(marked::clear(text).into_owned()));
     }
 
     pub(crate) fn warn(&mut self, warning: Error) {

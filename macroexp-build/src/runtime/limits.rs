@@ -14,7 +14,6 @@ const STACK_DEPTH: usize = 100_000;
 const STEPS: u64 = 10_000_000;
 /// By default, a long input earns the steps to expand it.
 const STEPS_PER_INPUT_BYTE: u64 = 4;
-const BYTES_PER_STEP: usize = 32;
 const SIZE: usize = 256 << 20;
 
 /// The limits that the user set. The others have their defaults.
@@ -54,12 +53,10 @@ impl Limits {
 /// Counts the work of one expansion.
 #[derive(Clone)]
 pub(crate) struct Meter {
-    /// The steps that remain. Code that burns it directly reports [`Meter::out_of_steps`].
-    pub(crate) fuel: u64,
+    /// The steps that remain.
+    fuel: u64,
     granted: u64,
     depth: Depth,
-    nesting: usize,
-    max_nesting: usize,
     max_stack: usize,
     pub(crate) max_size: usize,
     earns_steps: bool,
@@ -74,8 +71,6 @@ impl Meter {
             fuel,
             granted: fuel,
             depth: Depth::new(limits.nesting()),
-            nesting: 0,
-            max_nesting: limits.nesting(),
             max_stack: limits.depth.unwrap_or(STACK_DEPTH),
             max_size: limits.size(),
             earns_steps: limits.steps.is_none() && !compat,
@@ -136,46 +131,11 @@ impl Meter {
         self.depth.descend()
     }
 
-    pub(crate) fn step(&mut self, steps: u64) -> Result<()> {
-        if steps > self.fuel {
-            self.fuel = 0;
-            return Err(self.out_of_steps());
-        }
-        self.fuel -= steps;
-        Ok(())
-    }
-
-    /// Counts one step, and the work of scanning or copying `bytes`.
-    pub(crate) fn step_over(&mut self, bytes: usize) -> Result<()> {
-        self.step(1 + (bytes / BYTES_PER_STEP) as u64)
-    }
-
     pub(crate) fn out_of_steps(&self) -> Error {
         passed(
             format!("the expansion took more than {} steps", self.granted),
             "max_steps",
         )
-    }
-
-    /// Goes one level deeper into native recursion. [`Meter::leave`] comes back.
-    pub(crate) fn enter(&mut self) -> Result<()> {
-        if self.nesting >= self.max_nesting {
-            return Err(Self::too_deep(self.max_nesting));
-        }
-        self.nesting += 1;
-        Ok(())
-    }
-
-    pub(crate) fn leave(&mut self) {
-        self.nesting -= 1;
-    }
-
-    /// Checks a depth that is held to the limit on native recursion, though it is none.
-    pub(crate) fn check_nesting(&self, depth: usize) -> Result<()> {
-        if depth >= self.max_nesting {
-            return Err(Self::too_deep(self.max_nesting));
-        }
-        Ok(())
     }
 
     /// Checks the depth of a stack that lives on the heap.

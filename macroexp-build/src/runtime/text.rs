@@ -79,6 +79,7 @@ impl<'a> Text<'a> {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn part(&self, start: usize, end: usize) -> Self {
         Self {
             bytes: self.bytes,
@@ -88,11 +89,13 @@ impl<'a> Text<'a> {
         }
     }
 
+    #[inline(always)]
     pub(crate) fn as_bytes(&self) -> &'a [u8] {
         &self.bytes[self.start..self.end]
     }
 
     /// The byte at `at`, or NUL past the end.
+    #[inline(always)]
     pub(crate) fn at(&self, at: usize) -> u8 {
         if at < self.end { self.bytes[at] } else { 0 }
     }
@@ -105,6 +108,7 @@ impl<'a> Text<'a> {
     }
 
     /// The offset of the first `byte` at or after `from`, or the end.
+    #[inline(always)]
     pub(crate) fn find(&self, from: usize, byte: u8) -> usize {
         find_byte(&self.bytes[..self.end], from, byte)
     }

@@ -152,10 +152,10 @@ pub(crate) fn lossy(text: &[u8]) -> Cow<'_, str> {
     String::from_utf8_lossy(text)
 }
 
-/// `text` as a message can quote it: unsealed, on one line and cut short.
+/// `text` as a message can quote it: without codes, on one line and cut short.
 pub(crate) fn shown(text: &[u8]) -> String {
     const LONGEST: usize = 80;
-    let text = super::sealed::unseal(text);
+    let text = super::marked::clear(text);
     let mut end = find_byte(&text, 0, b'\n').min(LONGEST);
     while end > 0 && end < text.len() && !starts_char(text[end]) {
         end -= 1;

@@ -18,5 +18,4 @@ pub(crate) mod quote;
     feature = "autogen"
 ))]
 pub(crate) mod regex;
-pub(crate) mod sealed;
 pub(crate) mod sort;

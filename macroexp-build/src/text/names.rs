@@ -7,7 +7,7 @@ use std::rc::Rc;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct NameId(u32);
 
-#[cfg(any(feature = "omake", feature = "autogen"))]
+#[cfg(any(feature = "rpm", feature = "omake", feature = "autogen"))]
 impl NameId {
     /// How many names were seen before this one.
     pub(crate) fn number(self) -> u32 {

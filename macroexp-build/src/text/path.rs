@@ -13,7 +13,7 @@ pub fn os_string(bytes: &[u8]) -> OsString {
 
 /// The path that a template names.
 pub(crate) fn from_bytes(bytes: &[u8]) -> PathBuf {
-    os_string(&super::sealed::unseal(bytes)).into()
+    os_string(&super::marked::clear(bytes)).into()
 }
 
 pub(crate) fn to_bytes(text: &(impl AsRef<OsStr> + ?Sized)) -> &[u8] {

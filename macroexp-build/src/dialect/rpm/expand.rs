@@ -1,7 +1,6 @@
 //! How builtins, expressions and Lua reach the interpreter that runs them.
 
 use super::state::{Destination, State};
-use super::syntax::words::Words;
 use super::term::Term;
 use crate::runtime::{Result, Text};
 
@@ -22,9 +21,6 @@ pub(super) trait Expand {
 
     /// `lua:function(terms)` in an expression.
     fn call_lua(&mut self, function: &[u8], terms: &[Term]) -> Result<Vec<u8>>;
-
-    /// The arguments that `text` gives a call.
-    fn arguments_from(&mut self, text: &Text<'_>) -> Result<Words>;
 
     /// The result of a macro or builtin for arguments that are ready.
     #[cfg(feature = "lua")]

@@ -13,8 +13,8 @@
 //! | `stand_in` | the state of `macroexp rpm` |
 //! | `template` | reads a file's lines, and obeys its directives |
 //! | `interpreter` | expands text and makes calls; it implements `Expand` |
-//! | `lua`, `builtins`, `expr` | what a call or a `%[...]` can run |
-//! | `expand` | the trait `Expand`, through which those three expand text in their turn |
+//! | `lua`, `builtins`, `expr`, `shell`, `special` | what a call, a `%[...]` or a `%(...)` can run |
+//! | `expand` | the trait `Expand`, through which those expand text in their turn |
 //! | `define`, `unknown` | store definitions; decide what an undefined name becomes |
 //! | `state` | the macro table, the open calls, and all else that an expansion changes |
 //! | `syntax`, `term`, `pattern`, `version` | functions of text alone |
@@ -27,6 +27,8 @@ mod interpreter;
 #[cfg_attr(not(feature = "lua"), path = "lua/absent.rs")]
 mod lua;
 mod pattern;
+mod shell;
+mod special;
 #[cfg(feature = "cli")]
 pub mod stand_in;
 mod state;

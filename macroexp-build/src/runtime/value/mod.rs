@@ -19,7 +19,6 @@ pub use self::table::Table;
 pub(crate) use self::values::{ValueSource, Values};
 pub(crate) use self::walk::Walk;
 use crate::text::marked::{Coding, Mark, code};
-use crate::text::sealed::Seal;
 
 /// A value, or the setting of an option. A copy shares its contents.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -96,16 +95,6 @@ impl Value {
                 out.extend_from_slice(insertion.separator.as_bytes());
             }
             insertion.write(item, Mark::Value, out);
-        }
-    }
-
-    /// Appends the value called `name` to `out`: each item sealed, with separator between.
-    pub(crate) fn write_sealed(&self, name: &[u8], separator: &[u8], out: &mut Vec<u8>) {
-        for (index, item) in self.items(name).iter().enumerate() {
-            if index > 0 {
-                out.extend_from_slice(separator);
-            }
-            Seal::Value.write(item, out);
         }
     }
 

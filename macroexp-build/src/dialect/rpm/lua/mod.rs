@@ -125,9 +125,9 @@ impl Machine {
             let options = lua.create_table()?;
             let operands = lua.create_table()?;
             if let Some(frame) = session.rpm.state().frames.last().cloned() {
-                for (letter, value) in &frame.options {
-                    let value = session.reveal(value.as_deref().unwrap_or_default())?;
-                    options.set(lua.create_string([*letter])?, value)?;
+                for (letter, value) in frame.options() {
+                    let value = session.reveal(value.unwrap_or_default())?;
+                    options.set(lua.create_string([letter])?, value)?;
                 }
                 for operand in frame.operands() {
                     operands.push(session.reveal(operand)?)?;

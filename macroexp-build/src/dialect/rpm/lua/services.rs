@@ -12,7 +12,7 @@ use super::super::syntax::words;
 use super::super::version::Version;
 use super::answer::Answer;
 use super::system;
-use crate::runtime::{Result, Source, Text};
+use crate::runtime::{Pace, Result, Source, Text};
 use crate::text::bytes::lossy;
 use crate::text::marked::Marked;
 use crate::text::path;
@@ -39,7 +39,11 @@ pub(super) fn answer(
             let reference = [b"%{", &name[..], b"}"].concat();
             Answer::Text(rpm.expanded(&Text::made(&reference), Destination::Text)?)
         }
-        ("words", [text]) => Answer::List(rpm.arguments_from(&Text::made(text))?),
+        ("words", [text]) => {
+            let expanded = rpm.expanded(&Text::made(text), Destination::Words)?;
+            (rpm.state().context.meter).charge_bytes(expanded.len(), Pace::PARSE)?;
+            Answer::List(words::split(&expanded))
+        }
         ("call", [name, words @ ..]) => Answer::Text(rpm.call_by_name(name, words)?),
         ("define", [text]) => return define::globally(state, &Text::made(text)).map(|_| vec![]),
         ("assign", [name, body]) => {

@@ -86,9 +86,8 @@ impl Rpmrc {
             b"optflags" => self.optflags.add(&value),
             b"buildarchtranslate" => self.translations.add(&value),
             b"include" => {
-                context.meter.enter()?;
+                let _level = context.meter.descend()?;
                 let result = self.read(value.as_bytes(), context);
-                context.meter.leave();
                 result
             }
             name if IGNORED.iter().any(|known| known.as_bytes() == name) => Ok(()),

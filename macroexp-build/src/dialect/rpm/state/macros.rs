@@ -1,9 +1,11 @@
 //! The table of definitions: a stack for each name, with scopes.
 
+use std::mem;
 use std::rc::Rc;
 
 use super::super::syntax::definition::{Macro, is_name};
-use crate::runtime::{Error, Function, NameId, NameMap, Result, Value};
+use super::constants::Constants;
+use crate::runtime::{Context, Error, Function, NameId, NameMap, Result, Value};
 use crate::text::bytes::{lossy, shown};
 use crate::text::sort::sort_by;
 
@@ -58,6 +60,7 @@ pub(crate) struct Macros {
     names: Rc<NameMap<Stack>>,
     /// For each scope from the first call's on, the names whose top definition may be its own.
     locals: Vec<Vec<NameId>>,
+    pub(crate) constants: Constants,
     /// How many definitions have been made.
     pub(crate) count: u64,
 }
@@ -73,6 +76,30 @@ impl Macros {
             Some(Stack { top: Some(top), .. }) => Some(&top.meaning),
             _ => None,
         }
+    }
+
+    #[inline(always)]
+    pub(crate) fn find(&self, name: &[u8]) -> Option<NameId> {
+        self.names.find(name)
+    }
+
+    pub(super) fn name(&self, id: NameId) -> &[u8] {
+        self.names.name(id)
+    }
+
+    #[inline(always)]
+    pub(crate) fn meaning(&self, id: NameId) -> Option<&Meaning> {
+        match &self.names[id].top {
+            Some(top) => Some(&top.meaning),
+            None => None,
+        }
+    }
+
+    /// Finds out whether the macro `id` is one of the [`Constants`].
+    pub(crate) fn fold(&mut self, id: NameId, context: &mut Context) {
+        let mut constants = mem::take(&mut self.constants);
+        constants.work_out(id, self, context);
+        self.constants = constants;
     }
 
     /// Whether the top definition of `name` came after the first `count`.
@@ -116,6 +143,7 @@ impl Macros {
             number: self.count,
         };
         self.count += 1;
+        self.constants.note_change(name);
         let names = self.names_mut();
         let id = names.intern(name);
         let stack = &mut names[id];
@@ -138,6 +166,7 @@ impl Macros {
 
     pub(crate) fn pop(&mut self, name: &[u8]) -> Result<()> {
         self.check_name("undefine", name)?;
+        self.constants.note_change(name);
         if let Some(id) = self.names.find(name) {
             let stack = &mut self.names_mut()[id];
             stack.top = stack.covered.pop();
@@ -162,6 +191,7 @@ impl Macros {
     pub(crate) fn close_scope(&mut self, scope: Scope) {
         while self.locals.len() >= scope.0 {
             for id in self.locals.pop().unwrap_or_default() {
+                self.constants.note_change(self.names.name(id));
                 let stack = &mut self.names_mut()[id];
                 while matches!(&stack.top, Some(top) if top.scope.0 >= scope.0) {
                     stack.top = stack.covered.pop();

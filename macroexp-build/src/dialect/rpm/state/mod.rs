@@ -1,5 +1,6 @@
 //! All that an expansion reads and changes, and what a name means in it. Nothing here expands.
 
+pub(super) mod constants;
 pub(super) mod frame;
 pub(super) mod macros;
 pub(super) mod produced;
@@ -63,6 +64,16 @@ pub(super) enum Destination {
     Words,
 }
 
+impl Destination {
+    /// That of the one argument in `%{name:argument}`.
+    pub(super) fn of_argument(self) -> Self {
+        match self {
+            Self::Words => Self::Words,
+            _ => Self::Text,
+        }
+    }
+}
+
 impl State {
     pub(super) fn new(context: Context, macros: Macros) -> Self {
         Self {
@@ -114,8 +125,9 @@ impl State {
         if let [b'0'..=b'9' | b'-' | b'*' | b'#', ..] = name
             && let Some(frame) = self.frames.last()
         {
-            let text = frame.automatic(name, self.keeps_quotes());
-            return Ok(text.map(Meaning::Literal));
+            let mut text = Vec::new();
+            let written = frame.write(name, self.keeps_quotes(), &mut text);
+            return Ok(written.map(|()| Meaning::Literal(text)));
         }
         if !self.rounds.variables.is_empty()
             && let meaning @ Some(_) = self.rounds.meaning(name, &self.macros)?
@@ -129,7 +141,7 @@ impl State {
     }
 
     /// What `name` means when no definition hides it.
-    fn look_up_undefined(&mut self, name: &[u8]) -> Result<Option<Meaning>> {
+    pub(super) fn look_up_undefined(&mut self, name: &[u8]) -> Result<Option<Meaning>> {
         if let Some(function) = self.context.values.function(name) {
             return Ok(Some(Meaning::Function(function.clone())));
         } else if let Some(value) = self.context.value(name)? {

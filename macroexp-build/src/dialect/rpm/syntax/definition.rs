@@ -44,6 +44,12 @@ impl Macro {
         }
     }
 
+    /// Whether its body has been found to hold no `%`.
+    #[inline(always)]
+    pub(crate) fn is_text(&self) -> bool {
+        matches!(self.outline.get(), Some(it) if it.references.is_empty() && it.end == self.body.len())
+    }
+
     #[inline(always)]
     pub(crate) fn text(&self) -> Text<'_> {
         Text {

@@ -215,6 +215,17 @@ impl Reference {
         text.part(self.name_end + 1, self.end - 1)
     }
 
+    /// The `text` of `%{?name:text}`, unless it is empty.
+    #[inline(always)]
+    pub(crate) fn text_of_test<'a>(&self, text: &Text<'a>) -> Option<Text<'a>> {
+        match self.tail {
+            Tail::Argument if self.is_test && self.name_end + 2 < self.end => {
+                Some(self.inside(text))
+            }
+            _ => None,
+        }
+    }
+
     /// Adds this call to the chain of an error in the macro's body.
     #[cold]
     pub(crate) fn called(&self, text: &Text<'_>, error: Error) -> Error {

@@ -1,5 +1,7 @@
 //! Lists of words, and the marks with which `%{quote:}` keeps a word together.
 
+use std::ops::Range;
+
 /// The mark on each side of a quoted word. It is rpm's own, and `%{len:}` counts it.
 pub(crate) const QUOTE: u8 = 0x1F;
 
@@ -7,8 +9,13 @@ pub(crate) type Words = Vec<Vec<u8>>;
 
 /// Splits at blanks outside the marks, and drops the marks.
 pub(crate) fn split(text: &[u8]) -> Words {
-    // Growing from nothing costs more than the room does.
-    let mut words = Vec::with_capacity(4);
+    let (mut text, mut places) = (text.to_vec(), Vec::new());
+    split_in_place(&mut text, &mut places);
+    places.into_iter().map(|at| text[at].to_vec()).collect()
+}
+
+/// The same, where each word stays within `text`.
+pub(crate) fn split_in_place(text: &mut [u8], words: &mut Vec<Range<usize>>) {
     let mut at = 0;
     while at < text.len() {
         let start = at;
@@ -17,18 +24,16 @@ pub(crate) fn split(text: &[u8]) -> Words {
             match text[at] {
                 b' ' | b'\t' if marks & 1 == 0 => break,
                 QUOTE => marks += 1,
+                byte if marks > 0 => text[at - marks] = byte,
                 _ => {}
             }
             at += 1;
         }
-        if marks > 0 {
-            words.push(unmarked(&text[start..at]));
-        } else if at > start {
-            words.push(text[start..at].to_vec());
+        if at > start {
+            words.push(start..at - marks);
         }
         at += 1;
     }
-    words
 }
 
 /// The text that [`split`] turns back into `words`.

@@ -27,6 +27,8 @@ use crate::text::path;
 pub(super) fn expand(rpm: &mut Interpreter, template: &Rc<Source>) -> Result<Document> {
     // What a prelude left is about another document.
     rpm.state.produced = Produced::default();
+    // The values may be another item's.
+    rpm.state.macros.constants.forget();
     let context = &rpm.state.context;
     let text = Vec::with_capacity(template.text.len());
     let mut reader = Reader {

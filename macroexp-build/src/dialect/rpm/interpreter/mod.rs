@@ -1,34 +1,35 @@
-//! Expanding text: references, tests, calls, shell commands and expressions.
+//! Expanding text: references, tests and macros' bodies.
+
+mod calls;
 
 use std::mem;
 use std::rc::Rc;
 
-use super::builtins::{self, Builtin, Run};
+use super::builtins::{self, Builtin};
 use super::expand::Expand;
 use super::expr::{self, Terms};
-use super::lua;
-use super::state::frame::Frame;
-use super::state::macros::{Meaning, Scope};
+use super::state::constants::Known;
+use super::state::frame::Arguments;
+use super::state::macros::Meaning;
 use super::state::{Destination, State, trace};
 use super::syntax::definition::{Kind, Macro};
 use super::syntax::directive::Keyword;
-use super::syntax::scan::{Outline, Reference, Tail, is_line_end};
-use super::syntax::words::{self, Words};
+use super::syntax::scan::{Outline, Reference, Tail};
 use super::term::Term;
-use super::unknown;
-use crate::runtime::{Context, Cost, Depth, Error, ErrorKind, Function, Pace, Result, Text};
-use crate::text::bytes::{find_byte, shown};
-use crate::text::marked::Marked;
+use super::{lua, shell, special, unknown};
+use crate::runtime::{Context, Depth, ErrorKind, NameId, Pace, Result, Text};
+use crate::text::bytes::find_byte;
 
 /// rpm's own limit on nested expansions.
 const DEPTH: usize = 64;
-const LARGEST_SPARE_BUFFER: usize = 256;
+const LARGEST_SPARE_BUFFER: usize = 1024;
 
 #[derive(Clone)]
 pub(super) struct Interpreter {
     pub(super) state: State,
     pub(super) depth: Depth,
     spare_buffers: Vec<Vec<u8>>,
+    spare_arguments: Vec<Arguments>,
     lua: lua::OnDemand,
 }
 
@@ -39,6 +40,7 @@ impl Interpreter {
         Self {
             depth: Depth::new(context.settings.limits.nesting_or(DEPTH)),
             spare_buffers: Vec::new(),
+            spare_arguments: Vec::new(),
             lua: lua::OnDemand::default(),
             state: State::new(context, macros),
         }
@@ -100,7 +102,7 @@ impl Interpreter {
             trace::entering(text, start, end, self.depth.open(), &mut self.state.context);
         }
         let result = match text.bytes[start + 1] {
-            b'(' => self.run_shell(&inside, out),
+            b'(' => shell::run(self, &inside, out),
             _ => match expr::evaluate(self, &inside, Terms::Expanded) {
                 // Without a macro in it, this may well be `scanf`'s `%[a-z]`.
                 Err(error)
@@ -117,27 +119,6 @@ impl Interpreter {
         }
     }
 
-    fn run_shell(&mut self, command: &Text<'_>, out: &mut Vec<u8>) -> Result<()> {
-        const WHAT: &str = "`%(...)`";
-        let denied = |error: Error| error.help("write `%%(` for the text `%(`");
-        (self.state.context.host.require_shell(WHAT)).map_err(denied)?;
-        let script = self.expanded(command, Destination::Text)?;
-        if let Some(warning) = self.state.context.check_command(&Marked::decode(&script)) {
-            self.state.warn(command.blame(warning));
-        }
-        let context = &mut self.state.context;
-        context.meter.charge(Cost::START_PROCESS)?;
-        let mut shell = context.host.shell(WHAT, &script)?;
-        let (_, mut output) = context.host.output_of(&mut shell)?;
-        while output.pop_if(|byte| is_line_end(*byte)).is_some() {}
-        // Outside `compat`, what a command prints is no part of the template.
-        if context.settings.compat {
-            self.state.produced.search(&output);
-        }
-        out.append(&mut output);
-        context.meter.check_size(out.len())
-    }
-
     fn expand_reference(
         &mut self,
         text: &Text<'_>,
@@ -151,35 +132,118 @@ impl Interpreter {
             trace::entering(text, start, end, self.depth.open(), &mut state.context);
         }
         let name = reference.name(text);
-        if let Tail::Bare = reference.tail
-            && unknown::is_ordinary_text(state, name, reference)
-        {
-            out.push(b'%');
-            return Ok(start + 1);
+        match name {
+            [b'-' | b'S' | b'P', ..]
+                if matches!(reference.tail, Tail::Bare)
+                    && unknown::is_ordinary_text(state, name, reference) =>
+            {
+                out.push(b'%');
+                Ok(start + 1)
+            }
+            [b'A'..=b'z', ..] if state.rounds.variables.is_empty() => {
+                match state.macros.find(name) {
+                    Some(id) => self.expand_known(text, reference, id, out),
+                    None => {
+                        let meaning = state.look_up_undefined(name)?;
+                        self.expand_meaning(text, reference, meaning, out)
+                    }
+                }
+            }
+            [b'0'..=b'9' | b'-' | b'*' | b'#', ..] => self.expand_automatic(text, reference, out),
+            _ => self.expand_any(text, reference, out),
         }
-        // Most references are to a plain macro or an argument, which need no `Meaning` made.
-        if let (Tail::Bare | Tail::Nothing, false, [b'A'..=b'z', ..]) =
-            (reference.tail, reference.is_test, name)
-            && state.rounds.variables.is_empty()
-            && let Some(Meaning::Macro(definition)) = state.macros.get(name)
-            && definition.options.is_none()
+    }
+
+    /// Most references are to a plain macro, which needs no `Meaning` made.
+    fn expand_known(
+        &mut self,
+        text: &Text<'_>,
+        reference: &Reference,
+        id: NameId,
+        out: &mut Vec<u8>,
+    ) -> Result<usize> {
+        let state = &mut self.state;
+        let Some(meaning) = state.macros.meaning(id) else {
+            return self.expand_any(text, reference, out);
+        };
+        let definition = match (meaning, reference.tail, reference.is_test) {
+            (Meaning::Macro(it), Tail::Bare | Tail::Nothing, false) if it.options.is_none() => it,
+            _ => {
+                let meaning = Some(meaning.clone());
+                return self.expand_meaning(text, reference, meaning, out);
+            }
+        };
+        let ready = match state.macros.constants.known(id) {
+            _ if state.is_tracing => None,
+            Known::Constant(constant) => Some((&*constant.text, constant.depth)),
+            Known::Varying if definition.is_text() => Some((&*definition.body, 1)),
+            Known::Varying => None,
+            Known::Nothing => {
+                state.macros.fold(id, &mut state.context);
+                return self.expand_known(text, reference, id, out);
+            }
+        };
+        if let Some((result, depth)) = ready
+            && self.depth.has_room_for(depth)
         {
-            let definition = Rc::clone(definition);
-            return match self.expand_body(&definition, out) {
-                Ok(()) => Ok(end),
+            out.extend_from_slice(result);
+            return match state.count_copy(result.len(), out) {
+                Ok(()) => Ok(reference.end),
                 Err(error) => Err(reference.called(text, error)),
             };
         }
-        if let (Tail::Bare | Tail::Nothing, false, [digit @ b'1'..=b'9']) =
-            (reference.tail, reference.is_test, name)
-            && let Some(frame) = state.frames.last()
-            && let Some(operand) = frame.operand((digit - b'0') as usize)
-        {
-            out.extend_from_slice(operand);
-            state.count_copy(operand.len(), out)?;
-            return Ok(end);
+        let definition = Rc::clone(definition);
+        match self.expand_body(&definition, out) {
+            Ok(()) => Ok(reference.end),
+            Err(error) => Err(reference.called(text, error)),
         }
-        match state.look_up(name)? {
+    }
+
+    /// `%1`, `%{-f:text}` and their kin, which need no `Meaning` either.
+    fn expand_automatic(
+        &mut self,
+        text: &Text<'_>,
+        reference: &Reference,
+        out: &mut Vec<u8>,
+    ) -> Result<usize> {
+        let (state, before) = (&mut self.state, out.len());
+        let (Some(frame), Tail::Bare | Tail::Nothing | Tail::Argument) =
+            (state.frames.last(), reference.tail)
+        else {
+            return self.expand_any(text, reference, out);
+        };
+        let is_defined = (frame.write(reference.name(text), state.keeps_quotes(), out)).is_some();
+        state.count_copy(out.len() - before, out)?;
+        let is_simple = is_defined && !matches!(reference.tail, Tail::Argument);
+        if is_simple && !(reference.is_test && reference.is_negated) {
+            return Ok(reference.end);
+        }
+        out.truncate(before);
+        match reference.text_of_test(text) {
+            Some(_) if is_defined == reference.is_negated => Ok(reference.end),
+            Some(inside) => self.expand_into(&inside, out).map(|()| reference.end),
+            None => self.expand_any(text, reference, out),
+        }
+    }
+
+    fn expand_any(
+        &mut self,
+        text: &Text<'_>,
+        reference: &Reference,
+        out: &mut Vec<u8>,
+    ) -> Result<usize> {
+        let meaning = self.state.look_up(reference.name(text))?;
+        self.expand_meaning(text, reference, meaning, out)
+    }
+
+    fn expand_meaning(
+        &mut self,
+        text: &Text<'_>,
+        reference: &Reference,
+        meaning: Option<Meaning>,
+        out: &mut Vec<u8>,
+    ) -> Result<usize> {
+        match meaning {
             None => self.expand_unknown(text, reference, out),
             meaning if reference.is_test => self.test(text, reference, meaning, out),
             Some(meaning) => self.call(text, reference, &meaning, out),
@@ -241,8 +305,8 @@ impl Interpreter {
         if meaning.is_some() == reference.is_negated {
             return Ok(reference.end);
         }
-        if matches!(reference.tail, Tail::Argument) && reference.name_end + 2 < reference.end {
-            self.expand_into(&reference.inside(text), out)?;
+        if let Some(inside) = reference.text_of_test(text) {
+            self.expand_into(&inside, out)?;
         } else if let Some(meaning) = meaning {
             self.insert(text, reference, &meaning, out)?;
         }
@@ -273,53 +337,14 @@ impl Interpreter {
         self.state.count_copy(out.len() - before, out)
     }
 
-    fn call_function(
-        &mut self,
-        function: &Function,
-        words: &[Vec<u8>],
-        out: &mut Vec<u8>,
-    ) -> Result<()> {
-        let words: Vec<&[u8]> = words.iter().map(Vec::as_slice).collect();
-        let result = self.state.context.call(function, &words)?;
-        self.state.context.insert(b"", &result, out)
-    }
-
     fn expand_body(&mut self, definition: &Rc<Macro>, out: &mut Vec<u8>) -> Result<()> {
         let content = &**definition;
         let text = content.text();
         if !matches!(content.kind, Kind::Plain) || self.state.is_tracing {
-            return self.expand_special_body(definition, out);
+            return special::expand(self, definition, out);
         }
         let _level = self.depth.descend()?;
         self.follow(&text, content.outline.get_or_init(|| text.outline()), out)
-    }
-
-    fn expand_special_body(&mut self, definition: &Rc<Macro>, out: &mut Vec<u8>) -> Result<()> {
-        let text = definition.text();
-        let result = match &definition.kind {
-            Kind::Quoted if !self.state.keeps_quotes() => {
-                self.expanded(&text, Destination::Text)?
-            }
-            Kind::Plain | Kind::Quoted => return self.expand_into(&text, out),
-            Kind::Literal => definition.body.clone(),
-            Kind::Kept { has_directives } => {
-                self.state.produced.has_keyword |= has_directives;
-                definition.body.clone()
-            }
-            Kind::OneShot => {
-                let result = self.expanded(&text, Destination::Words)?;
-                let has_directives = self.state.produced.has_keyword;
-                let kept = Macro::new(result.clone(), Kind::Kept { has_directives });
-                self.state.macros.cover(definition, Rc::new(kept));
-                result
-            }
-        };
-        if self.state.keeps_quotes() || !result.contains(&words::QUOTE) {
-            out.extend_from_slice(&result);
-        } else {
-            out.append(&mut words::unmarked(&result));
-        }
-        self.state.count_copy(result.len(), out)
     }
 
     /// Expands a body by its outline, for as long as each call ends where its reference does.
@@ -347,107 +372,11 @@ impl Interpreter {
         self.expand_from(text, outline.end, out)
     }
 
-    /// Expands a reference that is no test, and gives the offset after its arguments.
-    fn call(
-        &mut self,
-        text: &Text<'_>,
-        reference: &Reference,
-        meaning: &Meaning,
-        out: &mut Vec<u8>,
-    ) -> Result<usize> {
-        match meaning {
-            Meaning::Macro(definition) if definition.options.is_some() => {
-                let (words, end) = self.arguments(text, reference)?;
-                let frame = Frame::new(definition, words)?;
-                match self.run_frame(frame, definition, out) {
-                    Ok(()) => Ok(end),
-                    Err(error) => Err(reference.called(text, error)),
-                }
-            }
-            Meaning::Builtin(id) => self.call_builtin(text, reference, builtins::of(*id), out),
-            Meaning::Function(function) => {
-                let (words, end) = self.arguments(text, reference)?;
-                self.call_function(function, &words, out).map(|()| end)
-            }
-            _ => {
-                if let Tail::Argument | Tail::Words = reference.tail {
-                    let name = shown(reference.name(text));
-                    let message = format!("`%{name}` takes no arguments, so they are ignored");
-                    (self.state).warn(reference.inside(text).blame(Error::failed(message)));
-                }
-                self.insert(text, reference, meaning, out)?;
-                Ok(reference.end)
-            }
-        }
-    }
-
-    /// The expanded arguments of a call, and the offset after them.
-    fn arguments(&mut self, text: &Text<'_>, reference: &Reference) -> Result<(Words, usize)> {
-        let compat = self.state.context.settings.compat;
-        let (words, end) = match reference.tail {
-            Tail::Argument => {
-                let destination = match self.state.destination {
-                    Destination::Words => Destination::Words,
-                    _ => Destination::Text,
-                };
-                let argument = self.expanded(&reference.inside(text), destination)?;
-                return Ok((vec![argument], reference.end));
-            }
-            Tail::Words => (reference.inside(text), reference.end),
-            Tail::Bare => match text.rest_of_line(reference.end, compat) {
-                Some(line) => line,
-                None => return Ok((Vec::new(), reference.end)),
-            },
-            Tail::Nothing => return Ok((Vec::new(), reference.end)),
-        };
-        Ok((self.arguments_from(&words)?, end))
-    }
-
-    fn run_frame(&mut self, frame: Frame, definition: &Rc<Macro>, out: &mut Vec<u8>) -> Result<()> {
-        self.state.context.meter.charge(Cost::CALL)?;
-        self.state.frames.push(frame);
-        let result = self.expand_body(definition, out);
-        let state = &mut self.state;
-        state.macros.close_scope(Scope(state.frames.len()));
-        state.frames.pop();
+    fn expand_for(&mut self, text: &Text<'_>, end: Destination, out: &mut Vec<u8>) -> Result<()> {
+        let outer = mem::replace(&mut self.state.destination, end);
+        let result = self.expand_into(text, out);
+        self.state.destination = outer;
         result
-    }
-
-    fn call_builtin(
-        &mut self,
-        text: &Text<'_>,
-        reference: &Reference,
-        builtin: &Builtin,
-        out: &mut Vec<u8>,
-    ) -> Result<usize> {
-        let end = reference.end;
-        if let (Run::Form(form), Tail::Argument) = (builtin.run, reference.tail)
-            && let Some(list) = builtins::sorted_operand(self, &reference.inside(text))?
-        {
-            return self
-                .state
-                .context
-                .insert_form(form, &list, out)
-                .map(|()| end);
-        }
-        match (builtin.run, reference.tail) {
-            (Run::Syntax { bare, .. }, Tail::Bare) => {
-                return bare(self, &text.part(end, text.end), out);
-            }
-            (Run::Syntax { braced, .. }, Tail::Argument | Tail::Words) => {
-                braced(self, &reference.inside(text), out)?
-            }
-            (_, Tail::Bare) if builtin.most == 0 => builtins::call(builtin, self, &[], out)?,
-            _ => {
-                let (mut words, end) = self.arguments(text, reference)?;
-                builtins::call(builtin, self, &words, out)?;
-                if let Some(word) = words.pop() {
-                    self.recycle(word);
-                }
-                return Ok(end);
-            }
-        }
-        Ok(end)
     }
 }
 
@@ -473,10 +402,7 @@ impl Expand for Interpreter {
 
     fn expanded(&mut self, text: &Text<'_>, destination: Destination) -> Result<Vec<u8>> {
         let mut out = (self.spare_buffers.pop()).unwrap_or_else(|| Vec::with_capacity(64));
-        let outer = mem::replace(&mut self.state.destination, destination);
-        let result = self.expand_into(text, &mut out);
-        self.state.destination = outer;
-        result?;
+        self.expand_for(text, destination, &mut out)?;
         Ok(out)
     }
 
@@ -489,24 +415,15 @@ impl Expand for Interpreter {
         }
     }
 
-    fn arguments_from(&mut self, text: &Text<'_>) -> Result<Words> {
-        let expanded = self.expanded(text, Destination::Words)?;
-        self.state
-            .context
-            .meter
-            .charge_bytes(expanded.len(), Pace::PARSE)?;
-        let words = words::split(&expanded);
-        self.recycle(expanded);
-        Ok(words)
-    }
-
     #[cfg(feature = "lua")]
     fn call_by_name(&mut self, name: &[u8], words: &[Vec<u8>]) -> Result<Vec<u8>> {
         let mut out = Vec::new();
         let outer = mem::replace(&mut self.state.destination, Destination::Text);
         let result = match self.state.look_up(name)? {
-            Some(Meaning::Macro(definition)) => Frame::new(&definition, words.to_vec())
-                .and_then(|frame| self.run_frame(frame, &definition, &mut out)),
+            Some(Meaning::Macro(definition)) => {
+                super::state::frame::Frame::new(&definition, Arguments::of(words))
+                    .and_then(|frame| self.run_frame(frame, &definition, &mut out))
+            }
             Some(Meaning::Builtin(id)) => builtins::call(builtins::of(id), self, words, &mut out),
             Some(Meaning::Function(function)) => self.call_function(&function, words, &mut out),
             _ => Err(self.state.undefined(name)),
