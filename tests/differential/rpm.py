@@ -3,14 +3,19 @@
 
     rpm.py MACROEXP [COUNT [FIRST_SEED]]
 
-It runs rpm through the conformance suite that stands beside the checkout. Both must fail, or both
-print the same. The messages are not compared, since ours are our own. No shell runs. The programs
+Both must fail, or both print the same. The messages are not compared, since ours are our own. No shell runs. The programs
 avoid what rpm changed between 4.18 and 4.20: the string builtins, `basename` and `dirname` of odd
 paths, quoted words that are passed on, a local or an option that is given twice, and a call with
 arguments inside `%[...]`.
+
+Each seed also makes a program for the default mode, with `lenient`, where macroexp gets as values
+what rpm gets as definitions. These programs avoid the places where that rightly differs:
+
+- no value holds a blank, a quote or a `%`, or starts with `-`, since that would stay data;
+- no value is undefined, since `%undefine` removes only macros;
+- there is no bare `%-x` or `%!name`, which the default mode keeps whole as text if it means nothing.
 """
 
-import os
 import random
 import re
 import signal
@@ -18,10 +23,15 @@ import subprocess
 import sys
 import tempfile
 from collections import Counter
+from collections.abc import Callable, Iterator
 from pathlib import Path
-from subprocess import PIPE
 
-REFERENCE = [sys.executable, Path(__file__).resolve().parents[3] / "shared/reference/rpm"]
+# What macroexp predefines, and what rpm takes from the machine even without a macro file.
+STOCK = {"_prefix": "/usr", "_exec_prefix": "%{_prefix}", "_sysconfdir": "/etc"}
+FROM_MACHINE = ["_target", "_target_cpu", "_target_os", "optflags"]
+RPM = ["rpm", "--macros=/dev/null", *(f"--undefine={name}" for name in FROM_MACHINE * 4)]
+RPM += [f"--define={name} {body}" for name, body in STOCK.items()]
+VALUES = ["w", "A_1", "7", "x.y", "/usr/lib/a.so", "é", "(y)", "{z}", "a:b", "a,b#", "http://h/p", "<&>"]
 SYSTEM_MACROS = Path("/usr/lib/rpm/macros")
 DIRECTIVE = re.compile(rb"(?m)^[ \t]*%(if|ifn?arch|ifn?os|include)\s")
 SIMPLE = ["a", "bb", "_c1", "long_name"]
@@ -46,7 +56,7 @@ LUA = [
 
 
 class Program:
-    def __init__(self, seed: int) -> None:
+    def __init__(self, seed: int, has_values: bool) -> None:
         self.random = random.Random(seed)
         self.pick = self.random.choice
         # Either words may hold blanks, or `%**` passes them on.
@@ -55,15 +65,16 @@ class Program:
         # What the text in hand may use. A macro uses only earlier ones.
         self.names: list[str] = []
         self.in_call = False
+        self.values = {"num": "5", "one": self.pick(VALUES), "two": self.pick(VALUES)} if has_values else {}
 
     def chance(self, share: float) -> bool:
         return self.random.random() < share
 
-    def some(self, make, most: int, between: str = "", least: int = 0) -> str:
+    def some(self, make: Callable[[], str], most: int, between: str = "", least: int = 0) -> str:
         return between.join(make() for _ in range(self.random.randint(least, most)))
 
     def name(self) -> str:
-        return self.pick([name for name in self.names if name in SIMPLE] + ["nope", "late", "local", "num"])
+        return self.pick([name for name in self.names if name in SIMPLE] + ["nope", "late", "local", "num", *self.values])
 
     def number(self, depth: int) -> str:
         inner = lambda: self.number(depth - 1)
@@ -93,7 +104,7 @@ class Program:
         return f"({inner()} {self.pick(['+', '&&', '||'])} {inner()})"
 
     def automatic(self) -> str:
-        forms = "%1 %2 %{1} %{?2} %{?3:c} %{!?1:none} %0 %# %{#} %* %{*} %{-x:X} %{!-x:Y} %{-y*} [%{-y}] [%-x] [%{?-z}]"
+        forms = "%1 %2 %{1} %{?2} %{?3:c} %{!?1:none} %0 %# %{#} %* %{*} %{-x:X} %{!-x:Y} %{-y*} [%{-y}] [%{?-z}]" + ("" if self.values else " [%-x]")
         return self.pick(forms.split() + ([] if self.quotes else ["[%**]", "[%{**}]"]))
 
     def arguments(self, name: str, depth: int) -> str:
@@ -126,7 +137,7 @@ class Program:
         forms = [
             lambda: f"%{self.name()}{self.pick(['', '.', ' ', '-', '*', '#'])}",
             lambda: f"%{{{self.name()}}}",
-            lambda: f"%{self.pick(['?', '!?', '?!', '!', '??'])}{self.name()}.",
+            lambda: f"%{self.pick(['?', '!?', '?!', '' if self.values else '!', '??'])}{self.name()}.",
             lambda: f"%{{{self.pick(['?', '!?', '?!', '!!?', '!', ''])}{self.name()}:{inner()}}}",
             lambda: f"%{{{self.pick(['?', '!?', ''])}{self.name()} {inner()}}}",
             lambda: f"%{{expand:{inner()}}}",
@@ -179,7 +190,7 @@ class Program:
 
     def whole(self) -> tuple[str, str]:
         """A macro file and a template."""
-        entries, lines = ["%num 5"], []
+        entries, lines = [] if self.values else ["%num 5"], []
         names = self.random.sample(SIMPLE + PARAMETRIC, 7)
         in_file = self.random.randint(0, 4)
         for name in names[:in_file]:
@@ -194,26 +205,24 @@ class Program:
         return "\n".join(entries) + "\n", "\n".join(lines)
 
 
-def run(command: list, macros: Path, template: str, folder: str) -> subprocess.CompletedProcess:
-    Path(folder, "input.in").write_text(template)
+def run(words: list[str], folder: str) -> subprocess.CompletedProcess:
     environment = {"LC_ALL": "C", "PATH": "/usr/bin:/bin", "HOME": folder}
-    words = [*command, "--load", macros, "input.in"]
-    # The reference runs rpm as its child, so a hang must end the whole group.
-    with subprocess.Popen(words, cwd=folder, env=environment, stdout=PIPE, stderr=PIPE, process_group=0) as child:
-        try:
-            printed = child.communicate(timeout=20)
-        except subprocess.TimeoutExpired:
-            os.killpg(child.pid, signal.SIGKILL)
-            printed = child.communicate()
-    return subprocess.CompletedProcess(words, child.returncode, *printed)
+    try:
+        return subprocess.run(words, cwd=folder, env=environment, capture_output=True, timeout=20)
+    except subprocess.TimeoutExpired:
+        return subprocess.CompletedProcess(words, -signal.SIGKILL, b"", b"")
 
 
-def compare(label: str, ours: list, macros: Path, template: str, folder: str) -> str:
+def compare(label: str, macroexp: str, macros: Path, template: str, values: dict[str, str], folder: str) -> str:
     """Gives the verdict, and prints any difference."""
-    found = run(ours, macros, template, folder)
+    Path(folder, "input.in").write_text(template)
+    mode = ["--lenient", *(f"--value={name}={text}" for name, text in values.items())] if values else ["--compat"]
+    found = run([macroexp, "expand", *mode, f"--load={macros}", "input.in"], folder)
     if b"needs `allow_shell`" in found.stderr:
         return "skipped for the shell"
-    expected = run(REFERENCE, macros, template, folder)
+    definitions = [f"--define={name} {{{text}}}" for name, text in values.items()]
+    expected = run([*RPM, *definitions, f"--load={macros}", "--eval", template], folder)
+    expected.stdout = expected.stdout.removesuffix(b"\n")
     want, got = expected.stdout, found.stdout
     if expected.returncode < 0:
         return "on which rpm crashes or hangs"
@@ -229,7 +238,7 @@ def compare(label: str, ours: list, macros: Path, template: str, folder: str) ->
     return "different"
 
 
-def system_macros():
+def system_macros() -> Iterator[tuple[str, str]]:
     """Each macro's body, and then its expansion."""
     # A line within a body may look like a definition.
     for name in sorted(set(re.findall(r"(?m)^\s*%([A-Za-z_]\w*)", SYSTEM_MACROS.read_text()))):
@@ -247,17 +256,19 @@ def main() -> int:
     if not 2 <= len(sys.argv) <= 4:
         print(__doc__, file=sys.stderr)
         return 2
-    ours = [Path(sys.argv[1]).resolve(), "expand", "--compat"]
+    ours = str(Path(sys.argv[1]).resolve())
     count, first = (int(word) for word in sys.argv[2:] + ["5000", "0"][len(sys.argv) - 2 :])
     with tempfile.TemporaryDirectory() as folder:
-        verdicts = Counter(compare(label, ours, SYSTEM_MACROS, text, folder) for label, text in system_macros())
+        verdicts = Counter(compare(label, ours, SYSTEM_MACROS, text, {}, folder) for label, text in system_macros())
         differing = report(str(SYSTEM_MACROS), verdicts)
-        verdicts, file = Counter(), Path(folder, "macros")
-        for seed in range(first, first + count):
-            macros, template = Program(seed).whole()
-            file.write_text(macros)
-            verdicts[compare(f"seed {seed}", ours, file, template, folder)] += 1
-        differing += report("random programs", verdicts)
+        for subject, has_values in [("random programs", False), ("with values", True)]:
+            verdicts, file = Counter(), Path(folder, "macros")
+            for seed in range(first, first + count):
+                program = Program(seed, has_values)
+                macros, template = program.whole()
+                file.write_text(macros)
+                verdicts[compare(f"seed {seed}", ours, file, template, program.values, folder)] += 1
+            differing += report(subject, verdicts)
     return 1 if differing else 0
 
 
