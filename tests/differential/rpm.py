@@ -232,6 +232,11 @@ def compare(label: str, macroexp: str, macros: Path, template: str, values: dict
         return "the same"
     if DIRECTIVE.search(want) and "macrobody" not in template:
         return "with directives, which `rpm --eval` does not obey"
+    if values:
+        flags = [f"-D{name}={text}" for name, text in values.items()]
+        faithful = run([macroexp, "expand", "--compat", *flags, f"--load={macros}", "input.in"], folder)
+        if (faithful.returncode, faithful.stdout) == (found.returncode, got):
+            return "that differ in the same way under `compat`, so not by their values"
     at = next((n for n, pair in enumerate(zip(want, got)) if len(set(pair)) > 1), min(len(want), len(got)))
     around = slice(max(0, at - 60), at + 60)
     print(f"{label}\n  expected {expected.returncode} {want[around]}\n  found    {found.returncode} {got[around]}")

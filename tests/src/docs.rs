@@ -7,13 +7,13 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use crate::cases::split;
-use crate::package::{Package, dependency};
+use crate::package::Package;
 use crate::support::{Folder, Ran, macroexp, repository};
 
 fn pages() -> Vec<PathBuf> {
     let docs = fs::read_dir(repository().join("docs")).unwrap();
     docs.map(|entry| entry.unwrap().path())
-        .chain([repository().join("README.md")])
+        .chain(["README.md", "CONTRIBUTING.md"].map(|page| repository().join(page)))
         .collect()
 }
 
@@ -81,7 +81,7 @@ fn every_link_leads_somewhere() {
     }
 }
 
-/// A page may show a part of a manifest, and names our crates by their version.
+/// A page may show a part of a manifest, and names our crates by a path into a clone.
 fn write_manifest(package: &Package, part: &str) {
     let mut manifest = part.to_owned();
     if !part.contains("[package]") && !part.contains("[workspace]") {
@@ -90,14 +90,11 @@ fn write_manifest(package: &Package, part: &str) {
             "[package]\nname = 'demo'\nversion = '0.1.0'\nedition = '2024'\n",
         );
     }
-    for name in ["build", "derive"] {
-        let with_jinja =
-            format!("macroexp-{name} = {{ version = \"0.1\", features = [\"jinja\"] }}");
-        manifest = manifest
-            .replace(&format!("macroexp-{name} = \"0.1\""), &dependency(name, ""))
-            .replace(&with_jinja, &dependency(name, "'jinja'"));
-    }
-    package.write("Cargo.toml", manifest);
+    let clone = repository().to_str().unwrap().replace('\\', "/");
+    package.write(
+        "Cargo.toml",
+        manifest.replace("../macroexp/", &format!("{clone}/")),
+    );
 }
 
 /// Checks each command's output, and gives the number of commands.

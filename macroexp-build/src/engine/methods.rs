@@ -4,7 +4,7 @@
 macro_rules! option_methods {
     () => {
         /// Sets the template language, whatever a template is named.
-        pub fn dialect(&mut self, dialect: $crate::Dialect) -> &mut Self {
+        pub fn dialect(&mut self, dialect: $crate::engine::Dialect) -> &mut Self {
             self.options.dialect = Some(dialect);
             self
         }
@@ -27,7 +27,7 @@ macro_rules! option_methods {
         pub fn typed_value(
             &mut self,
             name: impl Into<String>,
-            value: impl Into<$crate::Value>,
+            value: impl Into<$crate::engine::Value>,
         ) -> &mut Self {
             self.options.data.values.push((name.into(), Ok(value.into().0)));
             self
@@ -135,9 +135,9 @@ macro_rules! option_methods {
             /// By default it must.
             check_output(is_on: bool) => check_output;
             /// Sets the line endings of the output.
-            newline(newline: $crate::Newline) => newline;
+            newline(newline: $crate::engine::Newline) => newline;
             /// Sets how inserted values are escaped.
-            escape(escape: $crate::Escape) => escape;
+            escape(escape: $crate::engine::Escape) => escape;
             /// Limits how deep macros, includes and brackets nest.
             max_depth(levels: usize) => limits.depth;
             /// Limits the work of one template. The default is 10 million steps, and four more
