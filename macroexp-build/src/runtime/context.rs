@@ -14,7 +14,7 @@ use super::spelling::Spelling;
 use super::value::{Function, Value, Values};
 use crate::text::bytes::{lossy, shown};
 use crate::text::decode::{self, Undecodable};
-use crate::text::marked::{self, Marked};
+use crate::text::marked::{self, Coding, Marked};
 use crate::text::names::NameMap;
 use crate::text::nearest::Nearest;
 use crate::text::path;
@@ -177,6 +177,15 @@ impl Context {
                 "an environment variable is no value; hand it on with the option `values`".into()
             }
         })
+    }
+
+    /// How many codes a value needs once it is in the main output, which is not scanned again.
+    pub(crate) fn output_coding(&self) -> Coding {
+        if self.escapes_xml || self.wants_source_map {
+            Coding::Punctuation
+        } else {
+            Coding::Sparing
+        }
     }
 
     /// Appends the value called `name`, as this dialect needs it in the text that it scans.

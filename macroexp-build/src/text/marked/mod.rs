@@ -12,7 +12,6 @@ use std::borrow::Cow;
 use std::fmt::Display;
 use std::ops::{Bound, Deref, RangeBounds};
 
-use self::code::Code;
 pub(crate) use self::code::{Coding, clear};
 use super::bytes::{is_word, lossy};
 
@@ -43,6 +42,26 @@ impl Mark {
     ];
 }
 
+/// Lengthens `marks` to `length` with `mark`. Without optimisation, `resize` is slow for each one.
+fn fill(marks: &mut Vec<Mark>, length: usize, mark: Mark) {
+    const RUN: usize = 64;
+    static RUNS: [[Mark; RUN]; Mark::ALL.len()] = {
+        let mut runs = [[Mark::Own; RUN]; Mark::ALL.len()];
+        let mut at = 0;
+        while at < runs.len() {
+            runs[at] = [Mark::ALL[at]; RUN];
+            at += 1;
+        }
+        runs
+    };
+    let mut missing = length - marks.len();
+    while missing > 0 {
+        let count = if missing < RUN { missing } else { RUN };
+        marks.extend_from_slice(&RUNS[mark as usize][..count]);
+        missing -= count;
+    }
+}
+
 /// Clear text, which it dereferences to, with a mark for each byte.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Marked<'a> {
@@ -66,19 +85,11 @@ impl Deref for Marked<'_> {
 impl<'a> Marked<'a> {
     /// Reads the codes in a text that a dialect has scanned. Without any, nothing is copied.
     pub(crate) fn decode(text: &'a [u8]) -> Self {
-        let mut decoded = Self::default();
-        let mut done = 0;
-        while let Some((start, code)) = code::next(text, done) {
-            decoded.push_as(&text[done..start], Mark::Own);
-            if let Code::Byte(byte, mark) = code {
-                decoded.push_as(&[byte], mark);
-            }
-            done = start + code::LENGTH;
-        }
-        if done == 0 {
+        if !code::is_in(text) {
             return Self::own(text);
         }
-        decoded.push_as(&text[done..], Mark::Own);
+        let mut decoded = Self::with_capacity(text.len());
+        code::read(text, &mut |piece, mark| decoded.push_as(piece, mark));
         decoded
     }
 
@@ -90,15 +101,25 @@ impl<'a> Marked<'a> {
         }
     }
 
+    /// An empty text with room for so many bytes.
+    pub(crate) fn with_capacity(bytes: usize) -> Self {
+        Self {
+            bytes: Cow::Owned(Vec::with_capacity(bytes)),
+            marks: Cow::Borrowed(&[]),
+        }
+    }
+
     /// Appends this text with its codes, for a dialect to scan.
     pub(crate) fn encode(&self, coding: Coding, out: &mut Vec<u8>) {
-        if self.marks.is_empty() {
+        if matches!(self.marks(), []) {
             return out.extend_from_slice(self);
         }
+        let (bytes, marks) = (&**self, self.marks());
         let mut start = 0;
-        for run in self.marks.chunk_by(|one, next| one == next) {
-            code::write(&self[start..start + run.len()], run[0], coding, out);
-            start += run.len();
+        while start < marks.len() {
+            let end = self.end_of_run(start);
+            code::write(&bytes[start..end], marks[start], coding, out);
+            start = end;
         }
     }
 
@@ -109,8 +130,21 @@ impl<'a> Marked<'a> {
         }
     }
 
+    #[inline(always)]
+    fn marks(&self) -> &[Mark] {
+        match &self.marks {
+            Cow::Borrowed(marks) => marks,
+            Cow::Owned(marks) => marks,
+        }
+    }
+
     pub(crate) fn mark(&self, index: usize) -> Mark {
-        self.marks.get(index).copied().unwrap_or(Mark::Own)
+        let marks = self.marks();
+        if index < marks.len() {
+            marks[index]
+        } else {
+            Mark::Own
+        }
     }
 
     /// Whether the template itself wrote `byte` at `index`, so that it has its meaning there.
@@ -125,12 +159,15 @@ impl<'a> Marked<'a> {
 
     /// Where the run of one mark that starts at `start` ends.
     pub(crate) fn end_of_run(&self, start: usize) -> usize {
-        let marks = &*self.marks;
-        let mut end = start;
-        while end < marks.len() && marks[end] as u8 == marks[start] as u8 {
+        let marks = self.marks();
+        if start >= marks.len() {
+            return self.len();
+        }
+        let (mark, mut end) = (marks[start] as u8, start + 1);
+        while end < marks.len() && marks[end] as u8 == mark {
             end += 1;
         }
-        if marks.is_empty() { self.len() } else { end }
+        end
     }
 
     pub(crate) fn slice(&self, range: impl RangeBounds<usize>) -> Marked<'_> {
@@ -162,14 +199,27 @@ impl<'a> Marked<'a> {
     }
 
     pub(crate) fn push(&mut self, other: &Marked<'_>) {
-        if other.marks.is_empty() {
+        if matches!(other.marks(), []) {
             return self.push_as(other, Mark::Own);
         }
         let length = self.len();
         let marks = self.marks.to_mut();
-        marks.resize(length, Mark::Own);
-        marks.extend_from_slice(&other.marks);
+        fill(marks, length, Mark::Own);
+        marks.extend_from_slice(other.marks());
         self.bytes.to_mut().extend_from_slice(other);
+    }
+
+    /// Appends `other[start..end]`, more quickly than a [`slice`](Self::slice) of it.
+    #[inline]
+    pub(crate) fn push_part(&mut self, other: &Marked<'_>, start: usize, end: usize) {
+        if matches!(other.marks(), []) {
+            return self.push_as(&other[start..end], Mark::Own);
+        }
+        let length = self.len();
+        let marks = self.marks.to_mut();
+        fill(marks, length, Mark::Own);
+        marks.extend_from_slice(&other.marks()[start..end]);
+        self.bytes.to_mut().extend_from_slice(&other[start..end]);
     }
 
     /// Appends a builtin's own text.
@@ -183,11 +233,11 @@ impl<'a> Marked<'a> {
 
     /// Appends what stands for a byte with this `mark`, such as its escape or its capital.
     pub(crate) fn push_as(&mut self, text: &[u8], mark: Mark) {
-        if mark != Mark::Own || !self.marks.is_empty() {
+        if !matches!(mark, Mark::Own) || !matches!(self.marks(), []) {
             let length = self.len();
             let marks = self.marks.to_mut();
-            marks.resize(length, Mark::Own);
-            marks.resize(length + text.len(), mark);
+            fill(marks, length, Mark::Own);
+            fill(marks, length + text.len(), mark);
         }
         self.bytes.to_mut().extend_from_slice(text);
     }
@@ -210,7 +260,7 @@ impl<'a> Marked<'a> {
 
     /// Appends `other` with each run of one mark changed by `change`, as to another case.
     pub(crate) fn push_changed(&mut self, other: &Marked<'_>, change: fn(&[u8]) -> Vec<u8>) {
-        if other.marks.is_empty() {
+        if matches!(other.marks(), []) {
             return self.push_as(&change(other), Mark::Own);
         }
         let mut start = 0;
@@ -228,19 +278,20 @@ impl<'a> Marked<'a> {
         rewrite: &mut dyn FnMut(usize, Mark, &mut Vec<u8>) -> Mark,
     ) {
         let (bytes, marks) = (self.bytes.to_mut(), self.marks.to_mut());
-        let (length, old) = (other.len(), &*other.marks);
+        let (length, old) = (other.len(), other.marks());
+        let mut run = Mark::Own;
         let mut at = 0;
         while at < length {
             let before = bytes.len();
             let mark = rewrite(at, if at < old.len() { old[at] } else { Mark::Own }, bytes);
-            if !matches!(mark, Mark::Own) {
-                marks.resize(before, Mark::Own);
-                marks.resize(bytes.len(), mark);
+            if mark as u8 != run as u8 {
+                fill(marks, before, run);
+                run = mark;
             }
             at += 1;
         }
-        if !marks.is_empty() {
-            marks.resize(bytes.len(), Mark::Own);
+        if !marks.is_empty() || !matches!(run, Mark::Own) {
+            fill(marks, bytes.len(), run);
         }
     }
 
@@ -254,7 +305,7 @@ impl<'a> Marked<'a> {
         if mark != self.mark(index) {
             let length = self.len();
             let marks = self.marks.to_mut();
-            marks.resize(length, Mark::Own);
+            fill(marks, length, Mark::Own);
             marks[index] = mark;
         }
     }
@@ -281,7 +332,7 @@ impl<'a> Marked<'a> {
     /// The first of a value's bytes that a shell could take for syntax, if this is a command.
     pub(crate) fn shell_syntax(&self) -> Option<String> {
         let mut quote = None;
-        for (index, (&byte, mark)) in self.iter().zip(&*self.marks).enumerate() {
+        for (index, (&byte, mark)) in self.iter().zip(self.marks()).enumerate() {
             let is_harmless = match (mark, byte) {
                 (Mark::Own, b'"' | b'\'') if index == 0 || !self.is_own(index - 1, b'\\') => {
                     match quote {
