@@ -78,7 +78,11 @@ impl Name {
 
 impl Levels {
     pub(super) fn key(&mut self, name: &[u8]) -> NameId {
-        self.names.intern(&folded(name))
+        // Most names are written in their folded form, which needs no copy.
+        match self.names.find(name) {
+            Some(key) => key,
+            None => self.names.intern(&folded(name)),
+        }
     }
 
     pub(super) fn known_key(&self, name: &[u8]) -> Option<NameId> {

@@ -206,9 +206,9 @@ pub(super) fn group(mut definitions: Vec<Definition>) -> Result<Group> {
     });
     // Taking from the end then gives each name's entries in the order written.
     definitions.reverse();
-    let mut group = Vec::new();
+    let mut group = Vec::with_capacity(definitions.len());
     while let Some(&Definition { name, .. }) = definitions.last() {
-        let mut entries = Vec::new();
+        let mut entries = Vec::with_capacity(1);
         let mut highest = None;
         let mut is_in_order = true;
         while matches!(definitions.last(), Some(next) if next.name == name)
@@ -235,7 +235,6 @@ pub(super) fn group(mut definitions: Vec<Definition>) -> Result<Group> {
                 }
             }
         }
-        entries.shrink_to_fit();
         group.push(Rc::new(Member::new(name, entries)));
     }
     Ok(group.into())

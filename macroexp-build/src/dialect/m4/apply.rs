@@ -4,6 +4,7 @@ use std::mem;
 use std::rc::Rc;
 
 use super::arguments::Arguments;
+use super::input::copy_before;
 use super::interpreter::{Builtin, M4, decimal};
 use super::macros::{Body, Definition, Target};
 use super::scan::Scanner;
@@ -34,6 +35,16 @@ pub(super) fn apply(m4: &mut M4, definition: &Definition, arguments: &Arguments)
         }
         Definition::Function(function) => apply_function(m4, function, arguments),
     }
+}
+
+/// [`apply`], for the callers that are not worth a copy of it.
+#[inline(never)]
+pub(super) fn apply_rarely(
+    m4: &mut M4,
+    definition: &Definition,
+    arguments: &Arguments,
+) -> Result<()> {
+    apply(m4, definition, arguments)
 }
 
 #[cold]
@@ -74,6 +85,24 @@ fn substitute(m4: &mut M4, body: &Body, arguments: &Arguments) {
     m4.open_result();
     let Scanner { input, delimiters } = &mut m4.scanner;
     input.added += references.len();
+    // The usual body names single arguments, and there is room for it.
+    if let Some((source, bounds)) = arguments.plain() {
+        let all = bounds[bounds.len() - 1] - bounds[0];
+        let bytes = &mut *input.bytes;
+        let mut at = input.at;
+        while let [earlier @ .., reference] = references
+            && let Target::Argument(number) = reference.target
+            && number < bounds.len()
+            && at >= end + all
+        {
+            at = copy_before(bytes, at, text, reference.end, end);
+            at = copy_before(bytes, at, source, bounds[number - 1], bounds[number]);
+            end = reference.start;
+            references = earlier;
+        }
+        input.added += input.at - at;
+        input.at = at;
+    }
     while let [earlier @ .., reference] = references
         && !input.is_overfull
     {
@@ -100,9 +129,10 @@ fn substitute(m4: &mut M4, body: &Body, arguments: &Arguments) {
     input.prepend_part(text, 0, end);
 }
 
-/// Checks the `depth` of a call whose arguments have yet to be collected, and traces its start.
-#[cold]
-pub(super) fn check_and_announce(m4: &mut M4, is_traced: bool, depth: usize) -> Result<()> {
+/// Checks the `depth` of the call that starts at the current site, and traces its start. Gives its
+/// number if it is traced, and otherwise 0.
+#[inline(never)]
+pub(super) fn watch(m4: &mut M4, depth: usize) -> Result<u64> {
     if let Some(limit) = m4.nesting.limit.filter(|limit| depth > *limit) {
         return Err(Error::failed(format!(
             "recursion limit of {limit} exceeded, use -L<N> to change it"
@@ -110,12 +140,16 @@ pub(super) fn check_and_announce(m4: &mut M4, is_traced: bool, depth: usize) -> 
     }
     m4.io.context.meter.check_stack(depth)?;
     let tracer = &m4.io.tracer;
-    if !is_traced || !tracer.flags.has(Flags::STAGES) {
-        return Ok(());
+    let id = tracer.calls;
+    if !m4.macros.names[m4.io.site.name].is_traced && !tracer.flags.has(Flags::EVERY_CALL) {
+        return Ok(0);
     }
-    let mut line = tracer.call_heading(&traced_call(m4, tracer.calls, depth), &m4.io.files);
-    line.extend_from_slice(b" ...\n");
-    m4.io.write_debug(&line)
+    if tracer.flags.has(Flags::STAGES) {
+        let mut line = tracer.call_heading(&traced_call(m4, id, depth), &m4.io.files);
+        line.extend_from_slice(b" ...\n");
+        m4.io.write_debug(&line)?;
+    }
+    Ok(id)
 }
 
 fn traced_call(m4: &M4, id: u64, depth: usize) -> TracedCall {
@@ -147,7 +181,7 @@ pub(super) fn apply_traced(
         m4.io.write_debug(&mem::take(&mut line))?;
     }
     m4.result.has_text = false;
-    apply(m4, definition, arguments)?;
+    apply_rarely(m4, definition, arguments)?;
     if m4.ending.exit_status.is_some() {
         return Ok(());
     }

@@ -6,7 +6,7 @@ use super::delimiters::Delimiters;
 use super::input::{Gap, Input};
 use super::list::{List, SHORTEST_LIST};
 use super::macros::BuiltinId;
-use super::pending::{Extra, ExtraKind, Pending};
+use super::pending::{Call, Extra, ExtraKind, Pending};
 use crate::text::marked::{Marked, clear};
 
 /// The arguments of a call, numbered from 1. One that is missing is empty.
@@ -32,22 +32,22 @@ struct Layout<'a> {
 }
 
 impl<'a> Arguments<'a> {
-    /// The finished arguments of the innermost call.
+    /// The finished arguments of `call`, which is the innermost.
     #[inline(always)]
-    pub(super) fn of(pending: &'a Pending, has_codes: bool) -> Self {
-        let progress = &pending.progress;
-        Self {
+    pub(super) fn of(call: &Call, pending: &'a Pending, has_codes: bool) -> Self {
+        let mut arguments = Self {
             pending,
-            first_bound: progress.first_bound,
-            extras: if progress.extras == 0 {
-                &[]
-            } else {
-                &pending.extras[progress.first_extra..]
-            },
+            first_bound: call.first_bound,
+            extras: &[],
             skipped: 0,
-            count: pending.bounds.len - progress.first_bound - 1 + progress.unbounded,
+            count: pending.bounds.len - call.first_bound - 1,
             has_codes,
+        };
+        if pending.extra_count > call.first_extra {
+            arguments.extras = pending.own_extras();
+            arguments.count += pending.unbounded();
         }
+        arguments
     }
 
     /// The arguments of a call without parentheses.
@@ -71,6 +71,20 @@ impl<'a> Arguments<'a> {
         }
     }
 
+    /// A buffer, with where the first argument starts in it and where each one ends. `None` if
+    /// the arguments are not laid out so simply.
+    #[inline(always)]
+    pub(super) fn plain(&self) -> Option<(&'a [u8], &'a [usize])> {
+        if self.has_extras() || self.count == 0 {
+            return None;
+        }
+        let Pending { bytes, bounds, .. } = self.pending;
+        Some((
+            &bytes.items,
+            &bounds.items[self.first_bound + self.skipped..bounds.len],
+        ))
+    }
+
     /// The argument with its codes, for text that is kept whole and scanned later.
     #[inline(always)]
     pub(super) fn coded(&self, number: usize) -> &'a [u8] {
@@ -88,10 +102,11 @@ impl<'a> Arguments<'a> {
     /// The argument in the clear, for a use that gives none of it back: a name, a number or a test.
     #[inline]
     pub(super) fn text(&self, number: usize) -> Cow<'a, [u8]> {
+        let coded = self.coded(number);
         if self.has_codes {
-            clear(self.coded(number))
+            clear(coded)
         } else {
-            Cow::Borrowed(self.coded(number))
+            Cow::Borrowed(coded)
         }
     }
 
@@ -216,7 +231,7 @@ impl<'a> Arguments<'a> {
     }
 
     /// Prepends an argument to the input, with the lists in it still as lists.
-    #[inline(always)]
+    #[inline]
     pub(super) fn prepend(&self, number: usize, input: &mut Input) {
         if number > self.count {
             return;

@@ -4,7 +4,7 @@ use super::files::FileOffset;
 use super::input::{Input, Origin};
 use super::io::Io;
 use super::macros::{Definition, Macros};
-use super::pending::{Call, Pending};
+use super::pending::Pending;
 use crate::runtime::{Error, NameId};
 
 /// A message shows only the ends of a long chain, so its middle needs no excerpts.
@@ -23,26 +23,37 @@ pub(super) struct Backtrace(Vec<(Link, Option<FileOffset>)>);
 impl Backtrace {
     /// Merges the frames of the input with the calls that began within them.
     pub(super) fn of(input: &Input, pending: &Pending, macros: &Macros) -> Self {
-        let link_to = |call: &Call| (Link::Arguments(call.site.name), Some(call.site.place));
-        let mut calls = pending.calls.iter().rev().peekable();
-        let mut links = Vec::new();
-        for (index, frame) in input.open_frames().iter().enumerate().rev() {
-            while let Some(call) = calls.next_if(|call| call.frames > index) {
-                links.push(link_to(call));
+        let mut trace = Self(Vec::new());
+        let mut calls = &pending.calls[..pending.depth];
+        let mut frames = input.open_frames();
+        loop {
+            while let [outer @ .., call] = calls
+                && call.frames >= frames.len()
+            {
+                trace.add(Link::Arguments(call.site.name), Some(call.site.place));
+                calls = outer;
             }
+            let [outer @ .., frame] = frames else {
+                return trace;
+            };
+            frames = outer;
             match frame.origin {
                 Origin::File(None) => {}
-                Origin::File(place) => links.push((Link::Include, place)),
+                Origin::File(place) => trace.add(Link::Include, place),
                 Origin::Macro(name) => {
                     if let Some(Definition::Text(body)) = &macros.names[name].current {
-                        links.push((Link::Expansion(name), body.place));
+                        trace.add(Link::Expansion(name), body.place);
                     }
                 }
             }
         }
-        links.extend(calls.map(link_to));
-        links.dedup();
-        Self(links)
+    }
+
+    /// Adds a link, unless it only repeats the last.
+    fn add(&mut self, link: Link, place: Option<FileOffset>) {
+        if !matches!(&self.0[..], [.., last] if last.0 == link && last.1 == place) {
+            self.0.push((link, place));
+        }
     }
 
     /// Places `error` at the latest call, and adds the links around it.
@@ -51,7 +62,8 @@ impl Backtrace {
             error = error.at(&io.files.span(io.site.place));
         }
         let cite = |name| io.reporter.cite(macros.names.name(name));
-        for (index, (link, place)) in self.0.iter().enumerate() {
+        for index in 0..self.0.len() {
+            let (link, place) = &self.0[index];
             let is_shown = index < PLACED_LINKS || self.0.len() - index <= PLACED_LINKS;
             let label = match *link {
                 _ if !is_shown => String::new(),
@@ -62,7 +74,10 @@ impl Backtrace {
                 Link::Expansion(name) => format!("in the expansion of {}", cite(name)),
                 Link::Arguments(name) => format!("in the arguments of {}", cite(name)),
             };
-            let span = place.filter(|_| is_shown).map(|place| io.files.span(place));
+            let span = match place {
+                Some(place) if is_shown => Some(io.files.span(*place)),
+                _ => None,
+            };
             error = error.within(label, span.as_ref());
         }
         error

@@ -67,6 +67,8 @@ pub(super) struct Delimiters {
     pub(super) quotes: Rc<Pair>,
     pub(super) comments: Rc<Pair>,
     pub(super) classes: [u8; 256],
+    /// The closing quote, where the opening one is a [`class::SHORT_QUOTE`].
+    pub(super) short_close: u8,
     /// Whether balanced texts, quoted and joined by commas, are sure to be read back as they were.
     pub(super) allow_lists: bool,
     /// Whether any text may hold codes. Until then, nothing has to look for them.
@@ -96,6 +98,7 @@ impl Delimiters {
             quotes: Pair::default_quotes(),
             comments: Pair::default_comments(),
             classes: PLAIN_CLASSES,
+            short_close: 0,
             allow_lists: true,
             has_codes: false,
         };
@@ -113,6 +116,23 @@ impl Delimiters {
         self.declassify();
         self.comments = comments;
         self.classify();
+    }
+
+    /// Whether `body` is short, and would come through a call and a scan as it is. The counter of a
+    /// loop is such a body.
+    #[inline(always)]
+    pub(super) fn is_inert(&self, mut body: &[u8]) -> bool {
+        const LONGEST: usize = 16;
+        if body.len() > LONGEST {
+            return false;
+        }
+        while let [byte, rest @ ..] = body {
+            if self.classes[*byte as usize] & !class::IN_NAME != 0 || *byte == b'$' {
+                return false;
+            }
+            body = rest;
+        }
+        true
     }
 
     /// Must be called before text with codes enters the input or a definition.
@@ -159,6 +179,7 @@ impl Delimiters {
         self.classes[closer as usize] |= class::STARTS_UNQUOTE;
         if is_only_a_quote && open.len() == 1 && close.len() == 1 {
             self.classes[opener as usize] |= class::SHORT_QUOTE;
+            self.short_close = closer;
         }
         self.allow_lists = is_only_a_quote
             && open.len() + close.len() <= 32

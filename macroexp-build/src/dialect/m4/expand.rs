@@ -3,16 +3,17 @@
 use std::mem;
 use std::rc::Rc;
 
-use super::apply::{apply, apply_traced, check_and_announce};
+use super::apply::{apply, apply_rarely, apply_traced, watch};
 use super::arguments::Arguments;
 use super::backtrace::Backtrace;
 use super::delimiters::class::{PUNCTUATION, SPACE};
 use super::feed::check_limits;
 use super::files::CallSite;
-use super::input::Origin;
+use super::input::{Input, Origin};
 use super::interpreter::{M4, Meaning};
-use super::macros::{BuiltinId, Definition, KnownValue};
-use super::pending::Pending;
+use super::io::Io;
+use super::macros::{BuiltinId, Definition, KnownValue, Macros};
+use super::pending::{Call, Pending};
 use super::possible_call::{Next, PossibleCall};
 use super::scan::{Scanner, Stop};
 use super::trace::Flags;
@@ -63,22 +64,34 @@ fn expand_within(m4: &mut M4, depth: usize, pending: &mut Pending) -> Result<()>
         if let Stop::Token = stop {
             stop = m4.scanner.token(pending, &mut m4.io)?;
         }
-        match stop {
-            Stop::Word(length) => read_word(m4, length, pending),
-            Stop::MixedWord(length) => read_mixed_word(m4, length, pending),
+        let outcome = match stop {
+            Stop::Word(length) => {
+                let Input { bytes, at, .. } = &m4.scanner.input;
+                let Macros { names, recent, .. } = &mut m4.macros;
+                match recent.find(names, bytes, *at, *at + length) {
+                    Some(name) => read_name(m4, name, length, pending),
+                    None => read_undefined_word(m4, None, length, pending),
+                }
+            }
+            Stop::MixedWord(length) => read_word(m4, length, pending),
             Stop::EndOfCall if pending.depth == depth => return finish_call(m4, pending),
             Stop::EndOfCall => finish_call(m4, pending),
             Stop::StartOfArgument => m4.scanner.skip_space(&mut m4.io),
             Stop::Token => continue,
             Stop::EndOfInput => return Ok(()),
-        }?;
+        };
+        // `?` is a call without optimisation.
+        let Ok(()) = outcome else {
+            return outcome;
+        };
     }
 }
 
 fn expand_into(m4: &mut M4, pending: &mut Pending) -> Result<()> {
     expand_within(m4, 0, pending)?;
-    match pending.calls.pop() {
-        Some(call) if m4.ending.exit_status.is_none() => {
+    match &pending.calls[..pending.depth] {
+        [.., call] if m4.ending.exit_status.is_none() => {
+            pending.depth -= 1;
             let name = m4.io.reporter.cite(m4.macros.names.name(call.site.name));
             Err(m4
                 .io
@@ -91,19 +104,8 @@ fn expand_into(m4: &mut M4, pending: &mut Pending) -> Result<()> {
     }
 }
 
-/// Reads the word of this `length` that comes next, which may start a call.
-#[inline(always)]
+/// Reads the word of this `length` that comes next, in which there may be codes.
 fn read_word(m4: &mut M4, length: usize, pending: &mut Pending) -> Result<()> {
-    let input = &m4.scanner.input;
-    let word = &input.bytes[input.at..input.at + length];
-    match m4.macros.names.find(word) {
-        Some(name) => read_name(m4, name, length, pending),
-        None => read_undefined_word(m4, None, length, pending),
-    }
-}
-
-/// Reads a word that has bytes both of the template's and of a value's.
-fn read_mixed_word(m4: &mut M4, length: usize, pending: &mut Pending) -> Result<()> {
     let word = clear(&m4.scanner.input.window()[..length]);
     match m4.macros.names.find(&word) {
         Some(name) => read_name(m4, name, length, pending),
@@ -113,77 +115,114 @@ fn read_mixed_word(m4: &mut M4, length: usize, pending: &mut Pending) -> Result<
 
 /// Reads a word of this `length` that is in the table of macros as `name`.
 fn read_name(m4: &mut M4, name: NameId, length: usize, pending: &mut Pending) -> Result<()> {
+    let entry = &m4.macros.names[name];
+    let is_traced = entry.is_traced;
     // The definition is chosen now, whatever the arguments may do to the name.
-    let (definition, needs_arguments) = match &m4.macros.names[name].current {
-        Some(Definition::Text(body)) => (Definition::Text(Rc::clone(body)), false),
-        Some(Definition::Builtin(id)) => (Definition::Builtin(*id), id.needs_parentheses),
-        _ => return read_undefined_word(m4, Some(name), length, pending),
-    };
-    let has_arguments = has_arguments(m4, length)?;
-    if needs_arguments && !has_arguments {
-        return read_undefined_word(m4, Some(name), length, pending);
+    match &entry.current {
+        Some(Definition::Builtin(id)) => {
+            let id = *id;
+            if has_arguments(&mut m4.scanner, length, &mut m4.io)? {
+                open_call(m4, name, is_traced, length, pending)?.definition =
+                    Definition::Builtin(id);
+                return skip_space(m4);
+            }
+            if !id.needs_parentheses {
+                return call_bare(m4, name, Definition::Builtin(id), length, pending);
+            }
+        }
+        Some(Definition::Text(body)) => {
+            if has_arguments(&mut m4.scanner, length, &mut m4.io)? {
+                let body = Rc::clone(body);
+                open_call(m4, name, is_traced, length, pending)?.definition =
+                    Definition::Text(body);
+                return skip_space(m4);
+            }
+            if is_watched(m4, is_traced, pending) || !m4.scanner.delimiters.is_inert(&body.text) {
+                return call_bare(m4, name, Definition::Text(Rc::clone(body)), length, pending);
+            }
+            m4.io.tracer.calls += 1;
+            m4.io.site.name = name;
+            m4.scanner
+                .replace_word(length, &body.text, pending, &mut m4.io);
+            // This adds no input, so the next call can pay for it.
+            m4.scanner.input.added += BYTES_FOR_A_CALL;
+            return Ok(());
+        }
+        _ => {}
     }
-    start_call(m4, name, definition, length, has_arguments, pending)
+    read_undefined_word(m4, Some(name), length, pending)
 }
 
 /// Whether a list of arguments follows the word of this `length`.
 #[inline(always)]
-fn has_arguments(m4: &mut M4, length: usize) -> Result<bool> {
-    let Scanner { input, delimiters } = &m4.scanner;
+fn has_arguments(scanner: &mut Scanner, length: usize, io: &mut Io) -> Result<bool> {
+    let Scanner { input, delimiters } = &*scanner;
     let end = input.at + length;
     if end < input.limit && delimiters.classes[b'(' as usize] == PUNCTUATION {
         return Ok(input.bytes[end] == b'(');
     }
-    m4.scanner.sees_arguments(length, &mut m4.io)
+    scanner.sees_arguments(length, io)
 }
 
-/// Reads the name of a call, and makes the call at once unless it has arguments.
+/// Whether the next call is traced, or may be too deep.
 #[inline(always)]
-fn start_call(
+fn is_watched(m4: &M4, is_traced: bool, pending: &Pending) -> bool {
+    is_traced
+        || m4.io.tracer.flags.0 & Flags::EVERY_CALL != 0
+        || pending.depth >= m4.nesting.unchecked_depth
+}
+
+/// Reads the name of a call and its opening parenthesis.
+#[inline(always)]
+fn open_call<'a>(
     m4: &mut M4,
     name: NameId,
-    definition: Definition,
+    is_traced: bool,
     length: usize,
-    has_arguments: bool,
-    pending: &mut Pending,
-) -> Result<()> {
+    pending: &'a mut Pending,
+) -> Result<&'a mut Call> {
     let input = &mut m4.scanner.input;
     let place = input.place_of(input.at + length - 1);
-    input.at += length + has_arguments as usize;
-    m4.io.site = CallSite { name, place };
-    let trace_id = count_call(m4, pending)?;
-    if !has_arguments {
-        let outcome = call(
-            m4,
-            &definition,
-            trace_id,
-            &Arguments::none(pending),
-            pending.depth + 1,
-        );
-        return settle(m4, outcome, pending);
+    input.at += length + 1;
+    m4.io.site.name = name;
+    m4.io.site.place = place;
+    m4.io.tracer.calls += 1;
+    let mut trace_id = 0;
+    if is_watched(m4, is_traced, pending) {
+        trace_id = watch(m4, pending.depth + 1)?;
     }
+    Ok(pending.open(name, place, trace_id, m4.scanner.input.frames.len))
+}
+
+/// Passes the white space before a call's first argument.
+#[inline(always)]
+fn skip_space(m4: &mut M4) -> Result<()> {
     let Scanner { input, delimiters } = &m4.scanner;
-    pending.open(definition, m4.io.site, trace_id, input.frames.len);
     if input.at < input.limit && delimiters.classes[input.bytes[input.at] as usize] & SPACE == 0 {
         return Ok(());
     }
     m4.scanner.skip_space(&mut m4.io)
 }
 
-/// Counts the call that starts at the current site, and gives its number if it is traced.
-#[inline(always)]
-fn count_call(m4: &mut M4, pending: &Pending) -> Result<Option<u64>> {
-    let is_traced =
-        m4.macros.names[m4.io.site.name].is_traced || m4.io.tracer.flags.has(Flags::EVERY_CALL);
+/// Reads the name of a call that has no arguments, and makes the call.
+#[inline(never)]
+fn call_bare(
+    m4: &mut M4,
+    name: NameId,
+    definition: Definition,
+    length: usize,
+    pending: &mut Pending,
+) -> Result<()> {
+    let place = m4.scanner.pass_word(length);
+    m4.io.site = CallSite { name, place };
     m4.io.tracer.calls += 1;
-    if is_traced || pending.depth >= m4.nesting.unchecked_depth {
-        check_and_announce(m4, is_traced, pending.depth + 1)?;
+    let depth = pending.depth + 1;
+    let arguments = &Arguments::none(pending);
+    match watch(m4, depth)? {
+        0 => apply_rarely(m4, &definition, arguments)?,
+        id => apply_traced(m4, &definition, arguments, id, depth)?,
     }
-    Ok(if is_traced {
-        Some(m4.io.tracer.calls)
-    } else {
-        None
-    })
+    settle_rarely(m4, pending)
 }
 
 /// Reads a word that is no macro's call: a value, a function, an unreserved form, or else text.
@@ -206,27 +245,32 @@ fn read_undefined_word(
         m4.io.site.place = m4.scanner.input.place_of_word(length);
         match m4.function_or_value(&word)? {
             Some(Meaning::Call(name, definition)) => {
-                let has_arguments = has_arguments(m4, length)?;
-                return start_call(m4, name, definition, length, has_arguments, pending);
+                if !m4.scanner.sees_arguments(length, &mut m4.io)? {
+                    return call_bare(m4, name, definition, length, pending);
+                }
+                m4.scanner.input.at += length + 1;
+                open_watched_call(m4, name, definition, pending)?;
+                return m4.scanner.skip_space(&mut m4.io);
             }
             Some(Meaning::Value(value)) => {
                 if let Some(text) = value.scalar() {
                     m4.io.context.meter.check_size(text.len())?;
                     m4.scanner.delimiters.expect_codes();
-                    let known = m4.values.learn(&word, text, &mut m4.macros);
+                    let coding = m4.io.context.output_coding();
+                    let known = m4.values.learn(&word, text, coding, &mut m4.macros);
                     return insert(m4, &known, length, pending);
                 }
                 m4.io.site.name = m4.macros.names.intern(&word);
                 m4.scanner.input.at += length;
-                let outcome = m4.give_value(&word, &value);
-                return settle(m4, outcome, pending);
+                m4.give_value(&word, &value)?;
+                return settle_rarely(m4, pending);
             }
             None => warn_if_misspelt(&word, &mut m4.macros, &mut m4.io),
         }
     }
     if let Some(name) = name
         && let Some(form) = m4.macros.names[name].form
-        && has_arguments(m4, length)?
+        && m4.scanner.sees_arguments(length, &mut m4.io)?
     {
         return read_possible_form(m4, name, form, length, pending);
     }
@@ -247,14 +291,32 @@ fn length_as_text(m4: &mut M4, length: usize) -> usize {
 
 /// Puts `value` in place of the word of this `length` that comes next.
 fn insert(m4: &mut M4, value: &KnownValue, length: usize, pending: &mut Pending) -> Result<()> {
-    let input = &mut m4.scanner.input;
-    m4.io.site.place = input.place_of(input.at + length - 1);
     let text = match pending.depth {
         0 => &value.for_output,
         _ => &value.for_arguments,
     };
     m4.scanner.replace_word(length, text, pending, &mut m4.io);
-    settle(m4, Ok(()), pending)
+    settle_rarely(m4, pending)
+}
+
+/// Starts a call at the current place, whose name and opening parenthesis have been read.
+fn open_watched_call(
+    m4: &mut M4,
+    name: NameId,
+    definition: Definition,
+    pending: &mut Pending,
+) -> Result<()> {
+    m4.io.site.name = name;
+    m4.io.tracer.calls += 1;
+    let trace_id = watch(m4, pending.depth + 1)?;
+    let call = pending.open(
+        name,
+        m4.io.site.place,
+        trace_id,
+        m4.scanner.input.frames.len,
+    );
+    call.definition = definition;
+    Ok(())
 }
 
 /// Reads the name of an unreserved `form` and its parentheses as ordinary text, and makes a call of
@@ -276,10 +338,10 @@ fn read_possible_form(
             Next::End => break,
             Next::Text => return Ok(()),
         }
-        match m4.scanner.token(pending, &mut m4.io)? {
-            Stop::Word(length) => read_word(m4, length, pending)?,
-            Stop::MixedWord(length) => read_mixed_word(m4, length, pending)?,
-            _ => {}
+        if let Stop::Word(length) | Stop::MixedWord(length) =
+            m4.scanner.token(pending, &mut m4.io)?
+        {
+            read_word(m4, length, pending)?;
         }
         if pending.depth > depth {
             expand_within(m4, depth + 1, pending)?;
@@ -288,50 +350,24 @@ fn read_possible_form(
     let Some(argument) = possible.take_back(m4, pending)? else {
         return Ok(());
     };
-    let trace_id = count_call(m4, pending)?;
-    let frames = m4.scanner.input.frames.len;
-    pending.open(Definition::Builtin(form), m4.io.site, trace_id, frames);
+    open_watched_call(m4, name, Definition::Builtin(form), pending)?;
     pending.bytes.extend(&argument);
     pending.bounds.push(pending.bytes.len);
     finish_call(m4, pending)
 }
 
 /// Makes the innermost call, whose arguments are complete.
+#[inline(never)]
 fn finish_call(m4: &mut M4, pending: &mut Pending) -> Result<()> {
-    let [.., innermost] = &*pending.calls else {
-        return Ok(());
+    let call = &pending.calls[pending.depth - 1];
+    m4.io.site.name = call.site.name;
+    m4.io.site.place = call.site.place;
+    let arguments = Arguments::of(call, pending, m4.scanner.delimiters.has_codes);
+    let outcome = match call.trace_id {
+        0 => apply(m4, &call.definition, &arguments),
+        id => apply_traced(m4, &call.definition, &arguments, id, pending.depth),
     };
-    m4.io.site = innermost.site;
-    let arguments = Arguments::of(pending, m4.scanner.delimiters.has_codes);
-    let outcome = call(
-        m4,
-        &innermost.definition,
-        innermost.trace_id,
-        &arguments,
-        pending.depth,
-    );
     pending.close();
-    settle(m4, outcome, pending)
-}
-
-#[inline(always)]
-fn call(
-    m4: &mut M4,
-    definition: &Definition,
-    trace_id: Option<u64>,
-    arguments: &Arguments,
-    depth: usize,
-) -> Result<()> {
-    match trace_id {
-        None => apply(m4, definition, arguments),
-        Some(id) => apply_traced(m4, definition, arguments, id, depth),
-    }
-}
-
-/// Ends a call that had this `outcome`: passes on a builtin's token that it gave, and counts it
-/// against the limits.
-#[inline(always)]
-fn settle(m4: &mut M4, outcome: Result<()>, pending: &mut Pending) -> Result<()> {
     let Ok(()) = outcome else {
         return outcome;
     };
@@ -339,18 +375,29 @@ fn settle(m4: &mut M4, outcome: Result<()>, pending: &mut Pending) -> Result<()>
         m4.result.builtin = None;
         pending.add_builtin(builtin);
     }
+    settle(m4, pending)
+}
+
+/// [`settle`], for the callers that are not worth a copy of it.
+fn settle_rarely(m4: &mut M4, pending: &mut Pending) -> Result<()> {
+    settle(m4, pending)
+}
+
+/// Counts a call that has been made against the limits.
+#[inline(always)]
+fn settle(m4: &mut M4, pending: &mut Pending) -> Result<()> {
     let input = &mut m4.scanner.input;
     let meter = &mut m4.io.context.meter;
     let bytes = BYTES_FOR_A_CALL + input.added + pending.copied.replace(0);
     input.added = 0;
-    meter.charge_bytes(bytes, Pace::SCAN)?;
+    let outcome = meter.charge_bytes(bytes, Pace::SCAN);
     let is_near_a_limit = input.is_overfull
         || input.frames.len > m4.nesting.unchecked_depth
         || pending.size() > meter.max_size
         || m4.io.output.is_due;
-    if is_near_a_limit {
+    if is_near_a_limit && let Ok(()) = outcome {
         meter.check_size(pending.size())?;
         return check_limits(input, &mut m4.io);
     }
-    Ok(())
+    outcome
 }

@@ -69,7 +69,6 @@ pub(super) struct Evaluator {
     waiting: Stack<Waiting>,
     /// How often the last expression had `=` for `==`.
     pub(super) single_equals: usize,
-    at: usize,
 }
 
 impl Evaluator {
@@ -77,16 +76,15 @@ impl Evaluator {
         Self {
             waiting: Stack::new(),
             single_equals: 0,
-            at: 0,
         }
     }
 
     pub(super) fn evaluate(&mut self, text: &[u8]) -> Result<i32, Fault> {
         self.waiting.len = 0;
         self.single_equals = 0;
-        self.at = 0;
+        let mut at = 0;
         loop {
-            let mut value = match self.token(text) {
+            let mut value = match token(text, &mut at) {
                 Token::Number(number) => number,
                 Token::Operator(operator @ (Operator::Add | Operator::Subtract), _)
                 | Token::Operator(operator, 0) => {
@@ -107,7 +105,7 @@ impl Evaluator {
                 _ => return Err(Fault::Syntax),
             };
             loop {
-                let token = self.token(text);
+                let token = token(text, &mut at);
                 let mut precedence = match token {
                     Token::Unknown => return Err(Fault::BadInput),
                     Token::Operator(Operator::Power, _) => UNARY,
@@ -163,107 +161,115 @@ impl Evaluator {
         }
         Err(fault)
     }
+}
 
-    #[inline(always)]
-    fn token(&mut self, text: &[u8]) -> Token {
-        use Operator::*;
-        let mut at = self.at;
-        while at < text.len() && matches!(text[at], b' ' | b'\t'..=b'\r') {
-            at += 1;
-        }
-        if at == text.len() {
+/// Reads the token that starts at or after `next`, and passes it.
+#[inline(always)]
+fn token(text: &[u8], next: &mut usize) -> Token {
+    use Operator::*;
+    let length = text.len();
+    let mut at = *next;
+    let first = loop {
+        if at == length {
             return Token::End;
         }
-        let first = text[at];
-        let second = if at + 1 < text.len() { text[at + 1] } else { 0 };
-        self.at = at + 1;
-        let (operator, precedence, length) = match (first, second) {
-            (b'0', _) => return self.number_with_radix(text, at, second),
-            (b'1'..=b'9', _) => {
-                let mut value = 0;
-                while at < text.len()
-                    && let digit @ b'0'..=b'9' = text[at]
-                {
-                    value = (value * 10 + (digit - b'0') as u64) & 0xFFFF_FFFF;
-                    at += 1;
-                }
-                self.at = at;
-                return Token::Number(value as i32);
-            }
-            (b')', _) => return Token::Close,
-            (b'(', _) => (Open, 0, 1),
-            (b'+', b'+')
-            | (b'-', b'-')
-            | (b'+' | b'-' | b'*' | b'/' | b'%' | b'^' | b'&' | b'|', b'=') => {
-                return Token::Assignment;
-            }
-            (b'<', b'<') | (b'>', b'>') if text.get(at + 2) == Some(&b'=') => {
-                return Token::Assignment;
-            }
-            (b'|', b'|') => (Or, 1, 2),
-            (b'&', b'&') => (And, 2, 2),
-            (b'|', _) => (BitOr, 3, 1),
-            (b'^', _) => (BitXor, 4, 1),
-            (b'&', _) => (BitAnd, 5, 1),
-            (b'=', b'=') => (Equal, 6, 2),
-            (b'=', _) => (SingleEqual, 6, 1),
-            (b'!', b'=') => (NotEqual, 6, 2),
-            (b'<', b'<') => (ShiftLeft, 8, 2),
-            (b'>', b'>') => (ShiftRight, 8, 2),
-            (b'<', b'=') => (LessOrEqual, 7, 2),
-            (b'>', b'=') => (GreaterOrEqual, 7, 2),
-            (b'<', _) => (Less, 7, 1),
-            (b'>', _) => (Greater, 7, 1),
-            (b'+', _) => (Add, 9, 1),
-            (b'-', _) => (Subtract, 9, 1),
-            (b'*', b'*') => (Power, 11, 2),
-            (b'*', _) => (Multiply, 10, 1),
-            (b'/', _) => (Divide, 10, 1),
-            (b'%', _) => (Modulo, 10, 1),
-            (b'!', _) => (Not, 0, 1),
-            (b'~', _) => (Complement, 0, 1),
-            _ => return Token::Unknown,
-        };
-        self.at = at + length;
-        Token::Operator(operator, precedence)
-    }
-
-    /// Reads the number that starts with a zero and `second`.
-    fn number_with_radix(&mut self, text: &[u8], start: usize, second: u8) -> Token {
-        let (radix, mut at) = match second {
-            b'x' | b'X' => (16, start + 2),
-            b'b' | b'B' => (2, start + 2),
-            b'r' | b'R' => {
-                let mut at = start + 2;
-                let radix = crate::text::printf::read_count(text, &mut at);
-                if !(1..=36).contains(&radix) || text.get(at) != Some(&b':') {
-                    return Token::Unknown;
-                }
-                (radix as u64, at + 1)
-            }
-            _ => (8, start),
-        };
-        let mut value = 0;
-        while at < text.len() {
-            let digit = match text[at] {
-                digit @ b'0'..=b'9' => digit - b'0',
-                letter @ (b'a'..=b'z' | b'A'..=b'Z') => (letter | 0x20) - b'a' + 10,
-                _ => break,
-            } as u64;
-            let is_valid = match radix {
-                // In radix 1, a number is zeros and then ones.
-                1 => digit == 1 || digit == 0 && value == 0,
-                _ => digit < radix,
-            };
-            if !is_valid {
-                break;
-            }
-            value = (value * radix + digit) & 0xFFFF_FFFF;
+        let byte = text[at];
+        at += 1;
+        if byte > b' ' || !matches!(byte, b' ' | b'\t'..=b'\r') {
+            break byte;
+        }
+    };
+    *next = at;
+    if let b'1'..=b'9' = first {
+        let mut value = first as u64 & 15;
+        while at < length
+            && let digit @ b'0'..=b'9' = text[at]
+        {
+            value = (value * 10 + (digit as u64 & 15)) & 0xFFFF_FFFF;
             at += 1;
         }
-        self.at = at;
-        Token::Number(value as i32)
+        *next = at;
+        return Token::Number(value as i32);
     }
+    let second = if at < length { text[at] } else { 0 };
+    let (operator, precedence, length) = match (first, second) {
+        (b'0', _) => {
+            let (token, end) = number_with_radix(text, at - 1, second);
+            *next = end;
+            return token;
+        }
+        (b')', _) => return Token::Close,
+        (b'(', _) => (Open, 0, 1),
+        (b'+', b'+')
+        | (b'-', b'-')
+        | (b'+' | b'-' | b'*' | b'/' | b'%' | b'^' | b'&' | b'|', b'=') => {
+            return Token::Assignment;
+        }
+        (b'<', b'<') | (b'>', b'>') if text.get(at + 1) == Some(&b'=') => {
+            return Token::Assignment;
+        }
+        (b'|', b'|') => (Or, 1, 2),
+        (b'&', b'&') => (And, 2, 2),
+        (b'|', _) => (BitOr, 3, 1),
+        (b'^', _) => (BitXor, 4, 1),
+        (b'&', _) => (BitAnd, 5, 1),
+        (b'=', b'=') => (Equal, 6, 2),
+        (b'=', _) => (SingleEqual, 6, 1),
+        (b'!', b'=') => (NotEqual, 6, 2),
+        (b'<', b'<') => (ShiftLeft, 8, 2),
+        (b'>', b'>') => (ShiftRight, 8, 2),
+        (b'<', b'=') => (LessOrEqual, 7, 2),
+        (b'>', b'=') => (GreaterOrEqual, 7, 2),
+        (b'<', _) => (Less, 7, 1),
+        (b'>', _) => (Greater, 7, 1),
+        (b'+', _) => (Add, 9, 1),
+        (b'-', _) => (Subtract, 9, 1),
+        (b'*', b'*') => (Power, 11, 2),
+        (b'*', _) => (Multiply, 10, 1),
+        (b'/', _) => (Divide, 10, 1),
+        (b'%', _) => (Modulo, 10, 1),
+        (b'!', _) => (Not, 0, 1),
+        (b'~', _) => (Complement, 0, 1),
+        _ => return Token::Unknown,
+    };
+    *next = at - 1 + length;
+    Token::Operator(operator, precedence)
+}
+
+/// Reads the number that starts with a zero and `second`, and gives its end too.
+fn number_with_radix(text: &[u8], start: usize, second: u8) -> (Token, usize) {
+    let (radix, mut at) = match second {
+        b'x' | b'X' => (16, start + 2),
+        b'b' | b'B' => (2, start + 2),
+        b'r' | b'R' => {
+            let mut at = start + 2;
+            let radix = crate::text::printf::read_count(text, &mut at);
+            if !(1..=36).contains(&radix) || text.get(at) != Some(&b':') {
+                return (Token::Unknown, at);
+            }
+            (radix as u64, at + 1)
+        }
+        _ => (8, start),
+    };
+    let mut value = 0;
+    while at < text.len() {
+        let digit = match text[at] {
+            digit @ b'0'..=b'9' => digit - b'0',
+            letter @ (b'a'..=b'z' | b'A'..=b'Z') => (letter | 0x20) - b'a' + 10,
+            _ => break,
+        } as u64;
+        let is_valid = match radix {
+            // In radix 1, a number is zeros and then ones.
+            1 => digit == 1 || digit == 0 && value == 0,
+            _ => digit < radix,
+        };
+        if !is_valid {
+            break;
+        }
+        value = (value * radix + digit) & 0xFFFF_FFFF;
+        at += 1;
+    }
+    (Token::Number(value as i32), at)
 }
 
 #[inline]

@@ -6,7 +6,7 @@
 
 use super::files::FileOffset;
 use super::list::List;
-use super::stack::Stack;
+use super::stack::{FEW_BYTES, Stack};
 use crate::runtime::{Meter, NameId, Pace, Result};
 
 /// So many finished expansions are remembered for messages. Beyond them, tail calls take no space.
@@ -64,6 +64,30 @@ pub(super) struct Input {
     pub(super) has_changed_file: bool,
 }
 
+/// Copies `text[start..end]` to just before `at`, and gives where it starts. What lies before that
+/// must be free, since a fixed size is the quickest to copy.
+#[inline(always)]
+pub(super) fn copy_before(
+    bytes: &mut [u8],
+    at: usize,
+    text: &[u8],
+    start: usize,
+    end: usize,
+) -> usize {
+    let length = end - start;
+    if length <= FEW_BYTES && end >= FEW_BYTES && at >= FEW_BYTES {
+        bytes[at - 1] = text[end - 1];
+        bytes[at - 2] = text[end - 2];
+        bytes[at - 3] = text[end - 3];
+        bytes[at - 4] = text[end - 4];
+    } else if length <= CHUNK && end >= CHUNK && at >= CHUNK {
+        bytes[at - CHUNK..at].copy_from_slice(&text[end - CHUNK..end]);
+    } else {
+        bytes[at - length..at].copy_from_slice(&text[start..end]);
+    }
+    at - length
+}
+
 impl Input {
     pub(super) fn new(max_size: usize) -> Self {
         Self {
@@ -111,13 +135,10 @@ impl Input {
     #[inline(always)]
     pub(super) fn place_of(&mut self, index: usize) -> FileOffset {
         self.drop_frames_before(index + 1);
-        let Frame {
-            end,
-            mut place,
-            origin,
-        } = self.frames.top();
-        if let Origin::File(_) = origin {
-            place.offset = place.offset.saturating_sub(end - index);
+        let frame = &self.frames.items[self.frames.len - 1];
+        let mut place = frame.place;
+        if let Origin::File(_) = frame.origin {
+            place.offset = place.offset.saturating_sub(frame.end - index);
         }
         place
     }
@@ -154,9 +175,7 @@ impl Input {
     #[inline(always)]
     pub(super) fn open_frame(&mut self, place: FileOffset, origin: Origin) {
         self.drop_frames_before(self.at);
-        if self.frames.len > REMEMBERED_FRAMES
-            && self.frames.items[self.frames.len - 1].end == self.at
-        {
+        if self.frames.len > REMEMBERED_FRAMES {
             self.drop_finished_frames();
         }
         self.frames.push(Frame {
@@ -175,44 +194,33 @@ impl Input {
             kept = kept.max(gap.frames);
         }
         while self.frames.len > kept
-            && let Frame {
-                end,
-                origin: Origin::Macro(_),
-                ..
-            } = self.frames.top()
-            && end == self.at
+            && let top = &self.frames.items[self.frames.len - 1]
+            && top.end == self.at
+            && let Origin::Macro(_) = top.origin
         {
             self.frames.len -= 1;
         }
     }
 
     pub(super) fn prepend(&mut self, text: &[u8]) {
+        if let ([byte], 1..) = (text, self.at) {
+            self.at -= 1;
+            self.added += 1;
+            self.bytes[self.at] = *byte;
+            return;
+        }
         self.prepend_part(text, 0, text.len());
     }
 
     /// Prepends `text[start..end]`.
-    #[inline(always)]
-    pub(super) fn prepend_part(&mut self, text: &[u8], start: usize, mut end: usize) {
+    #[inline]
+    pub(super) fn prepend_part(&mut self, text: &[u8], start: usize, end: usize) {
         let length = end - start;
         if length > self.at && !self.make_room(length) {
             return;
         }
         self.added += length;
-        let bytes = &mut *self.bytes;
-        let mut at = self.at;
-        self.at = at - length;
-        // What lies before the input is free, and a fixed size is the quickest to copy.
-        if length <= CHUNK && end >= CHUNK && at >= CHUNK {
-            return bytes[at - CHUNK..at].copy_from_slice(&text[end - CHUNK..end]);
-        }
-        if length > 4 {
-            return bytes[at - length..at].copy_from_slice(&text[start..end]);
-        }
-        while end > start {
-            at -= 1;
-            end -= 1;
-            bytes[at] = text[end];
-        }
+        self.at = copy_before(&mut self.bytes, self.at, text, start, end);
     }
 
     pub(super) fn prepend_gap(&mut self, gap: Gap) {

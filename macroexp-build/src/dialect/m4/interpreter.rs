@@ -213,7 +213,6 @@ impl M4 {
     }
 
     /// Starts the result of the call being made. Its pieces are then prepended to the input.
-    #[inline(always)]
     pub(super) fn open_result(&mut self) {
         let site = &self.io.site;
         self.scanner
@@ -247,12 +246,8 @@ impl M4 {
     }
 
     pub(super) fn give_number(&mut self, number: i64) -> Result<()> {
-        let mut digits = [0; 20];
-        let length = decimal(number, &mut digits).len();
         self.open_result();
-        self.scanner
-            .input
-            .prepend_part(&digits, digits.len() - length, digits.len());
+        self.scanner.input.prepend(decimal(number, &mut [0; 20]));
         Ok(())
     }
 

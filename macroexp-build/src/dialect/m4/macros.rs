@@ -4,6 +4,7 @@ use std::cell::OnceCell;
 use std::rc::Rc;
 
 use super::files::FileOffset;
+use super::sieve::{Recent, Sieve};
 use crate::runtime::{Function, NameId, NameMap};
 use crate::text::bytes::{find_byte, is_digit};
 use crate::text::marked::clear;
@@ -11,7 +12,7 @@ use crate::text::marked::code::{self, Code};
 use crate::text::printf::read_count;
 
 /// A row of the table of builtins.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Default)]
 pub(super) struct BuiltinId {
     pub(super) row: u8,
     /// A copy of what the row says, which spares each word a visit to the table.
@@ -121,7 +122,7 @@ fn coded_number(text: &[u8], start: usize) -> Option<(usize, usize)> {
 pub(super) struct KnownValue {
     /// With a code for every byte.
     pub(super) for_arguments: Vec<u8>,
-    /// The output is not scanned again, so there only punctuation needs codes.
+    /// The output is not scanned again, so it needs fewer codes.
     pub(super) for_output: Vec<u8>,
 }
 
@@ -139,54 +140,19 @@ pub(super) struct Entry {
     pub(super) form: Option<BuiltinId>,
 }
 
-/// Tells most words from names without hashing them. For each first and each last byte, it has a
-/// bit for each length, modulo 32, that a name with that byte has had.
-#[derive(Clone)]
-pub(super) struct Sieve {
-    by_first: [u64; 256],
-    by_last: [u64; 256],
-}
-
-impl Sieve {
-    /// A further bit, for the first bytes of the tables and lists whose members have names.
-    const MEMBERS: u64 = 1 << 32;
-
-    pub(super) fn admit(&mut self, name: &[u8]) {
-        if let ([first, ..], [.., last]) = (name, name) {
-            self.by_first[*first as usize] |= 1 << (name.len() & 31);
-            self.by_last[*last as usize] |= 1 << (name.len() & 31);
-        }
-    }
-
-    /// Admits every word that starts as `parent` does and has a `_` in it.
-    pub(super) fn admit_members(&mut self, parent: &[u8]) {
-        self.by_first[*parent.first().unwrap_or(&b'_') as usize] |= Self::MEMBERS;
-    }
-
-    /// Whether the word `bytes[start..end]` may be a name.
-    #[inline(always)]
-    pub(super) fn passes(&self, bytes: &[u8], start: usize, end: usize) -> bool {
-        let bits = self.by_first[bytes[start] as usize] & self.by_last[bytes[end - 1] as usize];
-        let length = 1 << ((end - start) & 31);
-        bits & (length | Self::MEMBERS) != 0
-            && (bits & length != 0 || find_byte(&bytes[..end], start, b'_') < end)
-    }
-}
-
 #[derive(Clone)]
 pub(super) struct Macros {
     pub(super) names: NameMap<Entry>,
     pub(super) sieve: Box<Sieve>,
+    pub(super) recent: Box<Recent>,
 }
 
 impl Macros {
     pub(super) fn new() -> Self {
         Self {
             names: NameMap::default(),
-            sieve: Box::new(Sieve {
-                by_first: [0; 256],
-                by_last: [Sieve::MEMBERS; 256],
-            }),
+            sieve: Box::new(Sieve::new()),
+            recent: Box::new(Recent::new()),
         }
     }
 

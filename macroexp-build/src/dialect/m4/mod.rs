@@ -15,14 +15,14 @@
 //! | aids to builtins | `values`, `patterns`, `translations`, `expr` | look-ups, caches and arithmetic |
 //! | scanning | `scan`, `feed`, `wide` | finding tokens, and feeding files to the input |
 //! | the outside | `io`, `report`, `trace`, `output`, `synclines` | messages, traces and diversions |
-//! | data | `arguments`, `pending`, `macros`, `input`, `list`, `delimiters`, `files`, `stack` | unread text, open calls and definitions |
+//! | data | `arguments`, `pending`, `macros`, `sieve`, `input`, `list`, `delimiters`, `files`, `stack` | unread text, open calls and definitions |
 //!
 //! Every byte of a value is a code in the input, the arguments and the definitions, so the scanner
 //! finds no delimiter in it, and can tell its words from the template's. A builtin reads its
 //! arguments as `Marked` text, and gives such text back.
 //!
 //! Three things make it quick. A sieve tells most words from names without hashing them
-//! (`macros`). A result is written straight in front of the unread input (`input`). A long `$@`
+//! (`sieve`). A result is written straight in front of the unread input (`input`). A long `$@`
 //! travels by reference, so that recursion over a list takes linear time (`list`).
 //!
 //! Users run this code unoptimised, where an iterator costs a call for each step. That is why the
@@ -51,6 +51,7 @@ mod pending;
 mod possible_call;
 mod report;
 mod scan;
+mod sieve;
 mod stack;
 #[cfg(feature = "cli")]
 pub mod stand_in;

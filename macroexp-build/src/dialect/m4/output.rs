@@ -7,6 +7,7 @@ use std::path::Path;
 use super::files::{FileOffset, Files};
 use super::synclines::LineSync;
 use crate::runtime::{Error, Meter, NameMap, Result, SourceMap};
+use crate::text::marked::{Coding, Mark, code};
 use crate::text::sort::sort_by;
 
 /// After so many bytes, the output is checked against its limit or written out.
@@ -129,6 +130,16 @@ impl Output {
         if self.number >= 0 {
             self.current.text.extend_from_slice(text);
             self.size += text.len();
+            self.is_due |= self.size > self.next_check;
+        }
+    }
+
+    /// Writes clear `text`, all of which has `mark`.
+    pub(super) fn write_data(&mut self, text: &[u8], mark: Mark, coding: Coding) {
+        if self.number >= 0 {
+            let before = self.current.text.len();
+            code::write(text, mark, coding, &mut self.current.text);
+            self.size += self.current.text.len() - before;
             self.is_due |= self.size > self.next_check;
         }
     }

@@ -5,39 +5,33 @@
 
 use std::cell::{Cell, OnceCell};
 
-use super::files::CallSite;
+use super::files::{CallSite, FileOffset};
 use super::input::CHUNK;
 use super::list::List;
 use super::macros::{BuiltinId, Definition};
 use super::stack::Stack;
+use crate::runtime::NameId;
 
+/// One call that is collecting its arguments.
+#[derive(Clone)]
 pub(super) struct Call {
     pub(super) definition: Definition,
     pub(super) site: CallSite,
-    /// The number of the call, if it is traced.
-    pub(super) trace_id: Option<u64>,
+    /// The number of the call if it is traced, and otherwise 0.
+    pub(super) trace_id: u64,
     /// How many frames the input had at its name.
     pub(super) frames: usize,
-    /// The progress of the call around it.
-    outer: Progress,
-}
-
-/// How far the collection of one call's arguments has come.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Progress {
-    pub(super) open_parentheses: usize,
     pub(super) first_bound: usize,
     pub(super) first_extra: usize,
-    pub(super) extras: usize,
-    /// How many more arguments there are than bounds, since an adopted list takes only one.
-    pub(super) unbounded: usize,
+    /// How many parentheses were open in the call around it.
+    outer_parentheses: usize,
 }
 
 /// The part of an argument that is not plain text.
 pub(super) struct Extra {
     /// The argument's number.
     pub(super) index: usize,
-    /// [`Progress::unbounded`] from here on.
+    /// How many more arguments there are than bounds from here on, since an adopted list takes one.
     pub(super) unbounded: usize,
     pub(super) kind: ExtraKind,
 }
@@ -58,9 +52,14 @@ pub(super) struct Pending {
     /// For each call, where its first argument starts in `bytes` and where each one ends.
     pub(super) bounds: Stack<usize>,
     pub(super) extras: Vec<Extra>,
-    pub(super) calls: Vec<Call>,
+    /// The length of `extras`, which is quicker to read here without optimisation.
+    pub(super) extra_count: usize,
+    /// The first `depth` are in use. Each is filled in where it stands, since copying a whole one
+    /// makes the processor wait for its parts.
+    pub(super) calls: Box<[Call]>,
     pub(super) depth: usize,
-    pub(super) progress: Progress,
+    /// How many are open within the innermost call's argument.
+    pub(super) open_parentheses: usize,
     /// The bytes that were copied out of lists, for the meter.
     pub(super) copied: Cell<usize>,
 }
@@ -73,9 +72,10 @@ impl Pending {
             bytes,
             bounds: Stack::new(),
             extras: Vec::new(),
-            calls: Vec::new(),
+            extra_count: 0,
+            calls: Box::new([]),
             depth: 0,
-            progress: Progress::default(),
+            open_parentheses: 0,
             copied: Cell::new(0),
         }
     }
@@ -86,66 +86,101 @@ impl Pending {
         self.bytes.len - CHUNK + self.bounds.len * size_of::<usize>()
     }
 
+    /// Starts a call, and gives it for the caller to say what is called.
     #[inline(always)]
     pub(super) fn open(
         &mut self,
-        definition: Definition,
-        site: CallSite,
-        trace_id: Option<u64>,
+        name: NameId,
+        place: FileOffset,
+        trace_id: u64,
         frames: usize,
-    ) {
-        self.calls.push(Call {
-            definition,
-            site,
-            trace_id,
-            frames,
-            outer: self.progress,
-        });
-        self.progress = Progress {
-            open_parentheses: 0,
-            first_bound: self.bounds.len,
-            first_extra: self.progress.first_extra + self.progress.extras,
-            extras: 0,
-            unbounded: 0,
-        };
+    ) -> &mut Call {
+        if self.depth == self.calls.len() {
+            self.grow(name);
+        }
+        let call = &mut self.calls[self.depth];
+        call.site.name = name;
+        call.site.place = place;
+        call.trace_id = trace_id;
+        call.frames = frames;
+        call.first_bound = self.bounds.len;
+        call.first_extra = self.extra_count;
+        call.outer_parentheses = self.open_parentheses;
+        self.open_parentheses = 0;
         self.bounds.push(self.bytes.len);
         self.depth += 1;
+        call
+    }
+
+    #[cold]
+    fn grow(&mut self, name: NameId) {
+        let mut calls = self.calls.to_vec();
+        while calls.len() < 2 * self.depth + 4 {
+            calls.push(Call {
+                definition: Definition::Builtin(BuiltinId::default()),
+                site: CallSite {
+                    name,
+                    place: FileOffset::default(),
+                },
+                trace_id: 0,
+                frames: 0,
+                first_bound: 0,
+                first_extra: 0,
+                outer_parentheses: 0,
+            });
+        }
+        self.calls = calls.into_boxed_slice();
     }
 
     /// Drops the innermost call's arguments, and goes back to the call around it.
     #[inline(always)]
     pub(super) fn close(&mut self) {
-        self.bounds.len = self.progress.first_bound;
-        self.bytes.len = self.bounds.items[self.bounds.len];
-        if self.progress.extras > 0 {
-            self.extras.truncate(self.progress.first_extra);
-        }
-        if let Some(call) = self.calls.pop() {
-            self.progress = call.outer;
-        }
         self.depth -= 1;
+        let call = &self.calls[self.depth];
+        self.bounds.len = call.first_bound;
+        self.bytes.len = self.bounds.items[call.first_bound];
+        self.open_parentheses = call.outer_parentheses;
+        if self.extra_count > call.first_extra {
+            self.extra_count = call.first_extra;
+            self.extras.truncate(call.first_extra);
+        }
+    }
+
+    /// The extras of the innermost call.
+    pub(super) fn own_extras(&self) -> &[Extra] {
+        &self.extras[self.calls[self.depth - 1].first_extra..]
+    }
+
+    /// How many more arguments the innermost call has than bounds.
+    pub(super) fn unbounded(&self) -> usize {
+        match self.own_extras() {
+            [.., last] => last.unbounded,
+            [] => 0,
+        }
     }
 
     fn current_index(&self) -> usize {
-        self.bounds.len - self.progress.first_bound + self.progress.unbounded
+        self.bounds.len - self.calls[self.depth - 1].first_bound + self.unbounded()
     }
 
     fn current_extra(&self) -> Option<&ExtraKind> {
-        let last = self.extras[self.progress.first_extra..].last()?;
-        (last.index == self.current_index()).then_some(&last.kind)
+        match self.own_extras() {
+            [.., last] if last.index == self.current_index() => Some(&last.kind),
+            _ => None,
+        }
     }
 
     fn add(&mut self, kind: ExtraKind) {
-        let index = self.current_index();
+        let mut unbounded = self.unbounded();
         if let ExtraKind::Adopted(list) = &kind {
-            self.progress.unbounded += list.len - 1;
+            unbounded += list.len - 1;
         }
         self.extras.push(Extra {
-            index,
-            unbounded: self.progress.unbounded,
+            index: self.current_index(),
+            unbounded,
             kind,
         });
-        self.progress.extras += 1;
+        self.extra_count += 1;
     }
 
     /// A builtin's token counts only where no text comes before it.
@@ -157,7 +192,7 @@ impl Pending {
             None => {}
             Some(ExtraKind::Builtin(_)) => {
                 self.extras.pop();
-                self.progress.extras -= 1;
+                self.extra_count -= 1;
             }
             Some(_) => return,
         }

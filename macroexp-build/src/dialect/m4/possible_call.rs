@@ -56,10 +56,10 @@ impl PossibleCall {
         let start = if pending.depth == 0 {
             Start::Output(io.output.bookmark())
         } else {
-            pending.progress.open_parentheses += 1;
+            pending.open_parentheses += 1;
             Start::Argument {
                 offset: pending.bytes.len,
-                extras: pending.progress.extras,
+                extras: pending.extra_count,
             }
         };
         scanner.pass_on(length + 1, pending, io);
@@ -93,7 +93,7 @@ impl PossibleCall {
     fn argument(&self, m4: &M4, pending: &Pending) -> Option<Vec<u8>> {
         let mut text = match &self.start {
             Start::Output(bookmark) => m4.io.output.since(bookmark)?,
-            Start::Argument { extras, .. } if *extras != pending.progress.extras => return None,
+            Start::Argument { extras, .. } if *extras != pending.extra_count => return None,
             Start::Argument { offset, .. } => &pending.bytes.as_slice()[*offset..],
         };
         let has_directives = m4.io.output.line_sync.is_some();
@@ -127,7 +127,7 @@ impl PossibleCall {
             Start::Output(bookmark) => m4.io.output.go_back(&bookmark),
             Start::Argument { offset, .. } => {
                 pending.bytes.len = offset;
-                pending.progress.open_parentheses -= 1;
+                pending.open_parentheses -= 1;
             }
         }
         Ok(Some(argument))

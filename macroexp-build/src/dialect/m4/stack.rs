@@ -53,8 +53,24 @@ impl Stack<u8> {
 
     pub(super) fn extend(&mut self, text: &[u8]) {
         self.reserve(text.len());
-        let end = self.len + text.len();
-        self.items[self.len..end].copy_from_slice(text);
-        self.len = end;
+        let start = self.len;
+        self.len += text.len();
+        copy(text, 0, text.len(), &mut self.items, start);
+    }
+}
+
+/// So many bytes are copied fastest one by one.
+pub(super) const FEW_BYTES: usize = 4;
+
+/// Copies `text[start..end]` into `out`, from `at` on.
+#[inline(always)]
+pub(super) fn copy(text: &[u8], mut start: usize, end: usize, out: &mut [u8], mut at: usize) {
+    if end - start > FEW_BYTES {
+        return out[at..at + (end - start)].copy_from_slice(&text[start..end]);
+    }
+    while start < end {
+        out[at] = text[start];
+        at += 1;
+        start += 1;
     }
 }

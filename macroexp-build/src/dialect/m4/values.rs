@@ -25,15 +25,15 @@ pub(super) struct ValueLookup {
 impl ValueLookup {
     /// Lets the names of the context's values through the sieve, and forgets any earlier values.
     pub(super) fn admit(&mut self, macros: &mut Macros, context: &Context) {
+        while let Some(name) = self.known.pop() {
+            macros.names[name].value = None;
+        }
         let values = &context.values;
         if matches!(&self.admitted, Some(admitted) if Rc::ptr_eq(admitted, values)) {
             return;
         }
         self.admitted = Some(Rc::clone(values));
         self.has_any = !values.is_empty();
-        while let Some(name) = self.known.pop() {
-            macros.names[name].value = None;
-        }
         for (name, value) in values.tops() {
             macros.sieve.admit(&name);
             if value.scalar().is_none() {
@@ -50,11 +50,13 @@ impl ValueLookup {
         }
     }
 
-    /// The single value called `name`, whose bytes are `text`, ready to be passed on.
+    /// The single value called `name`, whose bytes are `text`, ready to be passed on. `coding` is
+    /// the output's.
     pub(super) fn learn(
         &mut self,
         name: &[u8],
         text: &[u8],
+        coding: Coding,
         macros: &mut Macros,
     ) -> Rc<KnownValue> {
         let mut value = KnownValue {
@@ -67,12 +69,7 @@ impl ValueLookup {
             Coding::Everything,
             &mut value.for_arguments,
         );
-        code::write(
-            text,
-            Mark::Value,
-            Coding::Punctuation,
-            &mut value.for_output,
-        );
+        code::write(text, Mark::Value, coding, &mut value.for_output);
         let value = Rc::new(value);
         if self.known.len() < MOST_KNOWN && text.len() <= LONGEST_KNOWN {
             let name = macros.names.intern(name);

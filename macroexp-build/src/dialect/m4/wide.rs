@@ -1,26 +1,33 @@
 //! The scanner's innermost loops, which take eight bytes at a time.
 
-use super::delimiters::class::IN_NAME;
+use crate::text::bytes::IS_WORD;
+
+const ONES: u64 = u64::MAX / 0xFF;
+const LOW_BITS: u64 = ONES * 0x7F;
 
 /// The end of the word at `start`. It does not branch on each byte, since the processor would
 /// guess wrongly once for every word.
 #[inline(always)]
-pub(super) fn end_of_word(bytes: &[u8], start: usize, classes: &[u8; 256]) -> usize {
-    const IN_NAMES: u64 = u64::MAX / 0xFF * IN_NAME as u64;
+pub(super) fn end_of_word(bytes: &[u8], start: usize) -> usize {
+    /// Added to bytes of seven bits, this sets the top bit of each that is at least `byte`.
+    const fn from(byte: u8) -> u64 {
+        ONES * (0x80 - byte as u64)
+    }
     let mut end = start + 1;
     while let [a, b, c, d, e, f, g, h, ..] = bytes[end..] {
-        #[rustfmt::skip]
-        let eight = [
-            classes[a as usize], classes[b as usize], classes[c as usize], classes[d as usize],
-            classes[e as usize], classes[f as usize], classes[g as usize], classes[h as usize],
-        ];
-        let others = !u64::from_le_bytes(eight) & IN_NAMES;
+        let eight = u64::from_le_bytes([a, b, c, d, e, f, g, h]);
+        let ascii = eight & LOW_BITS;
+        let small = ascii | (ONES * 0x20);
+        let letters = (small + const { from(b'a') }) ^ (small + const { from(b'z' + 1) });
+        let digits = (ascii + const { from(b'0') }) ^ (ascii + const { from(b'9' + 1) });
+        let not_underscores = (ascii ^ (ONES * b'_' as u64)) + LOW_BITS;
+        let others = (!(letters | digits) & not_underscores | eight) & !LOW_BITS;
         if others != 0 {
             return end + others.trailing_zeros() as usize / 8;
         }
         end += 8;
     }
-    while end < bytes.len() && classes[bytes[end] as usize] & IN_NAME != 0 {
+    while end < bytes.len() && IS_WORD[bytes[end] as usize] {
         end += 1;
     }
     end
@@ -30,8 +37,6 @@ pub(super) fn end_of_word(bytes: &[u8], start: usize, classes: &[u8; 256]) -> us
 /// `bytes` if the string is not closed.
 #[inline(always)]
 pub(super) fn length_of_string(bytes: &[u8], start: usize, close: u8) -> usize {
-    const ONES: u64 = u64::MAX / 0xFF;
-    const LOW_BITS: u64 = ONES * 0x7F;
     let open = bytes[start];
     let text = start + 1;
     let all_open = ONES * open as u64;

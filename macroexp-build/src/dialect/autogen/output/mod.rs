@@ -114,8 +114,9 @@ impl Output {
     }
 
     /// Scheme may get the text of a scratch output back, and must then know a value's letters too.
-    fn coding(&self) -> Coding {
+    fn coding(&self, context: &Context) -> Coding {
         match self.sink {
+            Sink::Main => context.output_coding(),
             Sink::Scratch => Coding::Everything,
             _ => Coding::Punctuation,
         }
@@ -123,7 +124,7 @@ impl Output {
 
     pub(super) fn write(&mut self, text: &Marked<'_>, context: &mut Context) -> Result<()> {
         let before = self.text.len();
-        text.encode(self.coding(), &mut self.text);
+        text.encode(self.coding(context), &mut self.text);
         self.pay_since(before, context)
     }
 
@@ -131,7 +132,7 @@ impl Output {
     pub(super) fn write_value(&mut self, value: &Value, context: &mut Context) -> Result<()> {
         let before = self.text.len();
         if let Some(text) = value.scalar() {
-            code::write(text, Mark::Value, self.coding(), &mut self.text);
+            code::write(text, Mark::Value, self.coding(context), &mut self.text);
         }
         self.pay_since(before, context)
     }

@@ -93,7 +93,7 @@ impl Evaluator<'_> {
             },
             callers: Vec::new(),
             handlers: Vec::new(),
-            stack: Vec::with_capacity(8),
+            stack: mem::take(&mut self.scheme.spare_stack),
         };
         let mut outcome = self.run_ops(&mut machine);
         while let Err(exception) = outcome {
@@ -102,6 +102,8 @@ impl Evaluator<'_> {
             }
             outcome = self.run_ops(&mut machine);
         }
+        machine.stack.clear();
+        self.scheme.spare_stack = machine.stack;
         outcome
     }
 

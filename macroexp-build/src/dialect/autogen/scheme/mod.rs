@@ -69,6 +69,8 @@ pub(super) struct Scheme {
     /// Counts the changes to what is a macro, after which compiled code is stale.
     epoch: usize,
     regexes: regex::Cache,
+    /// Empty, and kept for its room, since most evaluations are short.
+    spare_stack: Vec<Value>,
     /// The frames that were assigned a closure, and so may be part of a cycle. Reference counts
     /// would never free those, so they are emptied at the end.
     cyclic_frames: Vec<Weak<Vector>>,

@@ -54,7 +54,7 @@ impl Text {
 
     /// A value, or a literal for one.
     pub(crate) fn of_value(bytes: &[u8], mark: Mark) -> Self {
-        let mut marked = Marked::default();
+        let mut marked = Marked::with_capacity(bytes.len());
         marked.push_as(bytes, mark);
         Self(Rc::new(Contents {
             marked,

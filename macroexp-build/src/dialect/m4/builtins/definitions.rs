@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::super::apply::apply;
+use super::super::apply::apply_rarely;
 use super::super::arguments::Arguments;
 use super::super::interpreter::{M4, Meaning};
 use super::super::macros::Definition;
@@ -118,7 +118,7 @@ fn forward(
 ) -> Result<()> {
     let _level = m4.io.context.meter.descend()?;
     m4.io.site.name = name;
-    apply(m4, definition, &arguments.without_first())
+    apply_rarely(m4, definition, &arguments.without_first())
 }
 
 pub(super) fn indir(m4: &mut M4, arguments: &Arguments) -> Result<()> {

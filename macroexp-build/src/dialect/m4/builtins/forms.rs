@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use super::super::apply::apply;
+use super::super::apply::apply_rarely;
 use super::super::arguments::Arguments;
 use super::super::expand::expand_input;
 use super::super::feed::check_limits;
@@ -38,7 +38,7 @@ fn expansion_of(m4: &mut M4, name: NameId, definition: &Definition) -> Result<Va
 }
 
 fn expand_alone(m4: &mut M4, definition: &Definition) -> Result<()> {
-    apply(m4, definition, &Arguments::none(&Pending::new()))?;
+    apply_rarely(m4, definition, &Arguments::none(&Pending::new()))?;
     m4.scanner.input.charge(&mut m4.io.context.meter)?;
     check_limits(&m4.scanner.input, &mut m4.io)?;
     expand_input(m4)

@@ -16,7 +16,25 @@ pub(super) struct Integer {
 
 impl Integer {
     pub(super) fn read(text: &[u8]) -> Self {
+        /// So many digits always fit.
+        const SAFE_DIGITS: usize = 18;
         let mut at = 0;
+        let mut value = 0;
+        while at < text.len()
+            && at < SAFE_DIGITS
+            && let digit @ b'0'..=b'9' = text[at]
+        {
+            value = value * 10 + (digit as i64 & 15);
+            at += 1;
+        }
+        if at == text.len() {
+            return Self {
+                value,
+                length: at,
+                overflows: false,
+            };
+        }
+        at = 0;
         while at < text.len() && matches!(text[at], b' ' | b'\t'..=b'\r') {
             at += 1;
         }

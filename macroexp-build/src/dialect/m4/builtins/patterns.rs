@@ -23,13 +23,13 @@ impl<'a> Substitution<'a> {
             text,
             replacement: arguments.marked(3),
             groups: regex.groups(),
-            result: Marked::default(),
+            result: Marked::with_capacity(text.len() + 16),
         }
     }
 
     fn copy(&mut self, start: usize, end: usize) {
         if start < end {
-            self.result.push(&self.text.slice(start..end));
+            self.result.push_part(self.text, start, end);
         }
     }
 
@@ -43,7 +43,7 @@ impl<'a> Substitution<'a> {
                 escape = find_byte(&self.replacement, escape + 1, b'\\');
             }
             if escape > at {
-                self.result.push(&self.replacement.slice(at..escape));
+                self.result.push_part(&self.replacement, at, escape);
             }
             if escape + 1 < length {
                 self.escape(m4, escape + 1, found)?;
@@ -66,7 +66,7 @@ impl<'a> Substitution<'a> {
             b'&' if self.replacement.mark(at) == Mark::Own => 0,
             b'0'..=b'9' => (escaped - b'0') as usize,
             _ => {
-                self.result.push(&self.replacement.slice(at..at + 1));
+                self.result.push_part(&self.replacement, at, at + 1);
                 return Ok(());
             }
         };

@@ -4,7 +4,6 @@
 //! others, but a word that has no byte of the template's own is never looked up.
 
 use super::super::io::Io;
-use super::super::output::TokenOrigin;
 use super::super::pending::Pending;
 use super::{Scanner, Stop};
 use crate::runtime::Result;
@@ -14,11 +13,15 @@ use crate::text::marked::code::{self, Code, LEAD, LENGTH};
 impl Scanner {
     /// The byte whose code starts `ahead` places after the next byte.
     pub(in super::super) fn coded_byte(&mut self, ahead: usize, io: &mut Io) -> Result<Option<u8>> {
-        if !self.delimiters.has_codes || self.peek(ahead, io)? != Some(LEAD) {
+        let is_in_window = self.input.at + ahead + LENGTH <= self.input.limit;
+        if !self.delimiters.has_codes
+            || !is_in_window
+                && (self.peek(ahead, io)? != Some(LEAD)
+                    || self.peek(ahead + LENGTH - 1, io)?.is_none())
+        {
             return Ok(None);
         }
-        self.peek(ahead + LENGTH - 1, io)?;
-        Ok(match code::at(self.input.window(), ahead) {
+        Ok(match code::at(&self.input.bytes, self.input.at + ahead) {
             Some(Code::Byte(byte, _)) => Some(byte),
             _ => None,
         })
@@ -43,23 +46,29 @@ impl Scanner {
     /// Passes on the codes that come next, but for a last word that may go on in other text.
     pub(super) fn codes(&mut self, pending: &mut Pending, io: &mut Io) -> Result<Stop> {
         let window = self.input.window();
+        let mut bytes = [0; code::BATCH];
         let mut end = 0;
-        let mut last_word = None;
-        while let Some(Code::Byte(byte, _)) = code::at(window, end) {
-            if !IS_WORD[byte as usize] {
-                last_word = None;
-            } else if byte > b'9' && last_word.is_none() {
-                last_word = Some(end);
+        let (mut count, mark) = code::read_run(window, &mut end, &mut bytes);
+        if end == window.len() || window[end] == LEAD || IS_WORD[window[end] as usize] {
+            // Digits cannot start a word.
+            let mut at = count;
+            while at > 0 && IS_WORD[bytes[at - 1] as usize] {
+                at -= 1;
+                if bytes[at] > b'9' {
+                    count = at;
+                }
             }
-            end += LENGTH;
+            if count == 0 {
+                return self.word(pending, io);
+            }
         }
-        let may_go_on = end == window.len() || window[end] == LEAD || IS_WORD[window[end] as usize];
-        match last_word {
-            Some(0) if may_go_on => return self.word(pending, io),
-            Some(start) if may_go_on => end = start,
-            _ => {}
+        if pending.depth > 0 || io.output.needs_places() {
+            self.pass_on(count * LENGTH, pending, io);
+        } else {
+            let coding = io.context.output_coding();
+            io.output.write_data(&bytes[..count], mark, coding);
+            self.input.at += count * LENGTH;
         }
-        self.pass_on(end, pending, io);
         Ok(Stop::Token)
     }
 
@@ -88,30 +97,5 @@ impl Scanner {
             0 => Stop::Word(length),
             _ => Stop::MixedWord(length),
         })
-    }
-
-    /// Passes on `text`, which is a value's and needs no scanning, in place of the word of this
-    /// `length` that comes next.
-    pub(in super::super) fn replace_word(
-        &mut self,
-        length: usize,
-        text: &[u8],
-        pending: &mut Pending,
-        io: &mut Io,
-    ) {
-        self.input.at += length;
-        self.input.added += text.len();
-        if pending.depth > 0 {
-            pending.bytes.extend(text);
-        } else if !io.output.needs_places() {
-            io.output.write(text);
-        } else if !text.is_empty() {
-            self.note_change_of_file(io);
-            let origin = TokenOrigin {
-                place: io.site.place,
-                copied_from: None,
-            };
-            io.output.write_token(text, origin, &io.files);
-        }
     }
 }

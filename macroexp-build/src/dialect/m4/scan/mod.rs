@@ -14,12 +14,14 @@ use super::delimiters::class::{
     STARTS_NAME, STARTS_QUOTE,
 };
 use super::feed::widen;
+use super::files::FileOffset;
 use super::input::{Gap, Input};
 use super::io::Io;
 use super::list::List;
-use super::macros::Sieve;
 use super::output::TokenOrigin;
 use super::pending::Pending;
+use super::sieve::Sieve;
+use super::stack::copy;
 use super::wide::{end_of_word, length_of_string};
 use crate::runtime::{Pace, Result};
 use crate::text::bytes::find_byte;
@@ -66,7 +68,7 @@ impl Scanner {
                 if class & STARTS_DELIMITER != 0 {
                     break;
                 }
-                let end = end_of_word(bytes, at, classes);
+                let end = end_of_word(bytes, at);
                 if end == limit || bytes[end] == LEAD {
                     break;
                 }
@@ -91,11 +93,13 @@ impl Scanner {
         let limit = self.input.limit;
         let mut at = self.input.at;
         let mut used = pending.bytes.len;
-        pending.bytes.reserve(limit - at);
+        if used + (limit - at) > pending.bytes.items.len() {
+            pending.bytes.reserve(limit - at);
+        }
         let bytes = &self.input.bytes[..limit];
         let out = &mut *pending.bytes.items;
         let classes = &self.delimiters.classes;
-        let parentheses = &mut pending.progress.open_parentheses;
+        let parentheses = &mut pending.open_parentheses;
         let stop = loop {
             if at >= limit {
                 break Stop::Token;
@@ -107,11 +111,11 @@ impl Scanner {
                 used += 1;
                 at += 1;
             } else if class & SHORT_QUOTE != 0 {
-                let length = length_of_string(bytes, at, self.delimiters.quotes.close[0]);
+                let length = length_of_string(bytes, at, self.delimiters.short_close);
                 if at + length + 2 > limit {
                     break Stop::Token;
                 }
-                out[used..used + length].copy_from_slice(&bytes[at + 1..at + 1 + length]);
+                copy(bytes, at + 1, at + 1 + length, out, used);
                 at += length + 2;
                 used += length;
             } else if class & STARTS_DELIMITER != 0 {
@@ -143,10 +147,15 @@ impl Scanner {
                 if first == b')' {
                     break Stop::EndOfCall;
                 }
-                while at < limit && classes[bytes[at] as usize] == SPACE {
+                let mut next = SPACE;
+                while at < limit {
+                    next = classes[bytes[at] as usize];
+                    if next != SPACE {
+                        break;
+                    }
                     at += 1;
                 }
-                if at == limit || classes[bytes[at] as usize] & SPACE != 0 {
+                if next & SPACE != 0 {
                     break Stop::StartOfArgument;
                 }
             }
@@ -185,7 +194,7 @@ impl Scanner {
         {
             return self.string(pending, io).map(|()| Stop::Token);
         }
-        let parentheses = &mut pending.progress.open_parentheses;
+        let parentheses = &mut pending.open_parentheses;
         match first {
             _ if pending.depth == 0 => {}
             b'(' => *parentheses += 1,
@@ -210,6 +219,37 @@ impl Scanner {
             self.write_input(self.input.at + length, io);
         } else {
             self.collect(length, pending);
+        }
+    }
+
+    /// Reads the word of this `length` that comes next, and gives its place.
+    pub(super) fn pass_word(&mut self, length: usize) -> FileOffset {
+        let place = self.input.place_of(self.input.at + length - 1);
+        self.input.at += length;
+        place
+    }
+
+    /// Passes on `text`, which needs no scanning, in place of the word of this `length`.
+    pub(super) fn replace_word(
+        &mut self,
+        length: usize,
+        text: &[u8],
+        pending: &mut Pending,
+        io: &mut Io,
+    ) {
+        io.site.place = self.pass_word(length);
+        self.input.added += text.len();
+        if pending.depth > 0 {
+            pending.bytes.extend(text);
+        } else if !io.output.needs_places() {
+            io.output.write(text);
+        } else if !text.is_empty() {
+            self.note_change_of_file(io);
+            let origin = TokenOrigin {
+                place: io.site.place,
+                copied_from: None,
+            };
+            io.output.write_token(text, origin, &io.files);
         }
     }
 
@@ -343,7 +383,7 @@ impl Scanner {
 
     /// Takes the list that comes next as arguments, if it can stand for its text here.
     fn adopt_list(&mut self, pending: &mut Pending) -> bool {
-        let takes_arguments = pending.depth > 0 && pending.progress.open_parentheses == 0;
+        let takes_arguments = pending.depth > 0 && pending.open_parentheses == 0;
         let Some(list) = self.next_list().filter(|_| takes_arguments) else {
             return false;
         };
@@ -364,8 +404,7 @@ impl Scanner {
         {
             return false;
         }
-        let close = self.delimiters.quotes.close[0];
-        let length = length_of_string(&self.input.bytes[..limit], at, close);
+        let length = length_of_string(&self.input.bytes[..limit], at, self.delimiters.short_close);
         if at + length + 2 > limit {
             return false;
         }
