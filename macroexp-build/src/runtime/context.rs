@@ -196,6 +196,25 @@ impl Context {
         self.meter.check_size(out.len())
     }
 
+    /// Like [`insert`](Self::insert), but with this `coding`, such as the output's.
+    #[cfg(any(feature = "bnd", feature = "omake"))]
+    pub(crate) fn insert_as(
+        &mut self,
+        name: &[u8],
+        value: &Value,
+        coding: Coding,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        let start = out.len();
+        let insertion = super::Insertion {
+            coding,
+            ..self.spelling.insertion
+        };
+        value.write(name, &insertion, out);
+        self.meter.charge_bytes(out.len() - start, Pace::COPY)?;
+        self.meter.check_size(out.len())
+    }
+
     /// The literal for `value`. All of it has the form's mark.
     pub(crate) fn literal(&mut self, form: Form, value: &Value) -> Result<Vec<u8>> {
         let mut literal = Vec::new();

@@ -19,7 +19,7 @@ use super::unknown::{self, Outcome};
 use super::{builtins, condition, invoke};
 use crate::runtime::{Context, Cost, Error, ErrorKind, Pace, Result};
 use crate::text::bytes::{find_byte, lossy, shown};
-use crate::text::marked::clear;
+use crate::text::marked::{Coding, clear};
 use crate::text::path;
 
 #[derive(Clone)]
@@ -90,6 +90,11 @@ impl Interpreter {
                 range: closed.in_text..scanner.at,
                 map,
                 inner_calls: &closed.inner_calls,
+                coding: if scanner.is_at_output() {
+                    self.state.context.output_coding()
+                } else {
+                    Coding::Punctuation
+                },
             };
             let result = self.call(&call, &key, out);
             if result.is_err() || !self.state.warnings.is_empty() {
@@ -236,7 +241,7 @@ impl Interpreter {
         let is_bare = pieces.len() == 1 && count.for_builtin <= 1;
         let function = self.state.context.values.function(name).cloned();
         let is_callable = builtin.is_some() || function.is_some();
-        if (is_bare || !is_callable) && self.state.insert_value(name, out)? {
+        if (is_bare || !is_callable) && self.state.insert_value(name, call.coding, out)? {
             return Ok(Outcome::Expanded);
         } else if let Some(function) = function {
             return invoke::function(self, &function, pieces, count, call, out);
@@ -351,7 +356,8 @@ impl Interpreter {
         if let Some(builtin) = meaning.builtin
             && !builtins::is_name(builtins::of(builtin), self.state.context.settings.compat)
         {
-            return Ok(self.state.insert_value(name, &mut out)?.then_some(out));
+            let is_value = (self.state).insert_value(name, Coding::Punctuation, &mut out)?;
+            return Ok(is_value.then_some(out));
         }
         let _level = self.state.depth.descend()?;
         // A name may be a whole key, but only the template's own `;` starts an argument.

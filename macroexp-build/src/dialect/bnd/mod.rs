@@ -71,6 +71,8 @@ impl Bnd {
         source: &Rc<Source>,
     ) -> Result<Document> {
         let state = &mut self.interpreter.state;
+        // The option `each` gives every document other values.
+        state.top_names.clear();
         state.source_map = SourceMap::new(state.context.wants_source_map);
         let text = make(&mut self.interpreter, source);
         let state = &mut self.interpreter.state;

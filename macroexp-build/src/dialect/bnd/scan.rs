@@ -180,6 +180,12 @@ impl<'a> Scanner<'a> {
         }
     }
 
+    /// Whether what comes next is a template's output, and no part of a key.
+    #[inline(always)]
+    pub(super) fn is_at_output(&self) -> bool {
+        self.open.is_empty() && matches!(self.map, Some(map) if map.is_template)
+    }
+
     /// Answers an [`Event::Nested`].
     pub(super) fn set_surroundings(&mut self, surroundings: Surroundings) {
         if let [.., outer, inner] = &mut self.open[..] {
@@ -210,9 +216,8 @@ impl<'a> Scanner<'a> {
 
     fn mark_copy(&self, state: &mut State, out: &[u8]) {
         if state.context.wants_source_map
-            && self.open.is_empty()
+            && self.is_at_output()
             && let Some(map) = self.map
-            && map.is_template
         {
             state
                 .source_map

@@ -2,7 +2,7 @@
 
 use super::expand::Interpreter;
 use super::state::macros::{Definition, Level};
-use super::syntax::reference::{Dollar, dollar, escape, name_length};
+use super::syntax::reference::{Dollar, dollar, escape, name_length, word_end};
 use super::syntax::statement::Assignment;
 use crate::runtime::{Cost, Error, Fidelity, NameId, Pace, Result, Text};
 use crate::text::bytes::{find_byte, is_space, shown, skip};
@@ -11,6 +11,9 @@ use crate::text::marked::clear;
 /// The expansion of `text`, which must be one word. A value may have a blank, as a key can.
 pub(super) fn name(omake: &mut Interpreter, text: &Text<'_>) -> Result<Vec<u8>> {
     let expanded = omake.expanded(text)?;
+    if !expanded.is_empty() && word_end(&expanded, 0) == expanded.len() {
+        return Ok(expanded);
+    }
     let word = expanded.trim_ascii();
     let name = clear(word);
     let name = name.trim_ascii();
@@ -20,11 +23,7 @@ pub(super) fn name(omake: &mut Interpreter, text: &Text<'_>) -> Result<Vec<u8>> 
         let message = format!("the name `{}` holds a blank", shown(name));
         return Err(text.blame(Error::syntax(message)));
     }
-    Ok(if name.len() == expanded.len() {
-        expanded
-    } else {
-        name.to_vec()
-    })
+    Ok(name.to_vec())
 }
 
 pub(super) fn from_command_line(

@@ -7,13 +7,13 @@ use super::state::predefined::{Facts, Invocation};
 use super::state::variables::{Variable, Variables};
 use super::state::{Cursor, Regexes};
 use super::syntax::elements;
-use super::syntax::reference::{Dollar, dollar, find_outside, long_name, name_length};
+use super::syntax::reference::{Dollar, dollar, find_outside, long_name, name_length, word_end};
 use crate::runtime::{
     Context, Cost, Depth, Document, Error, Form, Function, Inserted, NameId, Origin, Pace, Result,
     Text, Value,
 };
 use crate::text::bytes::{shown, words};
-use crate::text::marked::{clear, code};
+use crate::text::marked::{Coding, clear, code};
 
 #[derive(Clone)]
 pub(super) struct Interpreter {
@@ -56,7 +56,7 @@ impl Interpreter {
         self.context.meter.charge_bytes(end - at, Pace::COPY)?;
         while at < end {
             if bytes[at] == b'$' {
-                at = self.expand_dollar(text, at, out)?;
+                at = self.expand_dollar(text, at, Coding::Punctuation, out)?;
             } else {
                 let run = at;
                 at = text.find(at, b'$');
@@ -82,6 +82,7 @@ impl Interpreter {
         if !self.context.settings.trace {
             self.memo.start();
         }
+        let coding = self.context.output_coding();
         let mut at = text.start;
         while at < text.end {
             let before = document.text.len();
@@ -91,7 +92,7 @@ impl Interpreter {
                     line.range = offset..offset + 1;
                 }
                 document.source_map.expanded(before, &origin.source, offset);
-                at = self.expand_dollar(text, at, &mut document.text)?;
+                at = self.expand_dollar(text, at, coding, &mut document.text)?;
             } else {
                 let run = at;
                 at = text.find(at, b'$');
@@ -104,8 +105,15 @@ impl Interpreter {
         self.context.meter.check_size(document.text.len())
     }
 
-    /// Expands what the `$` at `start` begins, and gives the offset after it.
-    fn expand_dollar(&mut self, text: &Text<'_>, start: usize, out: &mut Vec<u8>) -> Result<usize> {
+    /// Expands what the `$` at `start` begins, and gives the offset after it. A value that it names
+    /// outright needs no more than `coding`.
+    fn expand_dollar(
+        &mut self,
+        text: &Text<'_>,
+        start: usize,
+        coding: Coding,
+        out: &mut Vec<u8>,
+    ) -> Result<usize> {
         let (shape, end) = dollar(text, start)?;
         let whole = text.part(start, end);
         self.context.meter.charge_bytes(end - start, Pace::COPY)?;
@@ -115,7 +123,7 @@ impl Interpreter {
                 return Ok(end);
             }
             Dollar::Short => self.expand_short(&text.bytes[start + 1..end], &whole, out),
-            Dollar::Word => self.insert(&text.bytes[start + 2..end - 1], &whole, out),
+            Dollar::Word => self.insert_as(&text.bytes[start + 2..end - 1], &whole, coding, out),
             Dollar::Bracketed => self.apply(&text.bytes[start + 2..end - 1], &whole, out),
             Dollar::Computed => self.expand_computed(&whole, out),
         };
@@ -147,7 +155,7 @@ impl Interpreter {
                 break;
             }
             let before = inside.len();
-            at = self.expand_dollar(&text, start, &mut inside)?;
+            at = self.expand_dollar(&text, start, Coding::Punctuation, &mut inside)?;
             if let ([.., b','], [b'M' | b'N' | b'W', ..]) = inside.split_at(before)
                 && text.bytes[start - 1] == b','
             {
@@ -179,7 +187,11 @@ impl Interpreter {
     /// modifiers.
     fn apply(&mut self, inside: &[u8], whole: &Text<'_>, out: &mut Vec<u8>) -> Result<()> {
         let (written, modifiers) = inside.split_at(name_length(inside));
-        let name = &*clear(written);
+        let name = if word_end(written, 0) == written.len() {
+            written
+        } else {
+            &*clear(written)
+        };
         let start = out.len();
         if !self.call_with_arguments(written, out)? {
             self.insert(name, whole, out)?;
@@ -234,10 +246,21 @@ impl Interpreter {
     }
 
     /// Appends the expansion of the macro `name`.
+    #[inline(always)]
     pub(super) fn insert(
         &mut self,
         name: &[u8],
         whole: &Text<'_>,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        self.insert_as(name, whole, Coding::Punctuation, out)
+    }
+
+    fn insert_as(
+        &mut self,
+        name: &[u8],
+        whole: &Text<'_>,
+        coding: Coding,
         out: &mut Vec<u8>,
     ) -> Result<()> {
         if self.context.settings.trace {
@@ -247,14 +270,21 @@ impl Interpreter {
         if self.variables.count() > 0 && self.insert_variable(name, out)? {
             return Ok(());
         }
+        if let Some(text) = self.memo.value(name, coding) {
+            out.extend_from_slice(text);
+            self.context.meter.charge_bytes(text.len(), Pace::COPY)?;
+            return self.context.meter.check_size(out.len());
+        }
         match self.macros.look_up(name, &mut self.context)? {
             Meaning::Macro(id) => self.expand_macro(id, whole, out),
             Meaning::Value(value, spelling) => {
-                let name = spelling.as_deref().unwrap_or(name);
-                if let Some(inserted) = &mut self.inserted {
-                    inserted.note(name, &value);
+                let before = out.len();
+                self.insert_value(spelling.as_deref().unwrap_or(name), &value, coding, out)?;
+                // What an empty value leaves depends on what it follows.
+                if !matches!(value.scalar(), Some([])) {
+                    self.memo.keep_value(name, coding, &out[before..]);
                 }
-                elements::insert(&mut self.context, name, &value, out)
+                Ok(())
             }
             Meaning::Function(function) => self.call(&function, &[], out),
             Meaning::Nothing => match long_name(name) {
@@ -263,6 +293,21 @@ impl Interpreter {
                 None => Err(self.undefined(name)),
             },
         }
+    }
+
+    fn insert_value(
+        &mut self,
+        name: &[u8],
+        value: &Value,
+        coding: Coding,
+        out: &mut Vec<u8>,
+    ) -> Result<()> {
+        if let Coding::Sparing = coding {
+            return self.context.insert_as(name, value, coding, out);
+        } else if let Some(inserted) = &mut self.inserted {
+            inserted.note(name, value);
+        }
+        elements::insert(&mut self.context, name, value, out)
     }
 
     fn insert_variable(&mut self, name: &[u8], out: &mut Vec<u8>) -> Result<bool> {

@@ -8,7 +8,7 @@ use super::state::macros::Level;
 use super::state::rules::Rules;
 use super::syntax::elements;
 use super::syntax::line::{Keyword, Line, Test, template_lines};
-use super::syntax::makefile::makefile_lines;
+use super::syntax::makefile::Cutter;
 use super::syntax::paths;
 use super::syntax::reference::find_outside;
 use super::syntax::statement::{Assignment, Statement, statement};
@@ -56,12 +56,26 @@ impl<'a> Reader<'a> {
         let context = &mut self.omake.context;
         context.allow_for(source);
         context.meter.charge_bytes(source.text.len(), Pace::PARSE)?;
-        let lines = match self.mode {
-            Mode::Template(_) => template_lines(source),
-            _ => makefile_lines(source),
-        };
-        context.meter.charge(CUTTING.times(lines.len()))?;
-        self.run_lines(&lines)
+        if let Mode::Template(_) = self.mode {
+            return self.run_new_lines(&template_lines(source));
+        }
+        let mut cutter = Cutter::new(source);
+        let mut lines = Vec::new();
+        loop {
+            cutter.next_batch(&mut lines);
+            if lines.is_empty() {
+                return Ok(());
+            }
+            self.run_new_lines(&lines)?;
+        }
+    }
+
+    fn run_new_lines(&mut self, lines: &[Line]) -> Result<()> {
+        self.omake
+            .context
+            .meter
+            .charge(CUTTING.times(lines.len()))?;
+        self.run_lines(lines)
     }
 
     /// Runs `lines`, among which every block must close.

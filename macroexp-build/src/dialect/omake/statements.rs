@@ -6,7 +6,7 @@ use super::state::macros::{Case, Level};
 use super::state::rules::{Rules, Target};
 use super::syntax::elements;
 use super::syntax::line::Line;
-use super::syntax::reference::find_outside;
+use super::syntax::reference::{find_outside, word_end};
 use super::syntax::statement::{Setting, Statement, is_special, statement, suffix_rule};
 use crate::runtime::{Cost, Error, Pace, Result, Text};
 use crate::text::bytes::find;
@@ -16,8 +16,11 @@ use crate::text::marked::clear;
 pub(super) fn read(omake: &mut Interpreter, rules: &mut Rules, line: &Line) -> Result<bool> {
     match statement(&line.text())? {
         Statement::Definition(name, assignment, value) => {
-            let name = define::name(omake, &name)?;
-            define::assign(omake, &name, assignment, &value, Level::Makefile)?;
+            let name = match name.as_bytes() {
+                word @ [_, ..] if word_end(word, 0) == word.len() => word,
+                _ => &define::name(omake, &name)?,
+            };
+            define::assign(omake, name, assignment, &value, Level::Makefile)?;
         }
         Statement::Setting(setting, value) => apply(omake, rules, setting, &value)?,
         Statement::Rule(colon) => return read_rule(omake, rules, line, colon).map(|()| true),

@@ -14,6 +14,7 @@ use super::syntax::property::BodyMap;
 use crate::runtime::{
     Context, Cost, Depth, Error, Form, Inserted, NameMap, Result, SourceMap, Span, Typed, Value,
 };
+use crate::text::marked::Coding;
 use crate::text::{path, regex};
 
 /// Levels of native recursion. Each takes less stack than those of other dialects, and bnd's
@@ -34,6 +35,8 @@ pub(super) struct State {
     /// The messages of [`State::warn_once`].
     said: NameMap<bool>,
     regexes: regex::Cache,
+    /// The values that are no members of others, in order, or none until a wildcard asks.
+    pub(super) top_names: Vec<Vec<u8>>,
     pub(super) depth: Depth,
     /// The values in the arguments of the loops that are still open.
     pub(super) inserted: Inserted,
@@ -71,6 +74,7 @@ impl State {
             warnings: Vec::new(),
             said: NameMap::default(),
             regexes: regex::Cache::default(),
+            top_names: Vec::new(),
             depth: Depth::new(context.settings.limits.nesting_or(NESTING)),
             inserted: Inserted::default(),
             noted_before: 0,
@@ -80,14 +84,19 @@ impl State {
     }
 
     /// Appends the value called `name`, and says whether there is one.
-    pub(super) fn insert_value(&mut self, name: &[u8], out: &mut Vec<u8>) -> Result<bool> {
+    pub(super) fn insert_value(
+        &mut self,
+        name: &[u8],
+        coding: Coding,
+        out: &mut Vec<u8>,
+    ) -> Result<bool> {
         let Some(value) = self.context.value(name)? else {
             return Ok(false);
         };
         if self.surroundings.is_listed {
             self.inserted.note(name, &value);
         }
-        self.context.insert(name, &value, out)?;
+        self.context.insert_as(name, &value, coding, out)?;
         Ok(true)
     }
 

@@ -127,12 +127,7 @@ impl Table {
             }
             java::sort(&mut self.sorted);
         }
-        let first = (self.sorted).partition_point(|name| java::compare(name, prefix).is_lt());
-        let mut end = first;
-        while end < self.sorted.len() && self.sorted[end].starts_with(prefix) {
-            end += 1;
-        }
-        self.sorted[first..end].to_vec()
+        java::starting_with(&self.sorted, prefix).to_vec()
     }
 
     /// Adds to `names` those that calls and clauses have defined.

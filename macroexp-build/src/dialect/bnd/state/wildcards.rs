@@ -12,7 +12,14 @@ impl State {
         if matches!(selector.prefix[..], [] | [b'0'..=b'9' | b'#' | b'@', ..]) {
             self.table.add_local_names(&mut candidates);
         }
-        let tried = add_value_names(&self.context.values, selector, &mut candidates);
+        let values = &self.context.values;
+        if self.top_names.is_empty() {
+            for (name, _) in values.tops() {
+                self.top_names.push(name);
+            }
+            java::sort(&mut self.top_names);
+        }
+        let tried = add_value_names(values, &self.top_names, selector, &mut candidates);
         self.context.meter.charge_bytes(tried, Pace::SCAN)?;
         java::sort(&mut candidates);
         let mut matcher = self.matcher();
@@ -29,7 +36,12 @@ impl State {
 }
 
 /// Adds the names of the values that `selector` may match, and says how many it tried.
-fn add_value_names(values: &Values, selector: &Selector, names: &mut Vec<Vec<u8>>) -> usize {
+fn add_value_names(
+    values: &Values,
+    tops: &[Vec<u8>],
+    selector: &Selector,
+    names: &mut Vec<Vec<u8>>,
+) -> usize {
     let prefix = &selector.prefix[..];
     let mut tried = 0;
     let mut offer = |name: &[u8], value: &Value| {
@@ -43,8 +55,12 @@ fn add_value_names(values: &Values, selector: &Selector, names: &mut Vec<Vec<u8>
         }
         value.visit_names(name, usize::MAX, &mut |name| names.push(name.to_vec()));
     };
-    for (name, value) in values.tops() {
-        offer(&name, value);
+    for name in java::starting_with(tops, prefix) {
+        // A name that two keys give is an error only if it is expanded.
+        offer(
+            name,
+            values.given(name).unwrap_or(None).unwrap_or(&Value::Null),
+        );
     }
     // A deeper name goes on from a table or an array whose own name ends within the prefix.
     for end in 0..prefix.len() {

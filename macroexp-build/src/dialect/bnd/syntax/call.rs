@@ -5,6 +5,7 @@ use std::ops::Range;
 use super::property::BodyMap;
 use crate::runtime::{Error, Span};
 use crate::text::bytes::{find_byte, is_word, shown};
+use crate::text::marked::Coding;
 
 pub(crate) type Brackets = [&'static [u8]; 2];
 
@@ -33,6 +34,8 @@ pub(crate) struct Call<'a> {
     pub(crate) range: Range<usize>,
     pub(crate) map: Option<&'a BodyMap>,
     pub(crate) inner_calls: &'a InnerCalls,
+    /// What a value that it names needs. That is less where it goes straight to the output.
+    pub(crate) coding: Coding,
 }
 
 /// What the calls within a key did to it. Under `compat` this is not recorded.
@@ -60,6 +63,7 @@ impl<'a> Call<'a> {
             range: 0..0,
             map: None,
             inner_calls: &InnerCalls::NONE,
+            coding: Coding::Punctuation,
         }
     }
 

@@ -41,6 +41,16 @@ pub(crate) fn sort(texts: &mut [Vec<u8>]) {
     sort_by(texts, |one, other| compare(one, other));
 }
 
+/// Those of the `sorted` texts that start with `prefix`.
+pub(crate) fn starting_with<'a>(sorted: &'a [Vec<u8>], prefix: &[u8]) -> &'a [Vec<u8>] {
+    let first = sorted.partition_point(|text| compare(text, prefix).is_lt());
+    let mut end = first;
+    while end < sorted.len() && sorted[end].starts_with(prefix) {
+        end += 1;
+    }
+    &sorted[first..end]
+}
+
 pub(crate) fn length(text: &[u8]) -> usize {
     offset_of(text, 0, 0, usize::MAX).1
 }

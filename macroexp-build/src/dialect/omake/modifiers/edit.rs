@@ -6,8 +6,8 @@ use super::super::state::{Cursor, Regexes};
 use super::super::syntax::{elements, paths};
 use super::table::{Edit, Operands};
 use crate::runtime::{Context, Cost, Error, ErrorKind, Pace, Result};
-use crate::text::bytes::{find, find_byte, shown};
-use crate::text::marked::{Coding, Marked, clear, code};
+use crate::text::bytes::{find_byte, shown};
+use crate::text::marked::{Coding, Marked, clear};
 use crate::text::path;
 use crate::text::regex::{BadPattern, Captures, Encoding, Regex, Syntax};
 
@@ -31,7 +31,6 @@ struct Prepared<'a> {
     to: &'a [u8],
 }
 
-#[inline(always)]
 fn push(text: &Marked<'_>, start: usize, end: usize, out: &mut Vec<u8>) {
     text.slice(start..end).encode(Coding::Punctuation, out);
 }
@@ -62,20 +61,32 @@ impl Editor<'_> {
         let prepared = Prepared {
             edit,
             pattern,
-            regex: self.prepare(edit, pattern, to)?,
+            regex: match edit {
+                Edit::Member(_) | Edit::Substitute | Edit::ReadMatches => {
+                    Some(self.regex(pattern, to)?)
+                }
+                _ => None,
+            },
             to,
         };
-        let has_codes = find_byte(text, 0, code::LEAD) < text.len();
         let before = out.len();
         let mut at = 0;
         while let element @ [_, ..] = elements::next(text, &mut at) {
             let start = out.len();
-            if !has_codes {
-                self.edit(&prepared, &Marked::own(element), out)?;
-            } else if !elements::is_empty_value(element) {
-                let element = Marked::decode(element);
-                self.edit(&prepared, &element, out)?;
-                elements::keep_false(element.mark(0), start, out);
+            match edit {
+                // No code has an ASCII letter in it.
+                Edit::Case(convert) if !elements::is_empty_value(elements::as_single(element)) => {
+                    out.extend_from_slice(element);
+                    convert(&mut out[start..]);
+                }
+                _ if elements::is_empty_value(element) => {}
+                _ => {
+                    let marked = Marked::decode(element);
+                    self.edit(&prepared, &marked, out)?;
+                    if marked.len() < element.len() {
+                        elements::keep_false(start, out);
+                    }
+                }
             }
             if out.len() > start {
                 out.push(b' ');
@@ -88,16 +99,8 @@ impl Editor<'_> {
         Ok(())
     }
 
-    /// Checks the operands, though there may be no element, and compiles any regular expression.
-    fn prepare(&mut self, edit: Edit, pattern: &[u8], to: &[u8]) -> Result<Option<Rc<Regex>>> {
-        match edit {
-            Edit::Member(_) | Edit::Substitute | Edit::ReadMatches => {}
-            Edit::Replace if pattern.is_empty() => {
-                let message = format!("the modifier `={}` has nothing to replace", shown(to));
-                return Err(Error::syntax(message));
-            }
-            _ => return Ok(None),
-        }
+    /// Compiles `pattern`, and checks the tags in `to`, though there may be no element.
+    fn regex(&mut self, pattern: &[u8], to: &[u8]) -> Result<Rc<Regex>> {
         let Regexes {
             escape,
             wild,
@@ -127,24 +130,12 @@ impl Editor<'_> {
                 return Err(Error::syntax(message));
             }
         }
-        Ok(Some(regex))
+        Ok(regex)
     }
 
     fn edit(&mut self, it: &Prepared<'_>, element: &Marked<'_>, out: &mut Vec<u8>) -> Result<()> {
         let mut is_kept = false;
         match it.edit {
-            Edit::Replace => {
-                let mut done = 0;
-                while let Some(found) = find(element, done, it.pattern) {
-                    push(element, done, found, out);
-                    out.extend_from_slice(it.to);
-                    self.context.meter.check_size(out.len())?;
-                    done = found + it.pattern.len();
-                }
-                if done < element.len() {
-                    push(element, done, element.len(), out);
-                }
-            }
             Edit::Spec(wanted) => {
                 let compared = it.pattern.len() * element.len();
                 self.context.meter.charge_bytes(compared, Pace::COPY)?;
@@ -153,11 +144,7 @@ impl Editor<'_> {
             Edit::Member(wanted) => is_kept = self.search(it, element)?.is_some() == wanted,
             Edit::Substitute => is_kept = !self.substitute(it, element, out)?,
             Edit::Part(part) => push_part(element, part(element), out),
-            Edit::Case(convert) => {
-                let mut changed = Marked::default();
-                changed.push_changed(element, convert);
-                changed.encode(Coding::Punctuation, out);
-            }
+            Edit::Case(_) => {}
             Edit::Absolute(separator) => {
                 self.context.meter.charge(Cost::SYSTEM_CALL)?;
                 let folder = self.context.host.absolute(".".as_ref());

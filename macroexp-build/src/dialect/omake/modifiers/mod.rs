@@ -1,8 +1,9 @@
 //! The modifiers, as in `$(SOURCES,F,.c=.obj)`.
 //!
-//! Those here move elements whole, codes and all. Those in `edit` look inside them.
+//! Those here move elements whole, codes and all. Those in `edit` and `replace` look inside them.
 
 mod edit;
+mod replace;
 pub(super) mod table;
 
 use std::mem;
@@ -87,6 +88,7 @@ impl Editor<'_> {
         let operand = operands.0;
         match modifier.run.1 {
             Run::Each(edit) => self.edit_each(edit, operands, text, out),
+            Run::Replace => replace::each(text, operands, &mut self.context.meter, out),
             Run::Before => self.join(text, Some((operand, b"")), b" ", out),
             Run::After => self.join(text, Some((b"", operand)), b" ", out),
             Run::Join => self.join(text, None, &unescape(operand), out),
@@ -101,7 +103,7 @@ impl Editor<'_> {
                 };
                 let start = out.len();
                 self.context.insert_form(form, &value, out)?;
-                elements::keep_false(form.mark(), start, out);
+                elements::keep_false(start, out);
                 Ok(())
             }
         }

@@ -30,6 +30,7 @@ pub(crate) enum Run {
     Before,
     After,
     Join,
+    Replace,
     Form(Form),
     Each(Edit),
 }
@@ -38,9 +39,8 @@ pub(crate) enum Run {
 #[derive(Clone, Copy)]
 pub(crate) enum Edit {
     Part(fn(&[u8]) -> &[u8]),
-    Case(fn(&[u8]) -> Vec<u8>),
+    Case(fn(&mut [u8])),
     Absolute(u8),
-    Replace,
     /// Keeps the elements for which a file spec's verdict is this.
     Spec(bool),
     /// The same, for a regular expression.
@@ -72,7 +72,7 @@ const fn form(form: Form) -> Modifier {
 }
 
 /// The only one that NMAKE's `:` introduces, where it holds a `=`.
-pub(super) const REPLACE: Modifier = row("from=to", Shape::Pair, Run::Each(Edit::Replace));
+pub(super) const REPLACE: Modifier = row("from=to", Shape::Pair, Run::Replace);
 
 /// In the order in which they are tried.
 #[rustfmt::skip]
@@ -84,8 +84,8 @@ pub(crate) static TABLE: &[Modifier] = &[
     word("P", Edit::Part(paths::path)),
     word("R", Edit::Part(paths::root)),
     word("X", Edit::Part(|element| element)),
-    word("LC", Edit::Case(<[u8]>::to_ascii_lowercase)),
-    word("UC", Edit::Case(<[u8]>::to_ascii_uppercase)),
+    word("LC", Edit::Case(<[u8]>::make_ascii_lowercase)),
+    word("UC", Edit::Case(<[u8]>::make_ascii_uppercase)),
     word("A", Edit::Absolute(MAIN_SEPARATOR as u8)),
     word("A/", Edit::Absolute(b'/')),
     word("A\\", Edit::Absolute(b'\\')),

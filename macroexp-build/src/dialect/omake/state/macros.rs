@@ -3,13 +3,14 @@
 //! A name is sought among the macros, then among the values, then in the environment. A value never
 //! enters the table, since data can be large, and the option `each` changes it after loading.
 
+use std::borrow::Cow;
 use std::mem;
 use std::rc::Rc;
 
 use super::super::syntax::elements;
 use super::super::syntax::statement::Assignment;
 use super::memo::Kept;
-use super::outside::Outside;
+use super::outside::{Outside, in_upper_case};
 use super::predefined::{PREDEFINED, Predefined};
 use crate::runtime::{
     Context, Cost, Fidelity, Function, NameId, NameMap, Origin, Result, Text, Value,
@@ -180,9 +181,10 @@ impl Macros {
     fn entry(&mut self, name: &[u8]) -> &mut Macro {
         let count = self.names.names().len();
         let id = self.names.intern(name);
-        if id.number() as usize == count && has_small_letter(name) {
-            let spellings = self.lower_spellings.entry(&name.to_ascii_uppercase());
-            spellings.push(name.to_vec());
+        if id.number() as usize == count
+            && let Cow::Owned(upper) = in_upper_case(name)
+        {
+            self.lower_spellings.entry(&upper).push(name.to_vec());
         }
         &mut self.names[id]
     }
@@ -206,8 +208,11 @@ impl Macros {
     }
 
     fn find_in_any_case(&self, name: &[u8]) -> Option<NameId> {
-        let upper = name.to_ascii_uppercase();
-        let mut oldest = self.exact(&upper);
+        let upper = in_upper_case(name);
+        let mut oldest = match &upper {
+            Cow::Owned(other) => self.exact(other),
+            Cow::Borrowed(_) => None,
+        };
         let Some(spellings) = self.lower_spellings.get(&upper) else {
             return oldest;
         };
@@ -225,7 +230,13 @@ impl Macros {
     pub(crate) fn look_up(&mut self, name: &[u8], context: &mut Context) -> Result<Meaning> {
         match self.find(name) {
             Some(id) if self.names[id].is_own => Ok(Meaning::Macro(id)),
-            found => self.look_outside(name, found, context),
+            found => {
+                let meaning = self.look_outside(name, found, context)?;
+                if let Meaning::Nothing = meaning {
+                    self.outside.note_absence(name);
+                }
+                Ok(meaning)
+            }
         }
     }
 
@@ -233,7 +244,7 @@ impl Macros {
     fn look_outside(
         &mut self,
         name: &[u8],
-        found: Option<NameId>,
+        mut found: Option<NameId>,
         context: &mut Context,
     ) -> Result<Meaning> {
         context.meter.charge(Cost::CALL)?;
@@ -250,18 +261,21 @@ impl Macros {
         } else if let Some(function) = context.values.function(name) {
             return Ok(Meaning::Function(function.clone()));
         }
-        for spelling in &self.outside.new_variables(name, context)? {
-            if self.exact(spelling).is_none()
-                && let Some(text) = context.host.variable(spelling)
-            {
-                *self.entry(spelling) = Macro {
-                    body: Body::Text(Definition::new(text, None)),
-                    level: Level::of_environment(context),
-                    ..Macro::default()
-                };
+        if found.is_none() {
+            for spelling in &self.outside.spellings_in_environment(name, context)? {
+                if self.exact(spelling).is_none()
+                    && let Some(text) = context.host.variable(spelling)
+                {
+                    *self.entry(spelling) = Macro {
+                        body: Body::Text(Definition::new(text, None)),
+                        level: Level::of_environment(context),
+                        ..Macro::default()
+                    };
+                    found = self.find(name);
+                }
             }
         }
-        Ok(match self.find(name) {
+        Ok(match found {
             Some(id) => Meaning::Macro(id),
             None => Meaning::Nothing,
         })
@@ -358,12 +372,4 @@ impl Macros {
         }
         Ok(None)
     }
-}
-
-fn has_small_letter(name: &[u8]) -> bool {
-    let mut at = 0;
-    while at < name.len() && !name[at].is_ascii_lowercase() {
-        at += 1;
-    }
-    at < name.len()
 }

@@ -1,6 +1,6 @@
 //! The values and the environment, in which a name ignores case as a macro's does.
 
-use std::mem;
+use std::borrow::Cow;
 
 use crate::runtime::{Context, Cost, NameMap, Result, Value};
 
@@ -15,11 +15,24 @@ pub(crate) struct Outside {
     pub(super) ignores_environment: bool,
     /// The names that `%undef` has removed, in upper case.
     hidden: NameMap<bool>,
-    /// The names for which the environment has been asked, in upper case.
-    sought: NameMap<bool>,
+    /// The names that the environment does not have, or must not give again, in upper case.
+    absent: NameMap<bool>,
     variables: Option<Spellings>,
     /// Those of the values that are no members of others.
     top_values: Option<Spellings>,
+}
+
+/// `name` in upper case, which most are written in.
+pub(super) fn in_upper_case(name: &[u8]) -> Cow<'_, [u8]> {
+    let mut at = 0;
+    while at < name.len() && !matches!(name[at], b'a'..=b'z') {
+        at += 1;
+    }
+    if at == name.len() {
+        Cow::Borrowed(name)
+    } else {
+        Cow::Owned(name.to_ascii_uppercase())
+    }
 }
 
 fn by_upper_case(names: &[Vec<u8>]) -> Spellings {
@@ -37,9 +50,12 @@ impl Outside {
     }
 
     pub(super) fn hide(&mut self, name: &[u8]) {
-        let upper = name.to_ascii_uppercase();
-        *self.hidden.entry(&upper) = true;
-        *self.sought.entry(&upper) = true;
+        self.hidden.intern(&in_upper_case(name));
+        self.note_absence(name);
+    }
+
+    pub(super) fn note_absence(&mut self, name: &[u8]) {
+        self.absent.intern(&in_upper_case(name));
     }
 
     pub(super) fn value(
@@ -48,15 +64,14 @@ impl Outside {
         minds_case: bool,
         context: &mut Context,
     ) -> Result<Option<Found>> {
-        if !self.hidden.names().is_empty() && self.hidden.find(&name.to_ascii_uppercase()).is_some()
-        {
+        if !self.hidden.names().is_empty() && self.hidden.find(&in_upper_case(name)).is_some() {
             return Ok(None);
         } else if let Some(value) = context.value(name)? {
             return Ok(Some((value, None)));
         } else if minds_case {
             return Ok(None);
         }
-        let upper = name.to_ascii_uppercase();
+        let upper = in_upper_case(name);
         let tops = self.top_values.get_or_insert_with(|| {
             let mut names = Vec::new();
             for (name, _) in context.values.tops() {
@@ -64,29 +79,29 @@ impl Outside {
             }
             by_upper_case(&names)
         });
-        let mut spellings = vec![upper.clone(), name.to_ascii_lowercase()];
-        if let Some(others) = tops.get(&upper) {
-            spellings.push(others[0].clone());
-        }
-        for spelling in &spellings {
+        let top = match tops.get(&upper) {
+            Some(spellings) => &spellings[0],
+            None => name,
+        };
+        for &spelling in &[&*upper, &name.to_ascii_lowercase(), top] {
             if spelling != name
                 && let Some(value) = context.value(spelling)?
             {
-                return Ok(Some((value, Some(spelling.clone()))));
+                return Ok(Some((value, Some(spelling.to_vec()))));
             }
         }
         Ok(None)
     }
 
-    /// The spellings of `name` to read from the environment, unless that has been done. So a build
-    /// depends only on the variables that it asks for.
-    pub(super) fn new_variables(
+    /// The spellings of `name` that the environment has. A build depends only on the variables that
+    /// it asks for, so this asks for `name` itself where there is none.
+    pub(super) fn spellings_in_environment(
         &mut self,
         name: &[u8],
         context: &mut Context,
     ) -> Result<Vec<Vec<u8>>> {
-        let upper = name.to_ascii_uppercase();
-        if self.ignores_environment || mem::replace(self.sought.entry(&upper), true) {
+        let upper = in_upper_case(name);
+        if self.ignores_environment || self.absent.find(&upper).is_some() {
             return Ok(Vec::new());
         }
         context.meter.charge(Cost::DEFINITION)?;
@@ -94,7 +109,8 @@ impl Outside {
             (self.variables).get_or_insert_with(|| by_upper_case(&context.host.variable_names()));
         Ok(match variables.get(&upper) {
             Some(spellings) => spellings.clone(),
-            None => vec![name.to_vec()],
+            None if context.host.variable(name).is_some() => vec![name.to_vec()],
+            None => Vec::new(),
         })
     }
 }

@@ -1,7 +1,8 @@
 //! Elements, which white space separates, and how values stand among them.
 //!
 //! A value's own blanks are codes, so it is one element. An empty value is the code `EMPTY`, so it
-//! keeps its place in a list. An empty item of an array is that code twice.
+//! keeps its place in a list. An empty item of an array is that code twice. The value `false` has it
+//! at its end, since a condition must tell that from the template's own word, which is true.
 
 use crate::runtime::{Context, Pace, Result, Value};
 use crate::text::marked::code::{self, EMPTY};
@@ -45,36 +46,49 @@ pub(crate) fn insert(
     out: &mut Vec<u8>,
 ) -> Result<()> {
     let before = out.len();
-    if let Some(text) = value.scalar() {
-        if !text.is_empty() || !out.ends_with(EMPTY) {
+    match (value, value.scalar()) {
+        (_, Some([])) if out.ends_with(EMPTY) => return Ok(()),
+        (_, Some(_)) => {
             context.insert(name, value, out)?;
+            keep_false(before, out);
+            return Ok(());
         }
-        keep_false(Mark::Value, before, out);
-        return Ok(());
+        // Most arrays hold neither tables nor arrays, and so need no list of their items.
+        (Value::List(items), _) if items.iter().all(|item| item.scalar().is_some()) => {
+            for item in &**items {
+                insert_item(item.scalar().unwrap_or_default(), out);
+            }
+        }
+        _ => {
+            for item in &value.items(name) {
+                insert_item(item, out);
+            }
+        }
     }
-    let insertion = &context.spelling.insertion;
-    for item in &value.items(name) {
-        if out.len() > before {
-            out.extend_from_slice(insertion.separator.as_bytes());
-        }
-        let start = out.len();
-        insertion.write(item, Mark::Value, out);
-        if item.is_empty() {
-            out.extend_from_slice(EMPTY);
-        }
-        keep_false(Mark::Value, start, out);
+    if out.len() > before {
+        out.pop();
     }
     context.meter.charge_bytes(out.len() - before, Pace::COPY)?;
     context.meter.check_size(out.len())
 }
 
-/// Codes the letters of the data that `out` has from `start` on, if it is `false` in any case. A
-/// condition must tell that from the template's own word, which is true.
+/// Appends one item of an array, and a blank.
+fn insert_item(item: &[u8], out: &mut Vec<u8>) {
+    let start = out.len();
+    code::write(item, Mark::Value, Coding::Punctuation, out);
+    if item.is_empty() {
+        out.extend_from_slice(EMPTY);
+        out.extend_from_slice(EMPTY);
+    }
+    keep_false(start, out);
+    out.push(b' ');
+}
+
+/// Marks the data that `out` has from `start` on, if it is `false` in any case.
 #[inline(always)]
-pub(crate) fn keep_false(mark: Mark, start: usize, out: &mut Vec<u8>) {
+pub(crate) fn keep_false(start: usize, out: &mut Vec<u8>) {
     const FALSE: &[u8] = b"false";
     if out.len() == start + FALSE.len() && out[start..].eq_ignore_ascii_case(FALSE) {
-        let word = out.split_off(start);
-        code::write(&word, mark, Coding::Everything, out);
+        out.extend_from_slice(EMPTY);
     }
 }

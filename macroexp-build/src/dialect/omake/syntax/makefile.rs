@@ -2,64 +2,129 @@
 
 use std::rc::Rc;
 
-use super::line::{Directive, FileKind, Layout, Line};
+use super::line::{Directive, FileKind, Keyword, Layout, Line};
 use super::reference::find_outside;
 use super::statement::{Statement, statement};
 use crate::runtime::{Source, Text};
 use crate::text::bytes::{find, find_byte, is_blank};
 
-/// The lines that are not empty, joined and without their comments.
-pub(crate) fn makefile_lines(source: &Rc<Source>) -> Vec<Line> {
-    let file = Text::made(&source.text);
-    let mut lines = Vec::new();
-    let mut at = 0;
-    // Most makefiles have no response file, and are not searched for the start of one.
-    let mut next_closer = find_closer(&file, 0);
-    let mut follows_rule = false;
-    while at < file.end {
-        let Some(line) = logical_line(source, &file, &mut at) else {
-            continue;
-        };
-        let opened = match next_closer {
-            Some(_) => count_response_files(&line, &mut follows_rule),
-            None => 0,
-        };
-        lines.push(line);
-        for _ in 0..opened {
-            next_closer = find_closer(&file, at);
-            // Without a closer, the `<<` was a shift or a shell's here-document.
-            while matches!(next_closer, Some(closer) if at <= closer) {
-                lines.push(response_line(source, &file, &mut at));
+/// A batch has at least this many lines. All those of a large makefile would take more memory than
+/// its macros do.
+const BATCH: usize = 256;
+
+/// Gives the lines that are not empty, joined and without their comments.
+pub(crate) struct Cutter<'a> {
+    source: &'a Rc<Source>,
+    at: usize,
+    /// The next `#`, which is kept until it is passed, since most lines have none.
+    next_hash: usize,
+    /// Most makefiles have no response file, and are not searched for the start of one.
+    next_closer: Option<usize>,
+    follows_rule: bool,
+    /// The blocks that flush directives have left open, and those that indented ones have. Which of
+    /// the latter belong to a script is not known yet.
+    open_blocks: [isize; 2],
+}
+
+impl<'a> Cutter<'a> {
+    pub(crate) fn new(source: &'a Rc<Source>) -> Self {
+        Self {
+            source,
+            at: 0,
+            next_hash: 0,
+            next_closer: find_closer(&Text::made(&source.text), 0),
+            follows_rule: false,
+            open_blocks: [0, 0],
+        }
+    }
+
+    /// Replaces `lines` by the next batch, which ends outside any block, or is empty at the end.
+    pub(crate) fn next_batch(&mut self, lines: &mut Vec<Line>) {
+        let file = Text::made(&self.source.text);
+        lines.clear();
+        while self.at < file.end && (lines.len() < BATCH || !matches!(self.open_blocks, [0, 0])) {
+            let Some(line) = self.logical_line(&file) else {
+                continue;
+            };
+            let opened = match self.next_closer {
+                Some(_) => count_response_files(&line, &mut self.follows_rule),
+                None => 0,
+            };
+            self.add(line, lines);
+            if opened > 0 {
+                self.add_response_files(opened, &file, lines);
             }
         }
     }
-    lines
-}
 
-/// The line at `at`, which moves past it, unless it is empty.
-fn logical_line(source: &Rc<Source>, file: &Text<'_>, at: &mut usize) -> Option<Line> {
-    let is_indented = is_blank(file.bytes[*at]);
-    let (first, mut goes_on) = piece(file, at);
-    let mut line = Line::of(source, first.start, first.end);
-    if goes_on || first.find(first.start, b'#') < first.end {
-        let mut joined = Vec::new();
-        join(&first, &mut joined);
-        while goes_on && *at < file.end {
-            let next;
-            (next, goes_on) = piece(file, at);
-            join(&next, &mut joined);
+    fn add_response_files(&mut self, count: usize, file: &Text<'_>, lines: &mut Vec<Line>) {
+        for _ in 0..count {
+            self.next_closer = find_closer(file, self.at);
+            // Without a closer, the `<<` was a shift or a shell's here-document.
+            while matches!(self.next_closer, Some(closer) if self.at <= closer) {
+                let line = response_line(self.source, file, &mut self.at);
+                self.add(line, lines);
+            }
         }
-        line.rewrite(joined.into());
     }
-    let text = line.text();
-    if text.end == 0 {
-        return None;
+
+    fn add(&mut self, line: Line, lines: &mut Vec<Line>) {
+        if let Some(directive) = line.directive {
+            self.open_blocks[usize::from(line.can_be_scripted())] += match directive.keyword {
+                Keyword::If(_) | Keyword::Foreach | Keyword::While => 1,
+                Keyword::Endif | Keyword::End | Keyword::Endfor => -1,
+                _ => 0,
+            };
+        }
+        lines.push(line);
     }
-    line.directive = Directive::at(&text, 0, FileKind::Makefile);
-    if is_indented {
-        line.layout = Layout::Indented;
+
+    /// The next line, unless it is empty.
+    fn logical_line(&mut self, file: &Text<'_>) -> Option<Line> {
+        let is_indented = is_blank(file.bytes[self.at]);
+        let (first, mut goes_on) = self.piece(file);
+        if first.start == first.end && !goes_on {
+            return None;
+        }
+        let mut line = Line::of(self.source, first.start, first.end);
+        if goes_on || self.next_hash < first.end {
+            let mut joined = Vec::new();
+            join(&first, &mut joined);
+            while goes_on && self.at < file.end {
+                let next;
+                (next, goes_on) = self.piece(file);
+                join(&next, &mut joined);
+            }
+            if joined.is_empty() {
+                return None;
+            }
+            line.rewrite(joined.into());
+        }
+        line.directive = Directive::at(&line.text(), 0, FileKind::Makefile);
+        if is_indented {
+            line.layout = Layout::Indented;
+        }
+        Some(line)
     }
-    Some(line)
+
+    /// The next physical line, trimmed and without its comment, and whether another continues it.
+    fn piece<'t>(&mut self, file: &Text<'t>) -> (Text<'t>, bool) {
+        let start = self.at;
+        let newline = file.find(start, b'\n');
+        self.at = newline + 1;
+        let mut end = newline - usize::from(newline > start && file.bytes[newline - 1] == b'\r');
+        let line = &file.bytes[start..end];
+        let goes_on = matches!(line, [.., b'\\']) && !matches!(line, [.., b'\\', b'\\']);
+        end -= usize::from(matches!(line, [.., b'\\']));
+        if self.next_hash <= start {
+            self.next_hash = file.find(start, b'#');
+        }
+        let mut comment = self.next_hash.min(end);
+        while comment < end && comment > start && file.bytes[comment - 1] == b'\\' {
+            comment = find_byte(&file.bytes[..end], comment + 1, b'#');
+        }
+        (file.part(start, comment).trimmed(), goes_on)
+    }
 }
 
 /// The offset of the first line from `at` on that starts with `<<`, and so ends a response file.
@@ -119,30 +184,17 @@ fn response_line(source: &Rc<Source>, file: &Text<'_>, at: &mut usize) -> Line {
     line
 }
 
-/// The physical line at `at`, trimmed and without its comment, and whether the next continues it.
-fn piece<'a>(file: &Text<'a>, at: &mut usize) -> (Text<'a>, bool) {
-    let start = *at;
-    let newline = file.find(start, b'\n');
-    *at = newline + 1;
-    let mut end = newline - usize::from(newline > start && file.bytes[newline - 1] == b'\r');
-    let line = &file.bytes[start..end];
-    let goes_on = matches!(line, [.., b'\\']) && !matches!(line, [.., b'\\', b'\\']);
-    end -= usize::from(matches!(line, [.., b'\\']));
-    let mut comment = find_byte(&file.bytes[..end], start, b'#');
-    while comment < end && comment > start && file.bytes[comment - 1] == b'\\' {
-        comment = find_byte(&file.bytes[..end], comment + 1, b'#');
-    }
-    (file.part(start, comment).trimmed(), goes_on)
-}
-
+/// Appends `piece`, in which each `#` follows its backslash.
 fn join(piece: &Text<'_>, joined: &mut Vec<u8>) {
     if !joined.is_empty() && piece.start < piece.end {
         joined.push(b' ');
     }
-    for &byte in piece.as_bytes() {
-        if byte == b'#' {
-            joined.pop();
-        }
-        joined.push(byte);
+    let mut done = piece.start;
+    let mut hash = piece.find(done, b'#');
+    while hash < piece.end {
+        joined.extend_from_slice(&piece.bytes[done..hash - 1]);
+        done = hash;
+        hash = piece.find(hash + 1, b'#');
     }
+    joined.extend_from_slice(&piece.bytes[done..piece.end]);
 }

@@ -37,10 +37,7 @@ pub(crate) fn dollar(text: &Text<'_>, start: usize) -> Result<(Dollar, usize)> {
             return Ok((Dollar::Short, after));
         }
     };
-    let mut at = name + 1;
-    while at < end && IS_WORD[bytes[at] as usize] {
-        at += 1;
-    }
+    let mut at = word_end(bytes, name + 1);
     if at < end && bytes[at] == closer {
         return Ok((Dollar::Word, at + 1));
     }
@@ -63,6 +60,15 @@ pub(crate) fn dollar(text: &Text<'_>, start: usize) -> Result<(Dollar, usize)> {
         at += 1;
     }
     Err(unclosed(&text.part(start, name + 1)))
+}
+
+/// The end of the letters, digits and `_` from `at` on.
+#[inline(always)]
+pub(crate) fn word_end(bytes: &[u8], mut at: usize) -> usize {
+    while at < bytes.len() && IS_WORD[bytes[at] as usize] {
+        at += 1;
+    }
+    at
 }
 
 #[cold]

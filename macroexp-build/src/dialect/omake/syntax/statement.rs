@@ -1,6 +1,6 @@
 //! Telling a makefile's lines apart: definitions, dot directives and dependency lines.
 
-use super::reference::find_outside;
+use super::reference::{find_outside, word_end};
 use crate::runtime::{Error, Result, Text};
 use crate::text::bytes::{find_byte, is_blank, is_word, skip};
 
@@ -60,7 +60,8 @@ impl Setting {
 
 /// Tells a line by its first `=` or `:` outside references.
 pub(crate) fn statement<'a>(text: &Text<'a>) -> Result<Statement<'a>> {
-    let mut at = find_outside(text, text.start, |byte| byte == b'=' || byte == b':')?;
+    let mut at = word_end(&text.bytes[..text.end], text.start);
+    at = find_outside(text, at, |byte| byte == b'=' || byte == b':')?;
     while is_drive_colon(text, at) {
         at = find_outside(text, at + 1, |byte| byte == b'=' || byte == b':')?;
     }
