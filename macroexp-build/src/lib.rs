@@ -1,4 +1,4 @@
-//! Expands templates while a crate compiles: config files, Rust code and manifests.
+//! Turns templates and data into Rust code, config files and manifests while a crate compiles.
 //!
 //! ```no_run
 //! // build.rs: every `*.in` below `templates`, into `OUT_DIR`
@@ -27,15 +27,21 @@
 //! # Ok::<(), macroexp_build::Error>(())
 //! ```
 //!
-//! A template's name chooses one of five macro languages. None needs its original tool.
+//! That is the default template language, which is RPM's. A template that you already have needs
+//! one option, and no other tool installed.
 //!
-//! | [`Dialect`] | file name | a value | that value as JSON |
-//! | --- | --- | --- | --- |
-//! | RPM, the default | `x.in` | `%{name}` | `%{as_json:name}` |
-//! | GNU m4 | `x.m4` | `name` | ``as_json(`name')`` |
-//! | bnd | `x.bnd.in`, `x.bnd` | `${name}` | `${as_json;name}` |
-//! | ClearCase omake | `x.omake.in` | `$(name)` | `$(name,as_json)` |
-//! | GNU AutoGen | `x.tpl`, `x.def` | `[+ name +]` | `[+ (as-json "name") +]` |
+//! | your file looks like this | [`Build::dialect`] |
+//! | --- | --- |
+//! | `@VERSION@` | [`Dialect::Plain`] |
+//! | `{{VERSION}}`, `${VERSION}`, `%VERSION%` | none: call [`Build::placeholder`] |
+//! | `#cmakedefine HAVE_ZLIB` | [`Dialect::Cmake`] |
+//! | `#mesondefine HAVE_ZLIB` | [`Dialect::Meson`] |
+//! | `#undef HAVE_ZLIB` | [`Dialect::Autoheader`] |
+//! | `{% for x in list %}` | [`Dialect::Jinja`] |
+//! | ``define(`x', 1)`` | [`Dialect::M4`] |
+//! | `[+ FOR x +]` | [`Dialect::Autogen`] |
+//! | `${if;${x};a;b}` | [`Dialect::Bnd`] |
+//! | `$(NAME,UC)` | [`Dialect::Omake`] |
 //!
 //! Values are data, and are never run as macros. They come from [`Build::value`], from
 //! [`Build::data`], and in a build from Cargo and git: `CARGO_PKG_*`, `CARGO_FEATURE_*`,
@@ -48,7 +54,8 @@
 //!
 //! # Features
 //!
-//! Every item but `serialize` exists with any features. Using what a missing one provides is an error that names it.
+//! Every item but `serialize` exists with any features. Using what a missing feature provides is
+//! an error that names the feature.
 //!
 //! | feature | default | what it adds |
 //! | --- | --- | --- |
@@ -65,9 +72,19 @@
 //! | `lua` | no | RPM's `%{lua:...}`; needs a C compiler |
 //! | `metadata` | no | `CARGO_WORKSPACE_*` and `CARGO_DEP_<NAME>_VERSION` |
 //! | `cli` | no | the `macroexp` command, and every other feature |
-#![warn(missing_docs)]
-// Each dialect uses its own part of what they share.
-#![cfg_attr(not(feature = "cli"), allow(unused))]
+#![warn(missing_docs, unreachable_pub)]
+#![cfg_attr(
+    not(any(
+        feature = "rpm",
+        feature = "m4",
+        feature = "bnd",
+        feature = "omake",
+        feature = "autogen",
+        feature = "configure",
+        feature = "jinja"
+    )),
+    expect(unused, reason = "with no dialect at all, nothing calls what they share")
+)]
 
 mod build;
 mod cargo;
@@ -83,6 +100,8 @@ pub use runtime::{Error, ErrorKind, Location, Reads, Warning};
 /// What `macroexp-derive` and the command need. It may change in any release.
 #[doc(hidden)]
 pub mod __private {
+    #[cfg(feature = "toml")]
+    pub use crate::build::Generated;
     #[cfg(feature = "cli")]
     pub use crate::build::generate;
     pub use crate::build::{
@@ -100,13 +119,12 @@ pub mod __private {
     pub use crate::dialect::omake::stand_in as omake;
     #[cfg(feature = "cli")]
     pub use crate::dialect::rpm::stand_in as rpm;
-    #[cfg(feature = "cli")]
-    pub use crate::engine::builtins_of;
     pub use crate::engine::{
         Batch, Fault, Input, OPTIONS, Options, Outcome, Output, Requirement, Scope, Shape, Spec,
         Target, Task,
     };
     pub use crate::runtime::{Message, Style, Table, Value};
+    pub use crate::text::path::{names_a_folder, os_string};
     #[cfg(feature = "cli")]
-    pub use crate::text::path::names_a_folder;
+    pub use crate::{engine::builtins_of, runtime::Signature};
 }

@@ -11,8 +11,10 @@
 //! assert_eq!(BANNER, "Welcome to macroexp-derive, on port 8080.\n");
 //! ```
 //!
-//! Templates are in one of five macro languages: RPM, which is the default, GNU m4, bnd, omake
-//! and AutoGen. The engine is that of [`macroexp_build`], whose front page introduces them.
+//! A template whose name ends in `.rs.in` gives Rust code, and `data = "table.toml"` gives it
+//! values to loop over. A template that you already have needs one option, such as
+//! `dialect = "plain"` for `@NAME@` or `placeholder = "{{NAME}}"`. The front page of
+//! [`macroexp_build`], whose engine this is, lists the choices.
 //!
 //! # Features
 //!

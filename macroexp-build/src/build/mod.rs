@@ -1,8 +1,5 @@
 //! `Build`: finding templates, writing their outputs and telling Cargo.
-#![expect(
-    clippy::disallowed_methods,
-    reason = "a front end's own files are not a template's"
-)]
+#![expect(clippy::disallowed_methods, reason = "a front end's own files are not a template's")]
 
 #[cfg(feature = "toml")]
 mod generate;
@@ -16,10 +13,10 @@ use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 use std::process;
 
-#[cfg(feature = "toml")]
-pub use self::generate::check_generated;
 #[cfg(feature = "cli")]
 pub use self::generate::generate;
+#[cfg(feature = "toml")]
+pub use self::generate::{Generated, check_generated};
 use self::ledger::Ledger;
 pub use self::ledger::digest;
 pub use self::templates::{Tree, find_templates};

@@ -190,10 +190,7 @@ mod mode {
     }
 
     /// Makes a file writable.
-    #[allow(
-        clippy::permissions_set_readonly_false,
-        reason = "only Unix would open it to all"
-    )]
+    #[allow(clippy::permissions_set_readonly_false, reason = "only Unix would open it to all")]
     pub(super) fn adjust(
         path: &std::path::Path,
         file: &Metadata,

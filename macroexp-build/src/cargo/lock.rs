@@ -3,10 +3,7 @@
 //! Only the lock file of the workspace that is being built says that. When the package is
 //! somebody else's dependency, its own lock file counts for nothing, and Cargo does not name the
 //! one that does. It does name each source file from the root of that workspace, if it is below it.
-#![expect(
-    clippy::disallowed_methods,
-    reason = "where the build runs is no reason to run it again"
-)]
+#![expect(clippy::disallowed_methods, reason = "where the build runs is no reason to run it again")]
 
 use std::path::{Path, PathBuf};
 use std::{env, fs};

@@ -4,8 +4,10 @@ use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
 use super::{origin, variable_name};
-use crate::engine::{Entry, Options, parse_toml, toml_entries};
-use crate::runtime::{Host, Result, Source, Span, Value};
+use crate::engine::{Entry, Options, toml_entries};
+#[cfg(feature = "toml")]
+use crate::runtime::Span;
+use crate::runtime::{Host, Result, Source, Value};
 use crate::text::bytes::{find, is_word, lossy};
 use crate::text::nearest::Nearest;
 use crate::text::{decode, path};
@@ -74,19 +76,22 @@ impl Manifest {
         }
     }
 
+    #[cfg(feature = "toml")]
     pub(super) fn folder(&self) -> &Path {
         self.0.folder()
     }
 
     /// The `generate` list of this section, with the place of its key.
+    #[cfg(feature = "toml")]
     pub(super) fn generate_list(&self, section: &str) -> Result<Option<(Value, Span)>> {
         let mut entries = self.table(&[section, "metadata", "macroexp"])?.into_iter();
         let list = entries.find(|entry| &*entry.key == GENERATE);
         Ok(list.map(|list| (list.value, self.0.span(list.range))))
     }
 
+    #[cfg(feature = "toml")]
     pub(super) fn whole(&self) -> Result<Value> {
-        parse_toml(&self.0)
+        crate::engine::parse_toml(&self.0)
     }
 
     fn settings(&self, section: &str) -> Result<Options> {

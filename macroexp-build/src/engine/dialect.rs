@@ -4,9 +4,9 @@ use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
 use super::foreign;
+use crate::dialect::Expander;
 #[cfg(feature = "autogen")]
 pub(super) use crate::dialect::autogen::has_header as has_autogen_header;
-use crate::dialect::{self, Expander};
 use crate::runtime::{Context, Error, Insertion, Result, Spelling};
 use crate::text::marked::Coding;
 
@@ -79,7 +79,7 @@ dialects! {
     Rpm {
         name: "rpm",
         feature: "rpm",
-        start: |context| Ok(Box::new(dialect::rpm::Rpm::new(context))),
+        start: |context| Ok(Box::new(crate::dialect::rpm::Rpm::new(context))),
         suffixes: [Suffix::AlsoBeforeIn("rpm")],
         spelling: Spelling {
             value: "%{NAME}",
@@ -93,7 +93,7 @@ dialects! {
     M4 {
         name: "m4",
         feature: "m4",
-        start: |context| Ok(Box::new(dialect::m4::M4::new(context))),
+        start: |context| Ok(Box::new(crate::dialect::m4::M4::new(context))),
         suffixes: [Suffix::AlsoBeforeIn("m4")],
         spelling: Spelling {
             value: "NAME",
@@ -106,7 +106,7 @@ dialects! {
     Bnd {
         name: "bnd",
         feature: "bnd",
-        start: |context| Ok(Box::new(dialect::bnd::Bnd::new(context))),
+        start: |context| Ok(Box::new(crate::dialect::bnd::Bnd::new(context))),
         suffixes: [Suffix::AlsoBeforeIn("bnd")],
         spelling: Spelling {
             value: "${NAME}",
@@ -120,7 +120,7 @@ dialects! {
     Omake {
         name: "omake",
         feature: "omake",
-        start: |context| Ok(Box::new(dialect::omake::Omake::new(context))),
+        start: |context| Ok(Box::new(crate::dialect::omake::Omake::new(context))),
         suffixes: [Suffix::AlsoBeforeIn("omake")],
         spelling: Spelling {
             value: "$(NAME)",
@@ -134,7 +134,7 @@ dialects! {
     Autogen {
         name: "autogen",
         feature: "autogen",
-        start: |context| Ok(Box::new(dialect::autogen::Autogen::new(context))),
+        start: |context| Ok(Box::new(crate::dialect::autogen::Autogen::new(context))),
         suffixes: [Suffix::AlsoBeforeIn("autogen"), Suffix::Last("tpl"), Suffix::Last("def")],
         spelling: Spelling {
             header: "[+ AutoGen5 template +]\n",
@@ -148,7 +148,7 @@ dialects! {
     Plain {
         name: "plain",
         feature: "configure",
-        start: dialect::configure::Configure::plain,
+        start: crate::dialect::configure::Configure::plain,
         suffixes: [],
         spelling: Spelling::PLAIN,
     }
@@ -156,7 +156,7 @@ dialects! {
     Cmake {
         name: "cmake",
         feature: "configure",
-        start: dialect::configure::Configure::cmake,
+        start: crate::dialect::configure::Configure::cmake,
         suffixes: [],
         spelling: Spelling {
             variable: Some("$ENV{NAME}"),
@@ -168,7 +168,7 @@ dialects! {
     Meson {
         name: "meson",
         feature: "configure",
-        start: dialect::configure::Configure::meson,
+        start: crate::dialect::configure::Configure::meson,
         suffixes: [],
         spelling: Spelling::PLAIN,
     }
@@ -176,7 +176,7 @@ dialects! {
     Autoheader {
         name: "autoheader",
         feature: "configure",
-        start: dialect::configure::Configure::autoheader,
+        start: crate::dialect::configure::Configure::autoheader,
         suffixes: [],
         spelling: Spelling {
             value: "#undef NAME",
@@ -188,7 +188,7 @@ dialects! {
     Jinja {
         name: "jinja",
         feature: "jinja",
-        start: |context| Ok(Box::new(dialect::jinja::Jinja::new(context))),
+        start: |context| Ok(Box::new(crate::dialect::jinja::Jinja::new(context))),
         suffixes: [Suffix::Last("j2"), Suffix::Last("jinja")],
         spelling: Spelling {
             value: "{{ NAME }}",

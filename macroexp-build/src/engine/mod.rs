@@ -24,7 +24,9 @@ pub use self::check::{Fault, Requirement};
 pub use self::dialect::Dialect;
 #[cfg(feature = "cli")]
 pub use self::dialect::builtins_of;
-pub(crate) use self::formats::{Entry, parse_toml, toml_entries};
+#[cfg(feature = "toml")]
+pub(crate) use self::formats::parse_toml;
+pub(crate) use self::formats::{Entry, toml_entries};
 pub(crate) use self::methods::option_methods;
 pub(crate) use self::options::Definition;
 pub use self::options::{Escape, Newline, OPTIONS, Options, Scope, Shape, Spec};

@@ -4,13 +4,22 @@
 pub(crate) struct Builtin<Run> {
     pub(crate) name: &'static str,
     /// The fewest arguments that it needs, and the most that it uses.
+    #[cfg_attr(
+        not(any(feature = "rpm", feature = "m4", feature = "bnd", feature = "autogen")),
+        expect(dead_code)
+    )]
     pub(crate) fewest: usize,
+    #[cfg_attr(
+        not(any(feature = "rpm", feature = "m4", feature = "bnd", feature = "autogen")),
+        expect(dead_code)
+    )]
     pub(crate) most: usize,
     pub(crate) standing: Standing,
     pub(crate) run: Run,
 }
 
 /// For the `most` of a builtin that takes any number of arguments.
+#[cfg(any(feature = "rpm", feature = "m4", feature = "bnd", feature = "autogen"))]
 pub(crate) const ANY: usize = usize::MAX;
 
 /// Whose builtin it is, which decides when its name means it.
@@ -24,6 +33,7 @@ pub(crate) enum Standing {
     /// mean nothing else, no test can see it, and the user's own definition or value hides it.
     Unreserved,
     /// From a later version of the original: unreserved, but present under `compat`.
+    #[cfg_attr(not(feature = "rpm"), expect(dead_code))]
     Newer,
 }
 
@@ -32,6 +42,7 @@ impl Standing {
         matches!(self, Self::Original | Self::Added)
     }
 
+    #[cfg(any(feature = "rpm", feature = "m4", feature = "bnd", feature = "omake"))]
     pub(crate) fn is_present(self, compat: bool) -> bool {
         !compat || matches!(self, Self::Original | Self::Newer)
     }
@@ -68,7 +79,10 @@ impl<Run> Builtin<Run> {
 #[cfg(feature = "cli")]
 #[derive(Clone, Copy, Debug)]
 pub struct Signature {
+    /// Its name in a template.
     pub name: &'static str,
+    /// The fewest arguments that it needs.
     pub fewest: usize,
+    /// The most that it uses.
     pub most: usize,
 }

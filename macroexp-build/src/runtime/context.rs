@@ -11,10 +11,10 @@ use super::host::{Console, Host};
 use super::limits::{Limits, Meter};
 use super::source::Source;
 use super::spelling::Spelling;
-use super::value::{Function, Value, Values};
+use super::value::{Value, Values};
 use crate::text::bytes::{lossy, shown};
 use crate::text::decode::{self, Undecodable};
-use crate::text::marked::{self, Coding, Marked};
+use crate::text::marked;
 use crate::text::names::NameMap;
 use crate::text::nearest::Nearest;
 use crate::text::path;
@@ -26,11 +26,19 @@ pub(crate) struct Settings {
     /// Also true under `compat`.
     pub(crate) lenient: bool,
     pub(crate) allow_shell: bool,
+    #[cfg_attr(not(feature = "omake"), expect(dead_code))]
     pub(crate) env_overrides: bool,
+    #[cfg_attr(not(feature = "m4"), expect(dead_code))]
     pub(crate) prefix_builtins: bool,
+    #[cfg_attr(not(feature = "m4"), expect(dead_code))]
     pub(crate) synclines: bool,
+    #[cfg_attr(not(feature = "autogen"), expect(dead_code))]
     pub(crate) base_name: Option<String>,
     pub(crate) placeholders: Vec<String>,
+    #[cfg_attr(
+        not(any(feature = "rpm", feature = "m4", feature = "bnd", feature = "omake")),
+        expect(dead_code)
+    )]
     pub(crate) trace: bool,
     /// Where relative paths start. Empty for the working directory.
     pub(crate) root: PathBuf,
@@ -41,6 +49,7 @@ pub(crate) struct Settings {
 
 impl Settings {
     /// For a command that stands in for an original tool, which trusts its input.
+    #[cfg(feature = "cli")]
     pub(crate) fn stand_in() -> Self {
         Self {
             compat: true,
@@ -180,39 +189,13 @@ impl Context {
     }
 
     /// How many codes a value needs once it is in the main output, which is not scanned again.
-    pub(crate) fn output_coding(&self) -> Coding {
+    #[cfg(any(feature = "m4", feature = "bnd", feature = "omake", feature = "autogen"))]
+    pub(crate) fn output_coding(&self) -> marked::Coding {
         if self.escapes_xml || self.wants_source_map {
-            Coding::Punctuation
+            marked::Coding::Punctuation
         } else {
-            Coding::Sparing
+            marked::Coding::Sparing
         }
-    }
-
-    /// Appends the value called `name`, as this dialect needs it in the text that it scans.
-    pub(crate) fn insert(&mut self, name: &[u8], value: &Value, out: &mut Vec<u8>) -> Result<()> {
-        let start = out.len();
-        value.write(name, &self.spelling.insertion, out);
-        self.meter.charge_bytes(out.len() - start, Pace::COPY)?;
-        self.meter.check_size(out.len())
-    }
-
-    /// Like [`insert`](Self::insert), but with this `coding`, such as the output's.
-    #[cfg(any(feature = "bnd", feature = "omake"))]
-    pub(crate) fn insert_as(
-        &mut self,
-        name: &[u8],
-        value: &Value,
-        coding: Coding,
-        out: &mut Vec<u8>,
-    ) -> Result<()> {
-        let start = out.len();
-        let insertion = super::Insertion {
-            coding,
-            ..self.spelling.insertion
-        };
-        value.write(name, &insertion, out);
-        self.meter.charge_bytes(out.len() - start, Pace::COPY)?;
-        self.meter.check_size(out.len())
     }
 
     /// The literal for `value`. All of it has the form's mark.
@@ -224,27 +207,21 @@ impl Context {
         Ok(literal)
     }
 
-    /// Appends the literal for `value`, as this dialect needs it in the text that it scans.
-    pub(crate) fn insert_form(
-        &mut self,
-        form: Form,
-        value: &Value,
-        out: &mut Vec<u8>,
-    ) -> Result<()> {
-        let literal = self.literal(form, value)?;
-        self.spelling.insertion.write(&literal, form.mark(), out);
-        self.meter.check_size(out.len())
-    }
-
     /// Calls one of the user's functions. The arguments may hold codes.
-    pub(crate) fn call(&mut self, function: &Function, arguments: &[&[u8]]) -> Result<Value> {
+    #[cfg(any(feature = "_macros", feature = "configure"))]
+    pub(crate) fn call(
+        &mut self,
+        function: &super::Function,
+        arguments: &[&[u8]],
+    ) -> Result<Value> {
         self.meter.charge(Cost::SYSTEM_CALL)?;
         let clear: Vec<_> = arguments.iter().map(|it| marked::clear(it)).collect();
         function.call(&clear.iter().map(|it| &it[..]).collect::<Vec<_>>())
     }
 
     /// The warning for a command in which a value could be shell syntax. The dialect places it.
-    pub(crate) fn check_command(&self, command: &Marked<'_>) -> Option<Error> {
+    #[cfg(any(feature = "rpm", feature = "m4", feature = "bnd", feature = "autogen"))]
+    pub(crate) fn check_command(&self, command: &marked::Marked<'_>) -> Option<Error> {
         let sign = command.shell_syntax().filter(|_| !self.settings.compat)?;
         let warning = Error::failed(format!(
             "a value puts `{sign}` in a command, where the shell may take it for syntax"

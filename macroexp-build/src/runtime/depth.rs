@@ -42,10 +42,12 @@ impl Depth {
     }
 
     /// How many levels are open.
+    #[cfg(feature = "rpm")]
     pub(crate) fn open(&self) -> usize {
         self.open.get()
     }
 
+    #[cfg(feature = "rpm")]
     pub(crate) fn limit(&self) -> usize {
         self.limit
     }

@@ -17,6 +17,7 @@ pub(crate) enum DocumentName {
     /// The template's one output, which the front end names.
     Main,
     /// A file that the template names, relative to the folder of its main output.
+    #[cfg_attr(not(feature = "autogen"), expect(dead_code))]
     File {
         path: PathBuf,
         /// The name by which the option `suffix` chooses it.
@@ -39,6 +40,7 @@ impl Document {
     }
 
     /// Lets the newline of an include directive stand in for one that the `included` file lacks.
+    #[cfg(any(feature = "rpm", feature = "omake"))]
     pub(crate) fn end_included_line(&mut self, included: &Source) {
         let ends_line = |text: &[u8]| matches!(text, [] | [.., b'\n']);
         if !ends_line(&included.text) && !ends_line(&self.text) {

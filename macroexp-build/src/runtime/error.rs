@@ -201,11 +201,13 @@ impl Error {
 
     /// Adds the next outer link to the chain, such as "in the expansion of `x`" with the place
     /// of that call. An error without a place of its own takes the link's.
+    #[cfg(any(feature = "_macros", feature = "jinja"))]
     pub(crate) fn within(mut self, label: impl Into<String>, span: Option<&Span>) -> Self {
         self.link(label.into(), span);
         self
     }
 
+    #[cfg(any(feature = "_macros", feature = "jinja"))]
     fn link(&mut self, label: String, span: Option<&Span>) {
         let report = &mut *self.0;
         let mut place = span.map(Excerpt::of);
@@ -230,6 +232,7 @@ impl Error {
     }
 
     /// Adds `help`, unless there is a remedy already.
+    #[cfg(any(feature = "rpm", feature = "omake", feature = "configure", feature = "jinja"))]
     pub(crate) fn or_help(self, help: impl Into<String>) -> Self {
         if self.0.helps.is_empty() {
             self.help(help)

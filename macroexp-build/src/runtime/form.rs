@@ -3,12 +3,12 @@
 use std::borrow::Cow;
 use std::sync::Arc;
 
+#[cfg(feature = "_macros")]
 use super::builtin::Standing;
 use super::error::{Error, Result};
 use super::value::Value;
 use crate::text::bytes::{is_word, lossy, shown};
 use crate::text::marked::Mark;
-use crate::text::nearest::nearest;
 use crate::text::quote;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -55,17 +55,20 @@ impl Form {
         Self::ALL[self as usize].1
     }
 
+    #[cfg(any(feature = "omake", feature = "autogen", feature = "configure"))]
     pub(crate) fn named(name: &[u8]) -> Option<Self> {
         let found = Self::ALL.iter().find(|(_, own)| own.as_bytes() == name);
         found.map(|(form, _)| *form)
     }
 
     /// The name of the form that was likely meant by `name`.
+    #[cfg(any(feature = "configure", feature = "jinja"))]
     pub(crate) fn nearest(name: &str) -> Option<String> {
-        nearest(name, &Self::ALL.map(|(_, name)| name))
+        crate::text::nearest::nearest(name, &Self::ALL.map(|(_, name)| name))
     }
 
     /// The first eight have always reserved their names. Templates may use the others' as text.
+    #[cfg(feature = "_macros")]
     pub(crate) const fn standing(self) -> Standing {
         if self as usize <= Self::Is as usize {
             Standing::Added

@@ -1,6 +1,7 @@
 //! Limits on depth, steps and size, and the meter that enforces them.
 
 use super::cost::{Cost, Pace};
+#[cfg(feature = "_macros")]
 use super::depth::{Depth, Level};
 use super::error::{Error, ErrorKind, Result};
 
@@ -56,7 +57,9 @@ pub(crate) struct Meter {
     /// The steps that remain.
     fuel: u64,
     granted: u64,
+    #[cfg(feature = "_macros")]
     depth: Depth,
+    #[cfg_attr(not(any(feature = "_macros", feature = "configure")), expect(dead_code))]
     max_stack: usize,
     pub(crate) max_size: usize,
     earns_steps: bool,
@@ -70,6 +73,7 @@ impl Meter {
         Self {
             fuel,
             granted: fuel,
+            #[cfg(feature = "_macros")]
             depth: Depth::new(limits.nesting()),
             max_stack: limits.depth.unwrap_or(STACK_DEPTH),
             max_size: limits.size(),
@@ -106,15 +110,31 @@ impl Meter {
     }
 
     /// The steps that remain, for code that counts its own work in a hot loop.
+    #[cfg(any(
+        feature = "m4",
+        feature = "bnd",
+        feature = "omake",
+        feature = "autogen",
+        feature = "jinja",
+        feature = "lua"
+    ))]
     pub(crate) fn remaining(&self) -> u64 {
         self.fuel
     }
 
     /// Takes back the count from such code.
+    #[cfg(any(
+        feature = "m4",
+        feature = "bnd",
+        feature = "omake",
+        feature = "autogen",
+        feature = "lua"
+    ))]
     pub(crate) fn settle(&mut self, remaining: u64) {
         self.fuel = self.fuel.min(remaining);
     }
 
+    #[cfg(any(feature = "jinja", feature = "lua"))]
     pub(crate) fn is_unlimited(&self) -> bool {
         self.fuel > u64::MAX / 2
     }
@@ -126,6 +146,7 @@ impl Meter {
     }
 
     /// Goes one level deeper into native recursion, until the result is dropped.
+    #[cfg(feature = "_macros")]
     #[inline(always)]
     pub(crate) fn descend(&self) -> Result<Level> {
         self.depth.descend()
@@ -139,6 +160,7 @@ impl Meter {
     }
 
     /// Checks the depth of a stack that lives on the heap.
+    #[cfg(any(feature = "_macros", feature = "configure"))]
     pub(crate) fn check_stack(&self, depth: usize) -> Result<()> {
         if depth > self.max_stack {
             Err(Self::too_deep(self.max_stack))

@@ -91,6 +91,7 @@ pub(crate) struct Span {
 }
 
 impl Span {
+    #[cfg(feature = "autogen")]
     pub(crate) fn line(&self) -> usize {
         self.source.position(self.range.start).line
     }

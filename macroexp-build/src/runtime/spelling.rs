@@ -1,7 +1,6 @@
 //! How a dialect writes what all of them can.
 
 use super::form::Form;
-use super::value::Insertion;
 use crate::text::marked::Coding;
 
 /// In each pattern, `NAME` stands for a name, and `FORM` for the `json` of `as_json`.
@@ -37,4 +36,23 @@ impl Spelling {
         let word = form.name().trim_start_matches("as_");
         self.form.replace("FORM", word).replace("NAME", name)
     }
+}
+
+/// How a dialect needs values to be written into the text that it scans.
+#[cfg_attr(
+    not(any(
+        feature = "rpm",
+        feature = "m4",
+        feature = "bnd",
+        feature = "omake",
+        feature = "configure"
+    )),
+    expect(dead_code)
+)]
+pub(crate) struct Insertion {
+    /// What stands between the items of a list.
+    pub(crate) separator: &'static str,
+    pub(crate) coding: Coding,
+    /// Whether an empty value must leave a trace, so that it still counts as an argument or an item.
+    pub(crate) keeps_empty: bool,
 }

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::error::Error;
 use super::source::{Source, Span};
-use crate::text::bytes::{find_byte, is_blank};
+use crate::text::bytes::find_byte;
 
 /// Where in a file a text starts.
 #[derive(Clone)]
@@ -19,6 +19,7 @@ pub(crate) struct Origin {
 pub(crate) enum Fidelity {
     Exact,
     /// It has lost the file's backslashes.
+    #[cfg_attr(not(feature = "rpm"), expect(dead_code))]
     Unescaped,
     /// It was put together from pieces, so only its start is known.
     Joined,
@@ -72,6 +73,7 @@ impl<'a> Text<'a> {
         }
     }
 
+    #[cfg(feature = "rpm")]
     pub(crate) fn of_file(origin: &'a Origin) -> Self {
         Self {
             origin: Some(origin),
@@ -114,7 +116,10 @@ impl<'a> Text<'a> {
     }
 
     /// This text without the blanks at its ends.
+    #[cfg(feature = "omake")]
     pub(crate) fn trimmed(&self) -> Self {
+        use crate::text::bytes::is_blank;
+
         let (start, mut end) = (self.skip(self.start, is_blank), self.end);
         while end > start && is_blank(self.bytes[end - 1]) {
             end -= 1;

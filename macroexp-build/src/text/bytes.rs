@@ -112,6 +112,7 @@ pub(crate) fn is_space(byte: u8) -> bool {
     matches!(byte, b' ' | b'\t'..=b'\r')
 }
 
+#[cfg(any(feature = "_macros", feature = "json"))]
 pub(crate) fn is_digit(byte: u8) -> bool {
     byte.is_ascii_digit()
 }
@@ -132,6 +133,7 @@ pub(crate) static IS_WORD: [bool; 256] = {
 };
 
 /// The runs of `text` between white space.
+#[cfg(any(feature = "rpm", feature = "bnd", feature = "omake", feature = "autogen"))]
 pub(crate) fn words(text: &[u8]) -> Vec<&[u8]> {
     let mut words = Vec::new();
     let mut at = skip(text, 0, is_space);

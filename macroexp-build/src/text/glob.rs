@@ -1,6 +1,7 @@
 //! Shell wildcards: `*`, `?`, `[a-z]` and `[!a-z]`, with `\` as the escape.
 
 /// Whether `pattern` has anything but plain bytes.
+#[cfg(feature = "lua")]
 pub(crate) fn is_wild(pattern: &[u8]) -> bool {
     pattern.iter().any(|byte| b"*?[\\".contains(byte))
 }

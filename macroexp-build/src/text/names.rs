@@ -151,6 +151,7 @@ impl<T> Default for NameMap<T> {
 }
 
 impl<T> NameMap<T> {
+    #[cfg(any(feature = "_macros", feature = "configure"))]
     pub(crate) fn find(&self, name: &[u8]) -> Option<NameId> {
         self.keys.find(name)
     }
@@ -183,6 +184,7 @@ impl<T> NameMap<T> {
         &mut self.values[id.0 as usize]
     }
 
+    #[cfg(any(feature = "rpm", feature = "m4", feature = "omake", feature = "autogen"))]
     pub(crate) fn name(&self, id: NameId) -> &Rc<[u8]> {
         &self.keys.names[id.0 as usize]
     }

@@ -47,10 +47,7 @@ pub(crate) fn fold(path: &Path) -> PathBuf {
 }
 
 /// Whether `path` is a folder, or is spelt as one.
-#[expect(
-    clippy::disallowed_methods,
-    reason = "it is an output's path, not an input's"
-)]
+#[expect(clippy::disallowed_methods, reason = "it is an output's path, not an input's")]
 pub fn names_a_folder(path: &Path) -> bool {
     path.is_dir() || path.to_string_lossy().ends_with(std::path::is_separator)
 }

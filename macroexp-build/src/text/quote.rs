@@ -57,6 +57,7 @@ pub(crate) fn c(text: &[u8]) -> String {
 }
 
 /// Appends `text` as one word of a POSIX shell.
+#[cfg(any(feature = "rpm", feature = "autogen"))]
 pub(crate) fn shell(text: &[u8], out: &mut Vec<u8>) {
     in_apostrophes(text, br"'\''", out);
 }

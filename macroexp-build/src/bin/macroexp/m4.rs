@@ -5,7 +5,8 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::process::ExitCode;
 
-use macroexp_build::__private::m4::{StandIn, Step, os_string};
+use macroexp_build::__private::m4::{StandIn, Step};
+use macroexp_build::__private::os_string;
 
 const HELP: &str = "\
 Usage: m4 [OPTION]... [FILE]...

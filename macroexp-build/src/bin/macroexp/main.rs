@@ -1,8 +1,5 @@
 //! The `macroexp` command.
-#![expect(
-    clippy::disallowed_methods,
-    reason = "a front end's own files are not a template's"
-)]
+#![expect(clippy::disallowed_methods, reason = "a front end's own files are not a template's")]
 
 mod autogen;
 mod check;

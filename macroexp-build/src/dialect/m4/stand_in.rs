@@ -14,7 +14,6 @@ use super::synclines::LineSync;
 use super::trace::Flags;
 use super::{builtins, feed, frozen};
 use crate::runtime::{Context, Error, Result, Settings};
-pub use crate::text::path::os_string;
 use crate::text::path::to_bytes;
 use crate::text::regex::{BadPattern, Regex, Syntax};
 

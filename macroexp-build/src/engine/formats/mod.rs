@@ -78,10 +78,7 @@ pub(crate) fn parse_toml(source: &Rc<Source>) -> Result<Value> {
     Ok(Value::Table(crate::runtime::Table::new(members)))
 }
 
-#[cfg_attr(
-    all(feature = "json", feature = "toml", feature = "yaml"),
-    expect(dead_code)
-)]
+#[cfg_attr(all(feature = "json", feature = "toml", feature = "yaml"), expect(dead_code))]
 fn missing(file: &Path, feature: &str) -> Error {
     Error::missing_feature(&format!("reading `{}`", file.display()), feature)
 }

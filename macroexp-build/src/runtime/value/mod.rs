@@ -18,7 +18,6 @@ pub(crate) use self::inserted::{Inserted, Typed};
 pub use self::table::Table;
 pub(crate) use self::values::{ValueSource, Values};
 pub(crate) use self::walk::Walk;
-use crate::text::marked::{Coding, Mark, code};
 
 /// A value, or the setting of an option. A copy shares its contents.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -84,20 +83,6 @@ impl Value {
         items
     }
 
-    /// Appends the value called `name` for a dialect to scan: each item marked as a value, with the
-    /// template's own separator between.
-    pub(crate) fn write(&self, name: &[u8], insertion: &Insertion, out: &mut Vec<u8>) {
-        if let Some(text) = self.scalar() {
-            return insertion.write(text, Mark::Value, out);
-        }
-        for (index, item) in self.items(name).iter().enumerate() {
-            if index > 0 {
-                out.extend_from_slice(insertion.separator.as_bytes());
-            }
-            insertion.write(item, Mark::Value, out);
-        }
-    }
-
     /// The members of a table. Any other value has none.
     pub(crate) fn members(&self) -> &[(Arc<str>, Self)] {
         match self {
@@ -148,23 +133,5 @@ impl Value {
                 }
             }
         }
-    }
-}
-
-/// How a dialect needs values to be written into the text that it scans.
-pub(crate) struct Insertion {
-    /// What stands between the items of a list.
-    pub(crate) separator: &'static str,
-    pub(crate) coding: Coding,
-    /// Whether an empty value must leave a trace, so that it still counts as an argument or an item.
-    pub(crate) keeps_empty: bool,
-}
-
-impl Insertion {
-    pub(crate) fn write(&self, text: &[u8], mark: Mark, out: &mut Vec<u8>) {
-        if text.is_empty() && self.keeps_empty {
-            out.extend_from_slice(code::EMPTY);
-        }
-        code::write(text, mark, self.coding, out);
     }
 }

@@ -55,6 +55,7 @@ impl Values {
         )
     }
 
+    #[cfg(feature = "m4")]
     pub(crate) fn is_empty(&self) -> bool {
         self.computed.is_none() && self.functions.is_empty() && self.tops().next().is_none()
     }
@@ -95,6 +96,7 @@ impl Values {
         names
     }
 
+    #[cfg(any(feature = "_macros", feature = "configure"))]
     pub(crate) fn function(&self, name: &[u8]) -> Option<&Function> {
         let mut latest_first = self.functions.iter().rev();
         latest_first.find(|function| function.name().as_bytes() == name)

@@ -14,6 +14,7 @@ use crate::text::bytes::{IS_WORD, find_byte};
 pub(crate) const LEAD: u8 = 0xF3;
 pub(crate) const LENGTH: usize = 4;
 /// Stands for an empty value, in a dialect where that must still count as an argument.
+#[cfg(any(feature = "_macros", feature = "configure"))]
 pub(crate) const EMPTY: &[u8] = &[LEAD, 0x9F, 0xA0, 0x80];
 
 /// Which of a value's bytes become codes.
@@ -24,6 +25,10 @@ pub(crate) enum Coding {
     /// For a dialect in which a bare word is a call, and which must tell a value's from its own.
     Everything,
     /// For an output that is neither escaped nor checked, where only a line break needs its mark.
+    #[cfg_attr(
+        not(any(feature = "m4", feature = "bnd", feature = "omake", feature = "autogen")),
+        expect(dead_code)
+    )]
     Sparing,
 }
 

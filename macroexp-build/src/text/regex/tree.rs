@@ -28,6 +28,7 @@ pub(super) fn group_named(names: &[String], name: &[u8]) -> Option<usize> {
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Preference {
     /// POSIX's rule. Among equally long ones, the first.
+    #[cfg_attr(not(any(feature = "m4", feature = "autogen")), expect(dead_code))]
     Longest,
     /// Perl's rule: the first that backtracking finds.
     #[cfg(any(test, feature = "bnd", feature = "omake"))]
@@ -45,6 +46,7 @@ pub(super) enum Node {
     #[cfg(feature = "bnd")]
     Position(fn(&[u8], usize) -> bool),
     Sequence(Vec<Node>),
+    #[cfg_attr(not(any(feature = "m4", feature = "bnd", feature = "autogen")), expect(dead_code))]
     Choice(Vec<Node>),
     /// A capturing group and its number, from 1.
     Group(usize, Box<Node>),
@@ -74,6 +76,7 @@ pub(super) struct Repeat {
 
 impl Repeat {
     /// The meaning of `*`, `+` or `?`.
+    #[cfg(any(feature = "m4", feature = "bnd", feature = "autogen"))]
     pub(super) fn of(operator: char) -> Option<Self> {
         match operator {
             '*' => Some(Self::greedy(0, None)),
@@ -91,6 +94,7 @@ impl Repeat {
         }
     }
 
+    #[cfg(any(feature = "m4", feature = "omake", feature = "autogen"))]
     fn is_operator(self) -> bool {
         !self.lazy && self.min <= 1 && matches!(self.max, None | Some(1))
     }
@@ -98,6 +102,7 @@ impl Repeat {
 
 impl Node {
     /// This node repeated. A run of `*`, `+` and `?` becomes one, and so does not deepen the tree.
+    #[cfg(any(feature = "m4", feature = "omake", feature = "autogen"))]
     pub(super) fn repeated(self, outer: Repeat) -> Self {
         match self {
             Self::Repeat(node, inner) if inner.is_operator() && outer.is_operator() => {

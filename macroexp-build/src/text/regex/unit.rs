@@ -3,6 +3,7 @@
 /// How a pattern and its texts are divided into characters.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Encoding {
+    #[cfg_attr(not(any(feature = "m4", feature = "autogen")), expect(dead_code))]
     Bytes,
     /// A byte that belongs to no valid sequence counts as a character.
     Utf8,

@@ -98,14 +98,14 @@ fn call_each(
     let meter = &mut state.context.meter;
     let items = list::items(meter, &arguments[1..], Commas::Unquoted, &mut store)?;
     let types = state.take_types(&items);
-    for index in 0..items.len() {
+    for (index, &text) in items.iter().enumerate() {
         out.push_constant(if index > 0 { "," } else { "" });
         let mut call = call_of(arguments[0]);
-        call.push(items[index]);
+        call.push(text);
         add_more(index, &mut call);
         call.push_constant("}");
         let item = types.get(index).map(|typed| Item {
-            text: items[index].0.to_vec(),
+            text: text.0.to_vec(),
             typed: typed.clone(),
         });
         let outer = mem::replace(&mut bnd.state().item, item);

@@ -18,10 +18,7 @@ impl Property {
     }
 
     pub(crate) fn span(&self) -> Option<Span> {
-        match &self.map {
-            Some(map) => Some(map.span(0..self.text.len())),
-            None => None,
-        }
+        Some(self.map.as_ref()?.span(0..self.text.len()))
     }
 
     /// Places `error` here, unless it has a place or this property has none.

@@ -25,7 +25,7 @@ pub(crate) struct Outside {
 /// `name` in upper case, which most are written in.
 pub(super) fn in_upper_case(name: &[u8]) -> Cow<'_, [u8]> {
     let mut at = 0;
-    while at < name.len() && !matches!(name[at], b'a'..=b'z') {
+    while at < name.len() && !name[at].is_ascii_lowercase() {
         at += 1;
     }
     if at == name.len() {

@@ -87,8 +87,7 @@ impl Rpmrc {
             b"buildarchtranslate" => self.translations.add(&value),
             b"include" => {
                 let _level = context.meter.descend()?;
-                let result = self.read(value.as_bytes(), context);
-                result
+                self.read(value.as_bytes(), context)
             }
             name if IGNORED.iter().any(|known| known.as_bytes() == name) => Ok(()),
             _ => Err(Error::syntax(format!(

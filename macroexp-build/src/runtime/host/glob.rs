@@ -1,6 +1,6 @@
 //! Finding files by a shell pattern.
 
-use super::host::Host;
+use super::Host;
 use crate::text::{glob, path};
 
 impl Host {

@@ -1,55 +1,39 @@
 //! The one door to files, variables, the clock, child processes and the console.
 #![expect(clippy::disallowed_methods, reason = "this is the door")]
 
+#[cfg(feature = "lua")]
+mod glob;
+mod messages;
+#[cfg(any(feature = "rpm", feature = "m4", feature = "bnd", feature = "autogen"))]
+mod shell;
+#[cfg(any(feature = "m4", feature = "autogen"))]
+mod write;
+
 use std::ffi::{OsStr, OsString};
-use std::fs::{self, File, Metadata, OpenOptions};
-use std::io::{self, Read, Write};
+use std::fs::{self, File, Metadata};
+use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::process::{Command, ExitStatus, Stdio};
 use std::time::{SystemTime, UNIX_EPOCH};
 
+pub(crate) use self::messages::Console;
+pub use self::messages::Message;
 use super::context::Settings;
-use super::error::{Error, ErrorKind, Result, Warning};
+use super::error::{Error, Result};
 use super::limits::{self, Limits, Meter};
 use super::reads::Reads;
 use crate::text::bytes::lossy;
 use crate::text::sort::sort_by;
 use crate::text::{marked, path};
 
-/// Beyond this, a run's further messages are dropped, so that a loop cannot fill the memory.
-const MOST_MESSAGES: usize = 100_000;
-
-/// What a template said beside its output.
-#[derive(Clone, Debug)]
-pub enum Message {
-    /// Text that the original tool prints on standard output.
-    Echo(Vec<u8>),
-    /// Text that the original tool prints on standard error.
-    Log(Vec<u8>),
-    /// A warning.
-    Warning(Warning),
-}
-
-impl Message {
-    pub(crate) fn warning(warning: Error) -> Self {
-        Self::Warning(Warning(warning))
-    }
-}
-
-/// Where messages go.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) enum Console {
-    /// Into [`Host::messages`], for the front end to pass on.
-    #[default]
-    Captured,
-    /// To the process's own streams at once, as a stand-in needs.
-    Direct,
-}
-
 /// Reaches the outside for a template, and records what it read. Relative paths start at the root.
 #[derive(Clone)]
 pub(crate) struct Host {
     root: PathBuf,
+    #[cfg_attr(
+        not(any(feature = "rpm", feature = "m4", feature = "bnd", feature = "autogen")),
+        expect(dead_code)
+    )]
     allow_shell: bool,
     limits: Limits,
     console: Console,
@@ -278,6 +262,7 @@ impl Host {
     }
 
     /// Sets or removes a variable for this expansion and its children, not for the process.
+    #[cfg(any(feature = "autogen", feature = "lua"))]
     pub(crate) fn set_variable(&mut self, name: &[u8], value: Option<&[u8]>) {
         let name = path::os_string(name);
         self.changed_variables
@@ -309,6 +294,7 @@ impl Host {
     }
 
     /// The machine's memory, where the system says.
+    #[cfg(feature = "rpm")]
     pub(crate) fn memory_megabytes(&self) -> Option<usize> {
         let report = fs::read_to_string("/proc/meminfo").ok()?;
         let kilobytes: usize = report
@@ -325,35 +311,6 @@ impl Host {
     pub(crate) fn kernel_fact(&self, name: &'static str) -> Option<Vec<u8>> {
         let line = fs::read(Path::new("/proc/sys/kernel").join(name)).ok()?;
         Some(line.trim_ascii_end().to_vec())
-    }
-
-    /// Fails unless the shell is allowed. `what` names the construct, such as "`%(...)`".
-    pub(crate) fn require_shell(&self, what: &str) -> Result<()> {
-        if self.allow_shell {
-            return Ok(());
-        }
-        Err(
-            Error::new(ErrorKind::Denied, format!("{what} needs `allow_shell`")).help(
-                "if you trust this template, use `.allow_shell(true)` in build.rs, \
-             `allow_shell = true` in the macro or `--allow-shell` on the command",
-            ),
-        )
-    }
-
-    /// A command that a template asked for by way of `what`. It starts in the root.
-    pub(crate) fn command(&self, what: &str, program: &OsStr) -> Result<Command> {
-        self.require_shell(what)?;
-        Ok(self.trusted_command(program))
-    }
-
-    /// A command that runs `script` in the POSIX shell, which is `sh` on the `PATH` off Unix.
-    pub(crate) fn shell(&self, what: &str, script: &[u8]) -> Result<Command> {
-        let mut command =
-            self.command(what, OsStr::new(if cfg!(unix) { "/bin/sh" } else { "sh" }))?;
-        command
-            .arg("-c")
-            .arg(path::os_string(&marked::clear(script)));
-        Ok(command)
     }
 
     /// A command whose program and arguments no template chooses.
@@ -394,97 +351,6 @@ impl Host {
                 .map_err(failed)?
                 .ok_or_else(|| Meter::too_large(limit))?,
         ))
-    }
-
-    /// The path to write for `path`, if the template may write there by way of `what`.
-    pub(crate) fn writable(&self, what: &str, path: &Path) -> Result<PathBuf> {
-        let target = path::fold(&self.absolute(path));
-        let folder = self
-            .output_folder
-            .as_ref()
-            .map(|folder| path::fold(&self.absolute(folder)));
-        if folder.is_some_and(|folder| target.starts_with(folder)) {
-            return Ok(target);
-        }
-        self.require_shell(&format!(
-            "writing `{}` outside the output folder with {what}",
-            path.display()
-        ))?;
-        Ok(self.resolve(path))
-    }
-
-    /// Opens a file that the template writes by way of `what`.
-    pub(crate) fn open_to_write(
-        &self,
-        what: &str,
-        path: &Path,
-        options: &OpenOptions,
-    ) -> Result<File> {
-        options
-            .open(self.writable(what, path)?)
-            .map_err(|cause| Error::io("write", path, &cause))
-    }
-
-    /// Removes a file that the template may write by way of `what`.
-    #[cfg(feature = "autogen")]
-    pub(crate) fn remove_file(&self, what: &str, path: &Path) -> Result<()> {
-        fs::remove_file(self.writable(what, path)?)
-            .map_err(|cause| Error::io("remove", path, &cause))
-    }
-
-    /// Whether `path` is a read-only file. It is about to be written, so it is not recorded.
-    #[cfg(feature = "autogen")]
-    pub(crate) fn is_protected(&self, path: &Path) -> bool {
-        fs::metadata(self.resolve(path))
-            .is_ok_and(|found| found.is_file() && found.permissions().readonly())
-    }
-
-    pub(crate) fn echo(&mut self, text: &[u8]) {
-        self.say(text.len(), Message::Echo(marked::clear(text).into_owned()));
-    }
-
-    pub(crate) fn log(&mut self, text: &[u8]) {
-        self.say(text.len(), Message::Log(marked::clear(text).into_owned()));
-    }
-
-    pub(crate) fn warn(&mut self, warning: Error) {
-        self.say(warning.message().len(), Message::warning(warning));
-    }
-
-    /// Warns, unless one of the latest messages says the same.
-    pub(crate) fn warn_once(&mut self, warning: Error) {
-        for said in &self.messages[self.messages.len().saturating_sub(100)..] {
-            if matches!(said, Message::Warning(said) if said.0.message() == warning.message()) {
-                return;
-            }
-        }
-        self.warn(warning);
-    }
-
-    fn say(&mut self, size: usize, message: Message) {
-        if self.console == Console::Direct {
-            // A closed stream shows when the output itself is written.
-            let _ = match message {
-                Message::Echo(text) => io::stdout().write_all(&text),
-                Message::Log(text) => io::stderr().write_all(&text),
-                Message::Warning(warning) => writeln!(io::stderr(), "{warning}"),
-            };
-        } else if self.messages.len() <= MOST_MESSAGES && self.kept_bytes <= self.limits.size() {
-            self.kept_bytes += size;
-            let is_last =
-                self.messages.len() == MOST_MESSAGES || self.kept_bytes > self.limits.size();
-            let dropped = || {
-                Warning(Error::new(
-                    ErrorKind::Limit,
-                    "too many messages: the rest are dropped",
-                ))
-            };
-            self.messages.push(if is_last {
-                Message::Warning(dropped())
-            } else {
-                message
-            });
-        }
     }
 }
 

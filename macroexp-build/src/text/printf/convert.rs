@@ -1,30 +1,16 @@
-//! C's `printf` conversions. A dialect walks its own format, and chooses what each one accepts.
+//! The conversions as C makes them.
 
-use super::bytes::{is_digit, skip};
-#[cfg(any(feature = "m4", feature = "autogen"))]
-use super::marked::{Mark, Marked};
+use super::{Layout, read_count};
+use crate::text::marked::{Mark, Marked};
 
 /// A double has no more digits than this after its point, or in all.
 const EXACT_DIGITS: usize = 1100;
-
-/// The flags, width and precision of one conversion.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub(crate) struct Layout {
-    pub(crate) left: bool,
-    pub(crate) plus: bool,
-    pub(crate) space: bool,
-    pub(crate) zero: bool,
-    pub(crate) alternate: bool,
-    /// The flag `'`, which does nothing in the C locale.
-    pub(crate) grouped: bool,
-    pub(crate) width: usize,
-    pub(crate) precision: Option<usize>,
-}
 
 /// What a conversion writes. The byte is its letter.
 #[derive(Clone, Copy, Debug)]
 pub(crate) enum Operand<'a> {
     /// For `%s`, and for `%c` without a precision.
+    #[cfg_attr(not(feature = "autogen"), expect(dead_code))]
     Text(&'a [u8]),
     Signed(i64),
     /// For `u`, `o`, `x` and `X`.
@@ -36,18 +22,6 @@ pub(crate) enum Operand<'a> {
 /// The output would pass its limit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct TooLarge;
-
-/// Passes the digits at `at`, and gives their value or the largest there is.
-pub(crate) fn read_count(format: &[u8], at: &mut usize) -> usize {
-    let (start, mut count) = (*at, 0_usize);
-    *at = skip(format, start, is_digit);
-    for digit in &format[start..*at] {
-        count = count
-            .saturating_mul(10)
-            .saturating_add((digit - b'0') as usize);
-    }
-    count
-}
 
 impl Layout {
     /// Reads flags, a width and a precision from `at`, which is within `format` or at its end.
@@ -116,7 +90,6 @@ impl Layout {
     }
 
     /// Like [`Layout::write`] for `%s`, but `text` keeps its marks. The blanks get `padding`.
-    #[cfg(any(feature = "m4", feature = "autogen"))]
     pub(crate) fn write_marked(
         &self,
         text: &Marked<'_>,
@@ -134,30 +107,6 @@ impl Layout {
         out.push(&text.slice(..length));
         out.push_as(after, padding);
         Ok(())
-    }
-
-    pub(crate) fn sign(&self, is_negative: bool) -> &'static str {
-        match (is_negative, self.plus, self.space) {
-            (true, ..) => "-",
-            (_, true, _) => "+",
-            (.., true) => " ",
-            _ => "",
-        }
-    }
-
-    /// Appends `prefix` and `body` at the full width, which the caller has checked. Zeros go
-    /// between the two, if the flag asks for them and `takes_zeros` allows them.
-    pub(crate) fn pad(&self, prefix: &str, body: &[u8], takes_zeros: bool, out: &mut Vec<u8>) {
-        let end = out.len() + self.width.max(prefix.len() + body.len());
-        if !(self.left || self.zero && takes_zeros) {
-            out.resize(end - body.len() - prefix.len(), b' ');
-        }
-        out.extend_from_slice(prefix.as_bytes());
-        if !self.left {
-            out.resize(end - body.len(), b'0');
-        }
-        out.extend_from_slice(body);
-        out.resize(end, b' ');
     }
 
     fn integer(&self, sign: &str, number: u64, letter: u8, out: &mut Vec<u8>) {
@@ -267,7 +216,7 @@ fn hexadecimal(number: f64, precision: Option<usize>) -> (String, String) {
     (digits, format!("p{power:+}"))
 }
 
-#[cfg(test)]
+#[cfg(all(test, feature = "autogen"))]
 mod tests {
     use super::Operand::{Float, Signed, Text, Unsigned};
     use super::*;
