@@ -5,7 +5,7 @@
 
 originals   the command, optimised and not, beside rpm, m4, bnd, make and autogen
 scale       the normal mode beside `compat`, and ten times the input beside the input
-library     a config file beside minijinja, and a folder beside a copy of it
+library     small jobs and a large table beside minijinja, and a folder beside a copy of it
 cold        a cold build beside those of minijinja and askama
 """
 
@@ -135,14 +135,14 @@ def library(root: Path) -> None:
 
 
 def cold_seconds(crate: Path, dependency: str) -> float:
-    """The quicker of two clean builds of an empty crate with one dependency."""
+    """The quickest of three clean builds of an empty crate with one dependency."""
     (crate / "src").mkdir(parents=True, exist_ok=True)
     for file in ("build.rs", "src/main.rs"):
         (crate / file).write_text("fn main() {}")
     (crate / "Cargo.toml").write_text(f'[package]\nname = "user"\nedition = "2024"\n[workspace]\n{dependency}\n')
     subprocess.run(["cargo", "fetch", "--quiet"], cwd=crate, check=True)
     times = []
-    for _ in range(2):
+    for _ in range(3):
         shutil.rmtree(crate / "target", ignore_errors=True)
         # Cargo builds a published crate without incremental state.
         times.append(run(["cargo", "build", "--quiet"], crate, CARGO_TARGET_DIR="target", CARGO_INCREMENTAL="0").seconds)
@@ -154,12 +154,15 @@ def cold(root: Path) -> None:
     peers = {"minijinja": "[build-dependencies]\nminijinja = '3.1'", "askama": "[dependencies]\naskama = '0.16'"}
     cost = {name: cold_seconds(root / name, dependency) for name, dependency in peers.items()}
     for name, dependency, peer in [
-        ("macroexp-build, only rpm", ours + "default-features = false\nfeatures = ['rpm']", "minijinja"),
+        *(
+            (f"macroexp-build, only {feature}", f"{ours}default-features = false\nfeatures = ['{feature}']", "minijinja")
+            for feature in ("configure", "rpm")
+        ),
         ("macroexp-build", ours, "minijinja"),
         ("macroexp-derive", f"[dependencies.macroexp-derive]\npath = '{PROJECT}/macroexp-derive'", "askama"),
     ]:
         seconds = cold_seconds(root / "user", dependency)
-        print(f"{name:25} {seconds:5.1f} s, {seconds / cost[peer]:.2f} of {peer}'s")
+        print(f"{name:31} {seconds:5.1f} s, {seconds / cost[peer]:.2f} of {peer}'s")
 
 
 def main() -> None:

@@ -66,7 +66,11 @@ fn data_that_cannot_be_serialized_fails_the_expansion() {
 }
 
 /// A call with the argument `a`, on a template's second line.
-const CALLS: [(Dialect, &str); 8] = [
+const CALLS: [(Dialect, &str); 9] = [
+    (
+        Dialect::Autogen,
+        "[+ AutoGen5 template +]\n[+ (wrap \"a\") +]",
+    ),
     (Dialect::Bnd, "\n${wrap;a}"),
     (Dialect::Omake, "\n$(a,wrap)"),
     (Dialect::Omake, "\n$(wrap a)"),
