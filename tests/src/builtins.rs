@@ -174,7 +174,8 @@ const LANGUAGES: &[Language] = &[
             (_, [operand]) => format!("$(v,>| b,{}{operand})", &name[..1]),
             _ => format!("$(v,{name})"),
         },
-        again: "%set w = CALL\n$(w) $($(w))",
+        // The `v` keeps a result that is the bare word `canary` from being a computed name for it.
+        again: "%set w = CALL\n$(w) $(v$(w))",
         left_out: &[("as_is as_xml", "they ask for no further escaping")],
     },
 ];
