@@ -72,7 +72,8 @@ impl Spans {
 }
 
 fn may_name_a_local(tokens: &[TokenTree], index: usize) -> bool {
-    let (before, after) = (&tokens[..index], &tokens[index + 1..]);
+    let before = &tokens[..index];
+    let after = &tokens[index + 1..];
     match &tokens[index] {
         TokenTree::Ident(word) => {
             let word = word.to_string();

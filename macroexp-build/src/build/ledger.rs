@@ -183,7 +183,8 @@ fn file_in(out_dir: &Path) -> PathBuf {
 
 /// 64-bit FNV-1a, in hexadecimal.
 pub fn digest(bytes: &[u8]) -> String {
-    let (mut hash, mut at) = (0xCBF2_9CE4_8422_2325_u64, 0);
+    let mut hash = 0xCBF2_9CE4_8422_2325_u64;
+    let mut at = 0;
     while at < bytes.len() {
         hash = (hash ^ bytes[at] as u64).wrapping_mul(0x0100_0000_01B3);
         at += 1;

@@ -220,7 +220,8 @@ impl Build {
             .ok()
             .and_then(|jobs| jobs.parse().ok())
             .unwrap_or(1);
-        let (mut tasks, mut requests) = (Vec::new(), Vec::new());
+        let mut tasks = Vec::new();
+        let mut requests = Vec::new();
         for request in &self.requests {
             for task in request.tasks(&batch, &destination, &mut messages)? {
                 tasks.push(task.below(&destination));

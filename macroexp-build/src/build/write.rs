@@ -44,10 +44,8 @@ pub fn check_destinations(outputs: &[Output], tasks: &[Task], root: &Path) -> Re
     }
     for task in tasks {
         if let Some(&Some(maker)) = makers.get(path::to_bytes(task.template())) {
-            let (maker, template) = (
-                tasks[outputs[maker].task].template().display(),
-                task.template().display(),
-            );
+            let maker = tasks[outputs[maker].task].template().display();
+            let template = task.template().display();
             return Err(Error::options(format!(
                 "the output of `{maker}` would replace the template `{template}`"
             )));

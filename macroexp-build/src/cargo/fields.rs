@@ -91,7 +91,8 @@ fn part_of_version<'a>(field: &str, version: &'a str) -> &'a str {
 
 /// The relative path from `folder` to `file`.
 fn way(folder: &Path, file: &Path) -> PathBuf {
-    let (folder, file) = (path::fold(folder), path::fold(file));
+    let folder = path::fold(folder);
+    let file = path::fold(file);
     let mut up = PathBuf::new();
     for above in folder.ancestors() {
         if let Ok(down) = file.strip_prefix(above) {

@@ -36,7 +36,8 @@ impl Owner {
 
     /// The workspace of the manifest in `folder`.
     pub(crate) fn workspace_of(folder: &Path) -> Result<Option<Self>> {
-        let (root, host) = (Path::new(""), &mut host());
+        let root = Path::new("");
+        let host = &mut host();
         let Some(manifest) = Manifest::read(folder, root, host)? else {
             return Ok(None);
         };
@@ -95,7 +96,8 @@ impl Owner {
                 .map(|it| self.folder.join(path::from_bytes(&it)))
                 .collect()
         };
-        let (mut members, excluded) = (folders("members"), folders("exclude"));
+        let mut members = folders("members");
+        let excluded = folders("exclude");
         members.retain(|it| !excluded.contains(it) && host.peek(&it.join("Cargo.toml")));
         Ok(members.iter().map(|folder| Self::package(folder)).collect())
     }

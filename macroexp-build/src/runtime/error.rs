@@ -31,7 +31,6 @@ pub(super) struct Report {
     kind: ErrorKind,
     pub(super) message: String,
     /// What the system said, if it refused a file or a command.
-    #[cfg_attr(not(feature = "m4"), allow(dead_code))]
     system_reason: Option<Box<str>>,
     pub(super) place: Option<Excerpt>,
     /// The calls and includes that led here, innermost first.

@@ -120,7 +120,8 @@ impl<'a> Text<'a> {
     pub(crate) fn trimmed(&self) -> Self {
         use crate::text::bytes::is_blank;
 
-        let (start, mut end) = (self.skip(self.start, is_blank), self.end);
+        let start = self.skip(self.start, is_blank);
+        let mut end = self.end;
         while end > start && is_blank(self.bytes[end - 1]) {
             end -= 1;
         }

@@ -12,7 +12,8 @@ pub(crate) fn find_byte(text: &[u8], from: usize, byte: u8) -> usize {
     const LOW_BITS: u64 = ONES * 0x7F;
     /// Beyond this distance, a call of `memchr` pays.
     const NEAR: usize = 64;
-    let (end, mut at) = (text.len(), from);
+    let end = text.len();
+    let mut at = from;
     while at + 8 <= end {
         if at == from + NEAR {
             return find_far_byte(text, at, byte);
@@ -86,7 +87,8 @@ fn find_in_linear_time(text: &[u8], from: usize, needle: &[u8]) -> Option<usize>
     for &byte in &needle[1..] {
         borders.push(extend(&borders, borders[borders.len() - 1], byte));
     }
-    let (mut at, mut matched) = (from, 0);
+    let mut at = from;
+    let mut matched = 0;
     while at < text.len() && matched < needle.len() {
         matched = extend(&borders, matched, text[at]);
         at += 1;
@@ -124,7 +126,8 @@ pub(crate) const fn is_word(byte: u8) -> bool {
 
 /// [`is_word`] as a table, for the hottest loops.
 pub(crate) static IS_WORD: [bool; 256] = {
-    let (mut table, mut byte) = ([false; 256], 0);
+    let mut table = [false; 256];
+    let mut byte = 0;
     while byte < 256 {
         table[byte] = is_word(byte as u8);
         byte += 1;

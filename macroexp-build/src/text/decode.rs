@@ -48,7 +48,8 @@ fn looks_like_utf16(text: &[u8]) -> bool {
     if !text.len().is_multiple_of(2) || !start.contains(&0) {
         return false;
     }
-    let (mut little, mut big) = (0, 0);
+    let mut little = 0;
+    let mut big = 0;
     let (pairs, _) = start.as_chunks();
     for pair in pairs {
         match pair {

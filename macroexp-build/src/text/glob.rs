@@ -8,7 +8,8 @@ pub(crate) fn is_wild(pattern: &[u8]) -> bool {
 
 /// Whether `pattern` matches the whole of `name`.
 pub(crate) fn matches(pattern: &[u8], name: &[u8]) -> bool {
-    let (mut item, mut at) = (0, 0);
+    let mut item = 0;
+    let mut at = 0;
     // Only the last `*` ever needs to take more.
     let mut retry = None;
     while at < name.len() {
@@ -43,7 +44,8 @@ fn accepts(pattern: &[u8], byte: u8) -> Option<usize> {
 fn set(pattern: &[u8], byte: u8) -> Option<(bool, usize)> {
     let is_negated = matches!(pattern.get(1)?, b'!' | b'^');
     let first = 1 + usize::from(is_negated);
-    let (mut at, mut is_member) = (first, false);
+    let mut at = first;
+    let mut is_member = false;
     loop {
         let (low, high, length) = match pattern[at..] {
             [] => return None,

@@ -100,7 +100,8 @@ impl Keys {
         if length > SHORT {
             hash = mix_middle(hash, name);
         }
-        let (hash, mask) = (hash as u32, self.slots.len() - 1);
+        let hash = hash as u32;
+        let mask = self.slots.len() - 1;
         let mut at = hash as usize & mask;
         while self.slots[at].entry != VACANT {
             if self.slots[at].hash == hash {

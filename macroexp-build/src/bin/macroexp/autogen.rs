@@ -152,7 +152,8 @@ fn command() -> Command {
 
 /// The value of `-M` is optional and `-MF` may have its own apart, which clap cannot express.
 fn with_whole_dependency_flags(arguments: Vec<OsString>) -> Vec<OsString> {
-    let (mut arguments, mut whole) = (arguments.into_iter(), Vec::new());
+    let mut arguments = arguments.into_iter();
+    let mut whole = Vec::new();
     while let Some(mut argument) = arguments.next() {
         match argument.to_str() {
             Some("-M" | "--make-dep") => argument = "-MM".into(),

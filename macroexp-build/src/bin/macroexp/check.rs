@@ -39,10 +39,8 @@ pub(crate) fn are_current(outputs: &[Output], remedy: &str) -> bool {
 }
 
 fn unified(path: &Path, stored: &[u8], expanded: &[u8]) -> Vec<u8> {
-    let (stored, expanded) = (
-        String::from_utf8_lossy(stored),
-        String::from_utf8_lossy(expanded),
-    );
+    let stored = String::from_utf8_lossy(stored);
+    let expanded = String::from_utf8_lossy(expanded);
     let name = path.display().to_string();
     let diff = TextDiff::configure()
         .timeout(std::time::Duration::from_secs(2))

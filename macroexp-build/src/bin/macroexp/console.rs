@@ -61,7 +61,8 @@ pub(crate) fn run_with_progress(batch: &Batch, tasks: &[Task]) -> Outcome {
     let (running, ended) = mpsc::channel::<()>();
     thread::scope(|scope| {
         scope.spawn(move || {
-            let (mut pause, mut line) = (Duration::from_secs(1), String::new());
+            let mut pause = Duration::from_secs(1);
+            let mut line = String::new();
             while ended.recv_timeout(pause) == Err(RecvTimeoutError::Timeout) {
                 line = format!(
                     "expanding: {} of {} templates",

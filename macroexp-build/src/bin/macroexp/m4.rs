@@ -155,7 +155,8 @@ struct Parser {
 
 impl Parser {
     fn parse(&mut self) -> Result<(), Stop> {
-        let (mut takes_options, mut has_input) = (true, false);
+        let mut takes_options = true;
+        let mut has_input = false;
         while let Some(word) = self.words.next() {
             match word.as_encoded_bytes() {
                 b"--" if takes_options => takes_options = false,
@@ -198,7 +199,8 @@ impl Parser {
 
     fn long(&mut self, option: &[u8]) -> Result<(), Stop> {
         let mut parts = option.splitn(2, |byte| *byte == b'=');
-        let (prefix, value) = (parts.next().unwrap_or_default(), parts.next());
+        let prefix = parts.next().unwrap_or_default();
+        let value = parts.next();
         let named = FLAGS.iter().filter_map(|flag| Some((flag.long?, flag)));
         let mut candidates: Vec<_> = named
             .filter(|(name, _)| name.as_bytes().starts_with(prefix))

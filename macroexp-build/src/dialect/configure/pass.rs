@@ -194,7 +194,8 @@ impl<'a> Pass<'a> {
             && !self.context.settings.lenient
             && !self.definitions.has(reference.name)
         {
-            let (name, text) = (shown(reference.name), shown(text));
+            let name = shown(reference.name);
+            let text = shown(text);
             let warning = Error::failed(format!(
                 "`{name}` is text, not a boolean, so this gives `#define {name} {text}`"
             ))

@@ -40,7 +40,8 @@ pub(super) fn new(context: &Context) -> Environment<'static> {
         environment.set_recursion_limit(levels.min(MOST_LEVELS) * RECURSION_PER_LEVEL + 1);
     }
     for function in &context.values.functions {
-        let (name, function) = (function.name().to_owned(), function.clone());
+        let name = function.name().to_owned();
+        let function = function.clone();
         let body = move |state: &mut State<'_, '_>, arguments: Rest<Jinja>| {
             call(&function, &arguments, state)
         };

@@ -77,7 +77,8 @@ pub(super) fn for_xml(text: &str, mark: Mark, state: &State<'_, '_>) -> Result<S
     state.consume_fuel((text.len() / BYTES_PER_FUEL) as u64)?;
     let bytes = text.as_bytes();
     let mut coded = Vec::with_capacity(bytes.len());
-    let (mut done, mut at) = (0, 0);
+    let mut done = 0;
+    let mut at = 0;
     while at < bytes.len() {
         let length = match bytes[at] {
             0..=0x1F | b'&' | b'<' | b'>' | b'"' | b'\'' => 1,

@@ -121,7 +121,8 @@ impl Library {
     /// Where the template called `name` was asked for, if it is the one that was found last.
     pub(super) fn request_for(&self, name: &str) -> Option<Span> {
         self.found.get(&self.latest).filter(|it| *it == name)?;
-        let (source, written) = (self.source(&self.latest.0)?, self.latest.1.as_bytes());
+        let source = self.source(&self.latest.0)?;
+        let written = self.latest.1.as_bytes();
         let start = bytes::find(&source.text, 0, written)?;
         Some(source.span(start..start + written.len()))
     }

@@ -43,7 +43,8 @@ impl Reader<'_> {
                 self.at = skip(text, self.at + "export".len(), is_blank);
             }
             let end = skip(text, self.at, |byte| is_word(byte) || b".-".contains(&byte));
-            let (name, sign) = (&text[self.at..end], skip(text, end, is_blank));
+            let name = &text[self.at..end];
+            let sign = skip(text, end, is_blank);
             if name.is_empty() || text.get(sign) != Some(&b'=') {
                 return Err(Fault::new(sign, "expected `NAME=text`".into()));
             }

@@ -153,7 +153,8 @@ impl<'a> Reader<'a> {
     }
 
     fn string(&mut self) -> Parsed<Cow<'a, str>> {
-        let (bytes, open) = (self.bytes, self.at);
+        let bytes = self.bytes;
+        let open = self.at;
         let mut unescaped = String::new();
         let mut start = open + 1;
         let mut at = start;

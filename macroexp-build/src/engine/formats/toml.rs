@@ -191,7 +191,8 @@ impl Builder<'_> {
         match event.kind() {
             EventKind::SimpleKey => {
                 check_depth(self.depth + self.keys.len(), place.start)?;
-                let (mut key, mut error) = (Cow::Borrowed(""), None);
+                let mut key = Cow::Borrowed("");
+                let mut error = None;
                 if let Some(raw) = self.source.get(event) {
                     raw.decode_key(&mut key, &mut error);
                 }
@@ -251,7 +252,8 @@ impl Builder<'_> {
     }
 
     fn scalar(&self, event: Event) -> Parsed<Value> {
-        let (mut text, mut error) = (Cow::Borrowed(""), None);
+        let mut text = Cow::Borrowed("");
+        let mut error = None;
         let kind = self
             .source
             .get(event)

@@ -100,10 +100,12 @@ pub(crate) fn read_run(text: &[u8], at: &mut usize, bytes: &mut [u8; BATCH]) -> 
     let Some(Code::Byte(_, mark)) = self::at(text, next) else {
         return (0, Mark::Own);
     };
-    let (kind, end) = (0xA0 | (mark as u8) << 2, text.len() - LENGTH);
+    let kind = 0xA0 | (mark as u8) << 2;
+    let end = text.len() - LENGTH;
     let mut count = 0;
     while next <= end && count < BATCH && text[next] == LEAD && text[next + 1] == 0x9F {
-        let (high, low) = (text[next + 2], text[next + 3]);
+        let high = text[next + 2];
+        let low = text[next + 3];
         if high & !3 != kind || low & 0xC0 != 0x80 {
             break;
         }

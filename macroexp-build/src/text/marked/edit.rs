@@ -11,7 +11,8 @@ impl Marked<'_> {
         if matches!(self.marks(), []) {
             return out.extend_from_slice(self);
         }
-        let (bytes, marks) = (&**self, self.marks());
+        let bytes = &**self;
+        let marks = self.marks();
         let mut start = 0;
         while start < marks.len() {
             let end = self.end_of_run(start);
@@ -34,7 +35,8 @@ impl Marked<'_> {
         if start >= marks.len() {
             return self.len();
         }
-        let (mark, mut end) = (marks[start] as u8, start + 1);
+        let mark = marks[start] as u8;
+        let mut end = start + 1;
         while end < marks.len() && marks[end] as u8 == mark {
             end += 1;
         }
@@ -145,8 +147,10 @@ impl Marked<'_> {
         other: &Marked<'_>,
         rewrite: &mut dyn FnMut(usize, Mark, &mut Vec<u8>) -> Mark,
     ) {
-        let (bytes, marks) = (self.bytes.to_mut(), self.marks.to_mut());
-        let (length, old) = (other.len(), other.marks());
+        let bytes = self.bytes.to_mut();
+        let marks = self.marks.to_mut();
+        let length = other.len();
+        let old = other.marks();
         let mut run = Mark::Own;
         let mut at = 0;
         while at < length {

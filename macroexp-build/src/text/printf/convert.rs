@@ -132,7 +132,8 @@ impl Layout {
 
     fn float(&self, number: f64, letter: u8, out: &mut Vec<u8>) {
         let mut prefix = self.sign(number.is_sign_negative()).to_owned();
-        let (number, precision) = (number.abs(), self.precision.unwrap_or(6));
+        let number = number.abs();
+        let precision = self.precision.unwrap_or(6);
         let (mut digits, exponent) = match letter.to_ascii_lowercase() {
             _ if number.is_nan() => ("nan".to_owned(), String::new()),
             _ if number.is_infinite() => ("inf".to_owned(), String::new()),
@@ -194,7 +195,8 @@ fn with_exponent((mantissa, power): (String, i32)) -> (String, String) {
 
 fn hexadecimal(number: f64, precision: Option<usize>) -> (String, String) {
     const FRACTION_DIGITS: usize = 13;
-    let (biased, fraction) = (number.to_bits() >> 52, number.to_bits() & ((1 << 52) - 1));
+    let biased = number.to_bits() >> 52;
+    let fraction = number.to_bits() & ((1 << 52) - 1);
     let power = if number == 0.0 {
         0
     } else {

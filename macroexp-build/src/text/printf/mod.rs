@@ -25,7 +25,8 @@ pub(crate) struct Layout {
 
 /// Passes the digits at `at`, and gives their value or the largest there is.
 pub(crate) fn read_count(format: &[u8], at: &mut usize) -> usize {
-    let (start, mut count) = (*at, 0_usize);
+    let start = *at;
+    let mut count = 0_usize;
     *at = skip(format, start, is_digit);
     for digit in &format[start..*at] {
         count = count

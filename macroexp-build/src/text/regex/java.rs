@@ -109,7 +109,8 @@ impl Parser {
         if self.sees("{") {
             return Ok(Some(Node::Sequence(Vec::new())));
         }
-        let (is_unix, is_multiline) = (self.has(UNIX_LINES), self.has(MULTILINE));
+        let is_unix = self.has(UNIX_LINES);
+        let is_multiline = self.has(MULTILINE);
         Ok(Some(match self.reader.take().ok_or(BAD_ESCAPE)? {
             plain if self.is_quoting => Node::Char(plain, self.case()),
             '(' => return self.group(),
@@ -158,7 +159,8 @@ impl Parser {
 
     fn group(&mut self) -> Parsed<Option<Node>> {
         let outer_flags = self.flags;
-        let (mut number, mut isolation) = (None, None);
+        let mut number = None;
+        let mut isolation = None;
         if !self.eat("?") {
             self.reader.groups += 1;
             number = Some(self.reader.groups);
@@ -317,7 +319,8 @@ impl Parser {
 
     /// Reads from `least` to `most` digits, while their value is at most `largest`.
     fn code(&mut self, radix: u32, least: usize, most: usize, largest: u32) -> Parsed<u32> {
-        let (mut code, mut count) = (0, 0);
+        let mut code = 0;
+        let mut count = 0;
         while let Some(digit) = self.digit(radix)
             && count < most
             && code * radix + digit <= largest
@@ -365,7 +368,8 @@ impl Parser {
         self.reader.enter()?;
         let negated = self.reader.eat("^");
         // The operands of `&&`.
-        let (mut operands, mut current) = (Vec::new(), Set::default());
+        let mut operands = Vec::new();
+        let mut current = Set::default();
         loop {
             let is_first = operands.is_empty() && current.members.is_empty();
             let is_end = !is_first && self.eat("]");

@@ -169,7 +169,8 @@ impl Matcher<'_> {
         end: Option<usize>,
         kept: usize,
     ) -> Result<Option<usize>, OutOfFuel> {
-        let (instructions, text) = (&*self.program.instructions, self.text);
+        let instructions = &*self.program.instructions;
+        let text = self.text;
         loop {
             self.work += 1;
             if self.work > self.most_work {
@@ -187,7 +188,8 @@ impl Matcher<'_> {
                     length > 0
                 }
                 Instruction::Run { ref class, fork } => {
-                    let (floor, is_new) = (at, self.visit(fork, at)?);
+                    let floor = at;
+                    let is_new = self.visit(fork, at)?;
                     let mut length = if is_new { self.length_in(class, at) } else { 0 };
                     while length > 0 && self.visit(fork, at + length)? {
                         at += length;
@@ -326,7 +328,8 @@ impl Matcher<'_> {
         if self.is_dense {
             let bit = (at - self.base) as u64 * self.program.forks as u64 + fork as u64;
             if bit / 64 < MOST_DENSE_WORDS as u64 {
-                let (index, mask) = ((bit / 64) as usize, 1 << (bit % 64));
+                let index = (bit / 64) as usize;
+                let mask = 1 << (bit % 64);
                 if index >= self.memory.dense.len() {
                     self.work += (index - self.memory.dense.len()) as u64 / 4;
                     self.memory.dense.resize(index + 1, 0);
@@ -361,13 +364,13 @@ impl Matcher<'_> {
         if group > self.program.groups || self.memory.slots[2 * group] == UNSET {
             return false;
         }
-        let (text, encoding) = (self.text, self.program.encoding);
-        let (mut from, to) = (
-            self.memory.slots[2 * group],
-            self.memory.slots[2 * group + 1],
-        );
+        let text = self.text;
+        let encoding = self.program.encoding;
+        let mut from = self.memory.slots[2 * group];
+        let to = self.memory.slots[2 * group + 1];
         while from < to && *at < text.len() {
-            let (wanted, found) = (encoding.char_at(text, from), encoding.char_at(text, *at));
+            let wanted = encoding.char_at(text, from);
+            let found = encoding.char_at(text, *at);
             if wanted.0 != found.0 && !case.variants(wanted.0).contains(&found.0) {
                 return false;
             }
@@ -392,7 +395,8 @@ impl Matcher<'_> {
         let was_dense = std::mem::replace(&mut self.is_dense, false);
         let kept = self.memory.retries.len();
         let end = matches!(isolation, Isolation::Behind { .. }).then_some(*at);
-        let (mut start, mut steps_back) = (*at, if end.is_some() { longest } else { 0 });
+        let mut start = *at;
+        let mut steps_back = if end.is_some() { longest } else { 0 };
         let mut found = self.run(body, start, end, kept)?;
         while found.is_none() && steps_back > 0 && start > 0 {
             start = self.program.encoding.start_before(self.text, start);

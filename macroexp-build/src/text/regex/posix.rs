@@ -63,10 +63,8 @@ fn repeat(reader: &mut Reader) -> Parsed<Option<Repeat>> {
     }
     let first = reader.number();
     let has_comma = reader.eat(",");
-    let (min, max) = (
-        first.unwrap_or(0),
-        if has_comma { reader.number() } else { first },
-    );
+    let min = first.unwrap_or(0);
+    let max = if has_comma { reader.number() } else { first };
     if reader.is_done() {
         Err(BadPattern("Unmatched \\{"))
     } else if !reader.eat("}") || first.is_none() && !has_comma || max.is_some_and(|max| max < min)

@@ -66,7 +66,8 @@ pub(super) struct Class {
 
 impl Class {
     fn new(set: Set) -> Self {
-        let (mut ascii, mut byte) = ([false; 128], 0);
+        let mut ascii = [false; 128];
+        let mut byte = 0;
         while byte < 128 {
             ascii[byte as usize] = set.contains(byte as char);
             byte += 1_u8;
@@ -116,7 +117,8 @@ impl Program {
 
     /// Makes the reserved `place` a choice between `body` and what is added next.
     fn split(&mut self, place: usize, body: usize, lazy: bool) {
-        let (after, fork) = (self.instructions.len(), self.fork());
+        let after = self.instructions.len();
+        let fork = self.fork();
         let (first, second) = if lazy { (after, body) } else { (body, after) };
         self.instructions[place] = Instruction::Split {
             first,
@@ -193,7 +195,8 @@ impl Program {
             Node::Isolated(isolation, ref inner) => {
                 let place = self.reserve();
                 self.node(inner)?;
-                let (next, longest) = (self.add(Instruction::Accept) + 1, inner.longest());
+                let next = self.add(Instruction::Accept) + 1;
+                let longest = inner.longest();
                 self.instructions[place] = Instruction::Isolated {
                     isolation,
                     longest,

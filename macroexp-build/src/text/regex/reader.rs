@@ -23,7 +23,8 @@ impl Reader {
         if bytes.len() > MOST_BYTES {
             return Err(TOO_BIG);
         }
-        let (mut pattern, mut at) = (Vec::with_capacity(bytes.len()), 0);
+        let mut pattern = Vec::with_capacity(bytes.len());
+        let mut at = 0;
         while at < bytes.len() {
             let (character, length) = encoding.char_at(bytes, at);
             pattern.push(character);
@@ -54,7 +55,8 @@ impl Reader {
 
     /// Whether the ASCII `text` comes next.
     pub(super) fn sees(&self, text: &str) -> bool {
-        let (text, mut at) = (text.as_bytes(), 0);
+        let text = text.as_bytes();
+        let mut at = 0;
         while at < text.len() && self.peek(at) == Some(text[at] as char) {
             at += 1;
         }

@@ -191,7 +191,8 @@ impl Set {
     }
 
     fn lists(&self, character: char) -> bool {
-        let (members, mut at) = (&*self.members, 0);
+        let members = &*self.members;
+        let mut at = 0;
         while at < members.len() {
             let found = match &members[at] {
                 Member::Range(low, high) => *low <= character && character <= *high,

@@ -50,10 +50,8 @@ impl Operand {
                 _ => end + 1,
             };
         }
-        let (word, rest) = (
-            text.part(start, end),
-            text.part(text.end.min(end + 1), text.end),
-        );
+        let word = text.part(start, end);
+        let rest = text.part(text.end.min(end + 1), text.end);
         if let Some(sorted) = sorted_operand(rpm, &word)? {
             return Ok((Self::Value(sorted), rest));
         }

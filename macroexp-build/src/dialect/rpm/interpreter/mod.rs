@@ -206,7 +206,8 @@ impl Interpreter {
         reference: &Reference,
         out: &mut Vec<u8>,
     ) -> Result<usize> {
-        let (state, before) = (&mut self.state, out.len());
+        let state = &mut self.state;
+        let before = out.len();
         let (Some(frame), Tail::Bare | Tail::Nothing | Tail::Argument) =
             (state.frames.last(), reference.tail)
         else {

@@ -30,7 +30,8 @@ pub(super) struct Provenance {
 }
 
 fn pair(one: u8, other: u8) -> usize {
-    let (one, other) = (one.to_ascii_lowercase(), other.to_ascii_lowercase());
+    let one = one.to_ascii_lowercase();
+    let other = other.to_ascii_lowercase();
     usize::from(one.min(other)) << 8 | usize::from(one.max(other))
 }
 

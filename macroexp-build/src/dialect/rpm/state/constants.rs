@@ -52,7 +52,8 @@ pub(crate) enum Known<'a> {
 impl Constants {
     #[inline(always)]
     pub(crate) fn known(&self, id: NameId) -> Known<'_> {
-        let (results, at) = (&*self.results, id.number() as usize);
+        let results = &*self.results;
+        let at = id.number() as usize;
         if at >= results.len() || results[at].generation != self.generation {
             return Known::Nothing;
         }
@@ -133,7 +134,8 @@ impl Folding<'_> {
     fn append(&mut self, text: &Text<'_>, room: usize, out: &mut Vec<u8>) -> Option<usize> {
         let room = room.checked_sub(1).filter(|_| text.end <= LONGEST)?;
         let outline = text.outline();
-        let (mut at, mut deepest) = (text.start, 0);
+        let mut at = text.start;
+        let mut deepest = 0;
         for reference in &outline.references {
             out.extend_from_slice(&text.bytes[at..reference.start]);
             at = reference.end;

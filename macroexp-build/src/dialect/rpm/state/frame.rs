@@ -62,7 +62,8 @@ impl Arguments {
 
     /// Sorts the words into options and operands, as GNU getopt does.
     fn read_options(&mut self, definition: &Macro) -> Result<()> {
-        let (text, words) = (&*self.text, &*self.words);
+        let text = &*self.text;
+        let words = &*self.words;
         let letters = definition.options.as_deref().unwrap_or_default();
         let mut reads_options = !matches!(letters, [b'-']);
         let mut next = 0;
@@ -104,7 +105,8 @@ impl Arguments {
     }
 
     fn position_of(&self, letter: u8) -> Option<usize> {
-        let (options, mut at) = (&*self.options, 0);
+        let options = &*self.options;
+        let mut at = 0;
         while at < options.len() {
             if options[at].0 == letter {
                 return Some(at);

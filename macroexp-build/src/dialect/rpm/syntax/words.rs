@@ -9,7 +9,8 @@ pub(crate) type Words = Vec<Vec<u8>>;
 
 /// Splits at blanks outside the marks, and drops the marks.
 pub(crate) fn split(text: &[u8]) -> Words {
-    let (mut text, mut places) = (text.to_vec(), Vec::new());
+    let mut text = text.to_vec();
+    let mut places = Vec::new();
     split_in_place(&mut text, &mut places);
     places.into_iter().map(|at| text[at].to_vec()).collect()
 }

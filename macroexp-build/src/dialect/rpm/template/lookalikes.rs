@@ -159,7 +159,8 @@ fn bare_builtin(text: &Text<'_>, percent: usize, state: &State) -> Finding {
     if !is_common_word || start_of_indent(text.bytes, percent).is_some() {
         return None;
     }
-    let (length, name) = (1 + name.len(), shown(name));
+    let length = 1 + name.len();
+    let name = shown(name);
     let warning = Error::syntax(format!(
         "`%{name}` is one of RPM's own macros, so it is expanded here"
     ))

@@ -192,7 +192,8 @@ impl Reader<'_> {
         mut at: usize,
     ) -> Result<Option<(usize, Directive<'a>)>> {
         while at < text.end {
-            let (line, first) = (at, text.skip(at, is_blank));
+            let line = at;
+            let first = text.skip(at, is_blank);
             at = text.find(line, b'\n') + 1;
             let meter = &mut self.rpm.state.context.meter;
             meter.charge_bytes(at - line, Pace::COPY)?;
@@ -290,7 +291,8 @@ impl Reader<'_> {
         }
         let items = Items::read(self.rpm, &head.list)?;
         let rounds = &mut self.rpm.state.rounds;
-        let (first, outer) = (rounds.variables.len(), rounds.is_last);
+        let first = rounds.variables.len();
+        let outer = rounds.is_last;
         rounds
             .variables
             .extend(head.variables.iter().map(|name| Variable {
