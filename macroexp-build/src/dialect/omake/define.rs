@@ -107,18 +107,20 @@ pub(super) fn deferred(
         return Ok(Definition::of(text));
     }
     let mut bytes = Vec::new();
-    bind_now(omake, text, own, &mut bytes)?;
+    bind_now(omake, text, own, false, &mut bytes)?;
     Ok(Definition::new(
         bytes,
         text.origin_of_copy(Fidelity::Joined),
     ))
 }
 
-/// Appends `text`, with the references that [`deferred`] names expanded.
+/// Appends `text`, with the references that [`deferred`] names expanded. It may be the inside of
+/// another reference.
 fn bind_now(
     omake: &mut Interpreter,
     text: &Text<'_>,
     own: Option<&[u8]>,
+    is_inside: bool,
     out: &mut Vec<u8>,
 ) -> Result<()> {
     let mut at = text.start;
@@ -142,12 +144,16 @@ fn bind_now(
         let is_own = matches!(own, Some(own) if omake.macros.case.is_same(own, name));
         if is_own || omake.variable(name).is_some() {
             if omake.is_defined(name)? {
+                let before = out.len();
                 escape(&omake.expanded(&text.part(start, at))?, out);
+                if is_inside {
+                    omake.guard_replacement(text, at, before, out)?;
+                }
             }
         } else if let Dollar::Computed = shape {
             let _level = omake.context.meter.descend()?;
             out.extend_from_slice(&text.bytes[start..start + 2]);
-            bind_now(omake, &text.part(start + 2, at - 1), own, out)?;
+            bind_now(omake, &text.part(start + 2, at - 1), own, true, out)?;
             out.push(text.bytes[at - 1]);
         } else {
             out.extend_from_slice(&text.bytes[start..at]);

@@ -156,11 +156,7 @@ impl Interpreter {
             }
             let before = inside.len();
             at = self.expand_dollar(&text, start, Coding::Punctuation, &mut inside)?;
-            if let ([.., b','], [b'M' | b'N' | b'W', ..]) = inside.split_at(before)
-                && text.bytes[start - 1] == b','
-            {
-                self.guard_replacement(&text, at, before, &mut inside)?;
-            }
+            self.guard_replacement(&text, at, before, &mut inside)?;
         }
         drop(level);
         self.apply(&inside, whole, out)
@@ -168,17 +164,22 @@ impl Interpreter {
 
     /// Keeps `$(X,$(old)=new)` a replacement where `old` starts like another modifier. Its text is
     /// in `inside` from `start` on, and its reference ends at `at`.
-    #[cold]
-    fn guard_replacement(
+    pub(super) fn guard_replacement(
         &self,
         text: &Text<'_>,
         at: usize,
         start: usize,
         inside: &mut Vec<u8>,
     ) -> Result<()> {
+        let (before, [b'M' | b'N' | b'W', ..]) = inside.split_at(start) else {
+            return Ok(());
+        };
+        if self.context.settings.compat || !before.trim_ascii_end().ends_with(b",") {
+            return Ok(());
+        }
         let end = find_outside(text, at, |byte| byte == b',' || byte == b'=')?;
-        if text.at(end) == b'=' && !self.context.settings.compat {
-            *inside = [&inside[..start], code::EMPTY, &inside[start..]].concat();
+        if text.at(end) == b'=' {
+            inside.splice(start..start, code::EMPTY.iter().copied());
         }
         Ok(())
     }
@@ -280,10 +281,7 @@ impl Interpreter {
             Meaning::Value(value, spelling) => {
                 let before = out.len();
                 self.insert_value(spelling.as_deref().unwrap_or(name), &value, coding, out)?;
-                // What an empty value leaves depends on what it follows.
-                if !matches!(value.scalar(), Some([])) {
-                    self.memo.keep_value(name, coding, &out[before..]);
-                }
+                self.memo.keep_value(name, coding, &out[before..]);
                 Ok(())
             }
             Meaning::Function(function) => self.call(&function, &[], out),

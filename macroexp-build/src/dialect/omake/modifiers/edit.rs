@@ -75,7 +75,7 @@ impl Editor<'_> {
             let start = out.len();
             match edit {
                 // No code has an ASCII letter in it.
-                Edit::Case(convert) if !elements::is_empty_value(elements::as_single(element)) => {
+                Edit::Case(convert) if !elements::is_nothing(element) => {
                     out.extend_from_slice(element);
                     convert(&mut out[start..]);
                 }
@@ -83,7 +83,9 @@ impl Editor<'_> {
                 _ => {
                     let marked = Marked::decode(element);
                     self.edit(&prepared, &marked, out)?;
-                    if marked.len() < element.len() {
+                    if elements::is_nothing(&out[start..]) {
+                        out.truncate(start);
+                    } else if marked.len() < element.len() {
                         elements::keep_false(start, out);
                     }
                 }

@@ -103,7 +103,7 @@ impl Editor<'_> {
                 };
                 let start = out.len();
                 self.context.insert_form(form, &value, out)?;
-                elements::keep_false(start, out);
+                elements::end_single(start, out);
                 Ok(())
             }
         }

@@ -1,12 +1,18 @@
 //! Elements, which white space separates, and how values stand among them.
 //!
-//! A value's own blanks are codes, so it is one element. An empty value is the code `EMPTY`, so it
-//! keeps its place in a list. An empty item of an array is that code twice. The value `false` has it
-//! at its end, since a condition must tell that from the template's own word, which is true.
+//! A value's own blanks are codes, so it is one element. An empty item of an array is the code
+//! `EMPTY`, so it keeps its place in a list. Any other empty value is that code twice, so that no
+//! number of them side by side makes an item. The value `false` has the code at its end, since a
+//! condition must tell that from the template's own word, which is true.
 
 use crate::runtime::{Context, Pace, Result, Value};
 use crate::text::marked::code::{self, EMPTY};
 use crate::text::marked::{Coding, Mark};
+
+const EMPTY_VALUE: &[u8] = {
+    let [a, b, c, d] = [EMPTY[0], EMPTY[1], EMPTY[2], EMPTY[3]];
+    &[a, b, c, d, a, b, c, d]
+};
 
 /// The element at or after `at`, which moves past it. There is none if that is empty.
 #[inline(always)]
@@ -23,18 +29,25 @@ pub(crate) fn next<'a>(text: &'a [u8], at: &mut usize) -> &'a [u8] {
     &text[start..end]
 }
 
+/// Whether `element` holds a place, and nothing else.
+#[inline(always)]
+pub(crate) fn is_nothing(element: &[u8]) -> bool {
+    matches!(element, [code::LEAD, ..]) && element.chunks(code::LENGTH).all(|it| it == EMPTY)
+}
+
 /// Whether `element` is an empty value that is no item of an array. Like an empty macro, it has
 /// nothing for a modifier to change.
 #[inline(always)]
 pub(crate) fn is_empty_value(element: &[u8]) -> bool {
-    element.len() == code::LENGTH && element == EMPTY
+    is_nothing(element) && element.len().is_multiple_of(EMPTY_VALUE.len())
 }
 
 /// What a loop's variable holds for `element`.
 pub(crate) fn as_single(element: &[u8]) -> &[u8] {
-    match element.strip_prefix(EMPTY) {
-        Some(rest) if is_empty_value(rest) => rest,
-        _ => element,
+    if is_nothing(element) {
+        EMPTY_VALUE
+    } else {
+        element
     }
 }
 
@@ -47,10 +60,9 @@ pub(crate) fn insert(
 ) -> Result<()> {
     let before = out.len();
     match (value, value.scalar()) {
-        (_, Some([])) if out.ends_with(EMPTY) => return Ok(()),
         (_, Some(_)) => {
             context.insert(name, value, out)?;
-            keep_false(before, out);
+            end_single(before, out);
             return Ok(());
         }
         // Most arrays hold neither tables nor arrays, and so need no list of their items.
@@ -78,10 +90,18 @@ fn insert_item(item: &[u8], out: &mut Vec<u8>) {
     code::write(item, Mark::Value, Coding::Punctuation, out);
     if item.is_empty() {
         out.extend_from_slice(EMPTY);
-        out.extend_from_slice(EMPTY);
     }
     keep_false(start, out);
     out.push(b' ');
+}
+
+/// Completes the single value or literal that the context has appended from `start` on.
+#[inline(always)]
+pub(crate) fn end_single(start: usize, out: &mut Vec<u8>) {
+    if out.len() == start + code::LENGTH && out[start..] == *EMPTY {
+        out.extend_from_slice(EMPTY);
+    }
+    keep_false(start, out);
 }
 
 /// Marks the data that `out` has from `start` on, if it is `false` in any case.
