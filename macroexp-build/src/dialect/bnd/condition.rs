@@ -15,7 +15,8 @@ const WILD: u8 = 0xFF;
 
 /// The rule of `if`.
 pub(super) fn holds(bnd: &mut dyn Expand, text: Coded<'_>) -> Result<bool> {
-    if let text @ [b'(', .., b')'] = trim(text.0) {
+    if let filter @ Coded([b'(', .., b')']) = text.trimmed() {
+        let text = &*filter.without_empty_values();
         (bnd.state().context.meter).charge_bytes(text.len(), Pace::PARSE)?;
         let mut filter = Filter { text, at: 0 };
         return Ok(filter.nested(bnd)? == Some(true) && filter.at == text.len());

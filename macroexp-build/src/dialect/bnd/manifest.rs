@@ -9,6 +9,7 @@ use super::load::{self, Fallback};
 use super::state::State;
 use super::syntax::call::Call;
 use super::syntax::clauses;
+use super::syntax::coded::Coded;
 use super::syntax::java::trim;
 use super::syntax::property::Property;
 use super::syntax::selector::{Selector, first_match};
@@ -80,10 +81,11 @@ fn header_value(
         return Ok(None);
     }
     let value = (bnd.expanded(property)).map_err(|error| Call::root(name).led_to(name, error))?;
+    let is_wanted_empty = Coded(&value).trimmed().0 == b"<<EMPTY>>";
     let value = clear(&value);
     Ok(match trim(&value) {
         b"" => None,
-        word if word == b"<<EMPTY>>" => Some(Vec::new()),
+        _ if is_wanted_empty => Some(Vec::new()),
         _ if name == b"Bundle-Version" => Some(version::cleaned(&value)),
         _ => Some(value.into_owned()),
     })

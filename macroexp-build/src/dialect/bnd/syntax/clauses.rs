@@ -111,6 +111,7 @@ pub(crate) fn parse(
 ) -> Result<Vec<Clause>> {
     const BYTES_PER_CLAUSE: usize = 256;
     meter.charge_bytes(text.len(), Pace::PARSE)?;
+    let text = &*Coded(text).without_empty_values();
     let mut clauses = Vec::new();
     let mut at = 0;
     loop {

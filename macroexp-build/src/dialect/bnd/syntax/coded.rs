@@ -2,7 +2,10 @@
 
 use std::borrow::Cow;
 
+use super::java::trim;
 use crate::runtime::{Meter, Result};
+use crate::text::bytes::find;
+use crate::text::marked::code::{EMPTY, LEAD};
 use crate::text::marked::{self, Coding, Mark, Marked};
 
 /// An argument or an item, in which a value's punctuation is codes. So each comma, quote and blank
@@ -25,9 +28,37 @@ impl<'a> Coded<'a> {
     #[inline(always)]
     pub(crate) fn is_nothing(self) -> bool {
         match self.0 {
-            [marked::code::LEAD, ..] => self.clear().is_empty(),
+            [LEAD, ..] => self.clear().is_empty(),
             text => text.is_empty(),
         }
+    }
+
+    /// Without the blanks at its ends. An empty value does not shield one, as an empty property
+    /// would not.
+    #[inline(always)]
+    pub(crate) fn trimmed(self) -> Self {
+        let mut text = trim(self.0);
+        while matches!(text, [LEAD, ..] | [.., LEAD, _, _, _])
+            && let Some(rest) = text.strip_prefix(EMPTY).or(text.strip_suffix(EMPTY))
+        {
+            text = trim(rest);
+        }
+        Self(text)
+    }
+
+    /// For a notation in which an empty value holds no place.
+    pub(crate) fn without_empty_values(self) -> Cow<'a, [u8]> {
+        let mut kept = Vec::new();
+        let mut done = 0;
+        while let Some(at) = find(self.0, done, EMPTY) {
+            kept.extend_from_slice(&self.0[done..at]);
+            done = at + EMPTY.len();
+        }
+        if done == 0 {
+            return Cow::Borrowed(self.0);
+        }
+        kept.extend_from_slice(&self.0[done..]);
+        Cow::Owned(kept)
     }
 }
 

@@ -103,7 +103,7 @@ pub(crate) fn items<'a>(
         let mut start = 0;
         while start < list.len() {
             let end = find_byte(list, start, b',');
-            add(meter, &mut items, trim(&list[start..end]))?;
+            add(meter, &mut items, Coded(&list[start..end]).trimmed().0)?;
             start = end + 1;
         }
     }
@@ -125,7 +125,8 @@ fn quoted_items<'a>(
     store: &'a mut Vec<u8>,
 ) -> Result<Vec<Coded<'a>>> {
     let mut bounds = vec![store.len()];
-    for &Coded(list) in lists {
+    for list in lists {
+        let list = &*list.without_empty_values();
         let mut at = 0;
         while at < list.len() {
             token(list, &mut at, b",", Quotes::Kept, store);
@@ -141,7 +142,7 @@ fn quoted_items<'a>(
 }
 
 fn add<'a>(meter: &mut Meter, items: &mut Vec<Coded<'a>>, item: &'a [u8]) -> Result<()> {
-    if Coded(item).is_nothing() {
+    if item.is_empty() {
         return Ok(());
     }
     items.push(Coded(item));
