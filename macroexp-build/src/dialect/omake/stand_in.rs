@@ -11,6 +11,7 @@ use super::syntax::paths;
 use super::{Omake, define};
 use crate::runtime::{Context, Error, Host, Result, Settings, Source};
 use crate::text::bytes::{find_byte, shown};
+use crate::text::marked::clear;
 use crate::text::nearest::Nearest;
 
 const BUILT_IN_MACROS: &str =
@@ -79,7 +80,10 @@ pub fn dry_run(request: Request) -> Result<()> {
     let invocation = &omake.interpreter.invocation;
     let mut targets = invocation.targets.clone();
     if targets.is_empty() {
-        let first = invocation.default_target.clone();
+        let first = invocation
+            .default_target
+            .as_deref()
+            .map(|it| clear(it).into_owned());
         targets.push(first.ok_or_else(|| Error::failed("the makefile has no target"))?);
     }
     let mut run = DryRun::new(&omake.rules.list, own_rules);

@@ -72,7 +72,8 @@ fn read_rule(omake: &mut Interpreter, rules: &mut Rules, line: &Line, colon: usi
 
     omake.context.meter.charge(Cost::DEFINITION)?;
     let mut targets = Vec::new();
-    for name in names_in(omake, &text.part(text.start, colon))? {
+    for coded in names_in(omake, &text.part(text.start, colon))? {
+        let name = clear(&coded).into_owned();
         if let Some((source, made)) = suffix_rule(&name) {
             targets.push(Target {
                 name: [b"%", made].concat(),
@@ -81,6 +82,9 @@ fn read_rule(omake: &mut Interpreter, rules: &mut Rules, line: &Line, colon: usi
         } else if !is_special(&name) {
             let sources = sources_of(omake, &name, &right)?;
             targets.push(Target { name, sources });
+            if !coded.contains(&b'%') {
+                omake.invocation.default_target.get_or_insert(coded);
+            }
         }
     }
     #[cfg(feature = "cli")]
@@ -101,19 +105,17 @@ fn sources_of(omake: &mut Interpreter, target: &[u8], right: &Text<'_>) -> Resul
     let outer = omake.invocation.current.replace(current);
     let sources = names_in(omake, right);
     omake.invocation.current = outer;
-    if omake.invocation.default_target.is_none() && !target.contains(&b'%') {
-        omake.invocation.default_target = Some(target.to_vec());
-    }
-    sources
+    Ok(sources?.iter().map(|it| clear(it).into_owned()).collect())
 }
 
+/// The elements of `text` that are not empty, with their codes.
 fn names_in(omake: &mut Interpreter, text: &Text<'_>) -> Result<Vec<Vec<u8>>> {
     let expanded = omake.expanded(text)?;
     let mut names = Vec::new();
     let mut at = 0;
     while let name @ [_, ..] = elements::next(&expanded, &mut at) {
         omake.context.meter.charge(Cost::CALL)?;
-        if let name @ [_, ..] = &*clear(name) {
+        if !elements::is_nothing(name) {
             names.push(name.to_vec());
         }
     }

@@ -11,7 +11,7 @@ pub(crate) struct Invocation {
     pub(crate) targets: Vec<Vec<u8>>,
     pub(crate) macros: Vec<Vec<u8>>,
     pub(crate) arguments: Vec<Vec<u8>>,
-    /// The first target that is no inference rule.
+    /// The first target that is no inference rule, with its codes.
     pub(crate) default_target: Option<Vec<u8>>,
     /// The target whose dependencies or script are being expanded.
     pub(crate) current: Option<Target>,
