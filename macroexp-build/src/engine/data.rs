@@ -103,7 +103,11 @@ impl Layers {
         if let Some(value @ (Value::Table(_) | Value::List(_))) = value {
             return self.add_table(Table::new(vec![(name.into(), value)]));
         }
-        self.replace(name.as_bytes(), value.as_ref());
+        // `db.port` overrides the member that `db_port` would.
+        let flat = Value::flat_name(name.as_bytes());
+        if self.replace(&flat, value.as_ref()) {
+            *self.named.entry(&flat) = None;
+        }
         *self.named.entry(name.as_bytes()) = value;
     }
 
