@@ -160,11 +160,6 @@ impl<'t, 'a> Search<'t, 'a> {
 
     /// What hardly any text holds by chance.
     fn certain_clue(&mut self) -> Option<Clue> {
-        let dialect = |place, setting| Clue {
-            place,
-            setting,
-            effect: "expand this template",
-        };
         if let Some(place) = self.jinja() {
             return Some(Clue {
                 place,
@@ -172,9 +167,9 @@ impl<'t, 'a> Search<'t, 'a> {
                 effect: "expand this template; that needs the feature `jinja`",
             });
         } else if let Some(place) = self.directive("cmakedefine", |_, _| true) {
-            return Some(dialect(place, "dialect = \"cmake\""));
+            return Some(other_dialect(place, "dialect = \"cmake\""));
         } else if let Some(place) = self.directive("mesondefine", |_, _| true) {
-            return Some(dialect(place, "dialect = \"meson\""));
+            return Some(other_dialect(place, "dialect = \"meson\""));
         }
         let (place, _) = self.between(0, "@", "@", |search, place, name| {
             is_upper_case(name) || search.is_value(place, name)
@@ -216,6 +211,9 @@ impl<'t, 'a> Search<'t, 'a> {
                 return Some(placeholder(place, setting));
             }
         }
+        if let Some(clue) = self.other_macro_language() {
+            return Some(clue);
+        }
         let place = self.directive("undef", |search, name| {
             name.starts_with(b"HAVE_") || search.is_value(&(0..0), name)
         })?;
@@ -224,6 +222,27 @@ impl<'t, 'a> Search<'t, 'a> {
             setting: "dialect = \"autoheader\"",
             effect: "fill in a `config.h.in`",
         })
+    }
+
+    /// A call in m4, bnd or omake, unless the output is itself written in that language.
+    fn other_macro_language(&mut self) -> Option<Clue> {
+        const DEFINE: &[u8] = b"define(`";
+        let m4 = find(self.text, 0, DEFINE).map(|start| start..start + "define".len());
+        let bnd = self.between(0, "${", ";", |_, _, _| true);
+        let omake = self.between(0, "$(", ",", Self::is_value);
+        let languages: [(_, &[&str], _); 3] = [
+            (m4, &["m4", "ac", "mc"], "dialect = \"m4\""),
+            (bnd.map(|it| it.0), &["bnd", "bndrun"], "dialect = \"bnd\""),
+            (omake.map(|it| it.0), &["mak", "mk"], "dialect = \"omake\""),
+        ];
+        for (place, suffixes, setting) in languages {
+            if let Some(place) = place
+                && !suffixes.iter().any(|suffix| self.is_named(suffix))
+            {
+                return Some(other_dialect(place, setting));
+            }
+        }
+        None
     }
 
     /// The first `#word NAME` whose name passes `test`.
@@ -326,6 +345,14 @@ impl<'t, 'a> Search<'t, 'a> {
 
 /// Decides whether the name at a place is a placeholder.
 type Test<'t, 'a> = fn(&mut Search<'t, 'a>, &Range<usize>, &[u8]) -> bool;
+
+fn other_dialect(place: Range<usize>, setting: &'static str) -> Clue {
+    Clue {
+        place,
+        setting,
+        effect: "expand this template",
+    }
+}
 
 fn placeholder(place: Range<usize>, setting: &'static str) -> Clue {
     Clue {
