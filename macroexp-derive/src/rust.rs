@@ -58,7 +58,7 @@ fn check(code: &str) -> Result<(), (usize, String)> {
         let cause = match code.as_bytes().get(offset) {
             Some(b'(' | b'[' | b'{') => "this bracket is never closed",
             Some(b')' | b']' | b'}') => "this bracket closes nothing, or a bracket of another kind",
-            _ => "this is no token, or a string or comment that never ends",
+            _ => "this is not a token, or it starts a string or comment that never ends",
         };
         (offset, cause.to_owned())
     })?;

@@ -149,7 +149,7 @@ impl Build {
         self
     }
 
-    /// Has [`dir`](Self::dir) copy the files that are no templates, such as icons.
+    /// Has [`dir`](Self::dir) copy the files that are not templates, such as icons.
     pub fn copy_other(&mut self, is_on: bool) -> &mut Self {
         self.options.copy_other = Some(is_on);
         self

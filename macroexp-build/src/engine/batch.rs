@@ -84,7 +84,7 @@ impl Batch {
         dialect.unwrap_or_default().finds_in_folders(file)
     }
 
-    /// Whether the files of a folder that are no templates are copied.
+    /// Whether the files of a folder that are not templates are copied.
     #[cfg(feature = "walkdir")]
     pub(crate) fn copies_others(&self) -> bool {
         self.options.copy_other == Some(true)

@@ -64,7 +64,11 @@ fn items(variable: &str, list: &str, context: &mut Context) -> Result<Vec<(Strin
                 items.push((shown(key.as_bytes()), names));
             }
         }
-        Some(_) => return Err(Error::options(format!("`{list}` is no array or table"))),
+        Some(_) => {
+            return Err(Error::options(format!(
+                "`{list}` is not an array or a table"
+            )));
+        }
         None => return Err(context.undefined(name, context.nearest(name).found())),
     }
     Ok(items)

@@ -219,7 +219,7 @@ pub const OPTIONS: &[Spec] = &[
         Shape::Switch(|o| &mut o.check_output)),
     spec("each", "Expand once for each item of a list; the output's name is then a template too",
         Shape::Pairs(Options::add_each)).only(Scope::Files),
-    spec("copy_other", "Copy the files of a folder that are no templates",
+    spec("copy_other", "Copy the files of a folder that are not templates",
         Shape::Switch(|o| &mut o.copy_other)).only(Scope::Files),
     spec("out_dir", "Write the outputs in this folder, in place of OUT_DIR",
         Shape::Paths(|o, folder| o.out_dir = Some(folder))).only(Scope::Build),

@@ -179,11 +179,11 @@ impl Context {
         }
         error.help(match self.spelling.variable {
             Some(spelling) => format!(
-                "an environment variable is no value; to read this one, write `{}`",
+                "an environment variable is not a value; to read this one, write `{}`",
                 spelling.replace("NAME", &shown(name))
             ),
             None => {
-                "an environment variable is no value; hand it on with the option `values`".into()
+                "an environment variable is not a value; hand it on with the option `values`".into()
             }
         })
     }

@@ -227,7 +227,8 @@ impl Form {
             }
             Self::Is => out.extend_from_slice(text),
             Self::Hex => {
-                let hex = quote::hex(&lossy(text)).ok_or_else(|| wrong("which is no whole number"));
+                let hex =
+                    quote::hex(&lossy(text)).ok_or_else(|| wrong("which is not a whole number"));
                 out.extend_from_slice(hex?.as_bytes());
             }
             _ => match self.recased(unicode()?)? {

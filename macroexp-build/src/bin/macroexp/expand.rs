@@ -133,7 +133,7 @@ fn tasks(matches: &ArgMatches, batch: &Batch) -> Result<Tree, Error> {
         _ if !matches!(target, Target::File(_))
             && (output.is_some() || matches.get_flag("check")) =>
         {
-            misuse("a template that is no file needs `-o FILE` to name its output")
+            misuse("a template that is not a file needs `-o FILE` to name its output")
         }
         (None, Some(text)) => {
             let text = text.as_encoded_bytes();

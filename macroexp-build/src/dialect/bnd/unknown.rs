@@ -37,10 +37,12 @@ pub(super) fn leave_call(
         && state.table.meaning(name).builtin.is_some()
     {
         let name = shown(name);
-        let warning = Error::syntax(format!("this is no call of `{name}`, so it stays as text"))
-            .help(format!(
-                "write `${{{name};...}}`, or `\\$` for a dollar sign"
-            ));
+        let warning = Error::syntax(format!(
+            "this is not a call of `{name}`, so it stays as text"
+        ))
+        .help(format!(
+            "write `${{{name};...}}`, or `\\$` for a dollar sign"
+        ));
         state.warn(warning)?;
     }
     // Its semicolons would move the branch that `if` is to keep.

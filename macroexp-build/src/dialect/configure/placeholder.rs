@@ -32,8 +32,9 @@ impl Placeholder {
 
     fn like(example: &str) -> Result<Self> {
         let wrong = |why: &str| {
-            Error::options(format!("the placeholder `{example}` {why}"))
-                .help("give its form by example, such as `@NAME@`, `{{NAME}}` or `$NAME`")
+            Error::options(format!("the placeholder `{example}` {why}")).help(
+                "write the word `NAME` where the name goes, as in `@NAME@`, `{{NAME}}` or `$NAME`",
+            )
         };
         let Some((mut opening, mut closing)) = example.split_once("NAME") else {
             return Err(wrong("does not hold the word `NAME`"));

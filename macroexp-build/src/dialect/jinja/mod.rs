@@ -111,7 +111,7 @@ impl Expander for Jinja {
 
     fn define(&mut self, name: &str, body: &[u8]) -> Result<()> {
         if !name.bytes().all(is_word) || !name.starts_with(|it: char| !it.is_ascii_digit()) {
-            return Err(Error::options(format!("`{name}` is no name in Jinja"))
+            return Err(Error::options(format!("`{name}` is not a name in Jinja"))
                 .help("a file given to `load` can define macros that take arguments"));
         }
         let source = Source::new(format!("<the definition of {name}>"), body.to_vec());

@@ -99,7 +99,7 @@ fn warn_of_a_slip(state: &mut State, text: &Text<'_>, reference: &Reference) {
     let warning = if let Some(help) = directive_help(text, reference) {
         let name = shown(name);
         Error::syntax(format!(
-            "`%{name}` is no directive here, so it stays as text"
+            "`%{name}` is not a directive here, so it stays as text"
         ))
         .help(help)
     } else if name.len() < SHORTEST_MISSPELLING {

@@ -77,7 +77,7 @@ pub(crate) fn sprintf(
             continue;
         }
         if !b"sdiuoxXceEfFgG".contains(&letter) {
-            return Err(fault("is no conversion").help("write `%%` for a percent sign"));
+            return Err(fault("is not a conversion").help("write `%%` for a percent sign"));
         }
         let arg = args.get(used).ok_or_else(|| fault("has no argument"))?;
         used += 1;

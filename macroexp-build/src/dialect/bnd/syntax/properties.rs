@@ -153,7 +153,7 @@ impl Reader<'_> {
         let is_stray = |byte| matches!(byte, b'{' | b'}' | b'<' | b'>' | b';' | b',' | b'"' | b'(');
         if self.stray_text.is_none() && key.iter().copied().any(is_stray) {
             let warning = Error::syntax(format!(
-                "this line is no text to keep: it defines a property called `{}`",
+                "this line is not text to keep: it defines a property called `{}`",
                 shown(key)
             ));
             let warning = warning

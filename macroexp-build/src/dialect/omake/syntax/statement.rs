@@ -102,8 +102,9 @@ pub(crate) fn statement<'a>(text: &Text<'a>) -> Result<Statement<'a>> {
                     Ok(Statement::Rule(at))
                 }
                 _ => {
-                    let error =
-                        Error::syntax("this line is no definition, dependency line or directive");
+                    let error = Error::syntax(
+                        "this line is not a definition, a dependency line or a directive",
+                    );
                     let help = "if the file is a template, the option `prelude` expands it and keeps its text";
                     Err(text.blame(error.help(help)))
                 }
