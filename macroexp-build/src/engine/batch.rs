@@ -7,6 +7,7 @@ use std::sync::atomic::{AtomicUsize, Ordering};
 use std::sync::{Arc, OnceLock};
 use std::{mem, thread};
 
+use super::dialect::Dialect;
 use super::options::Options;
 use super::runner::{Report, Runner};
 use super::task::{Output, Task};
@@ -128,27 +129,31 @@ impl Batch {
     }
 
     /// The stack that `tasks` need, if the caller's may be too small.
-    #[cfg_attr(not(feature = "jinja"), expect(unused_variables))]
     fn stack_size(&self, tasks: &[Task]) -> Option<usize> {
-        #[cfg(feature = "jinja")]
+        let options = &self.options;
+        let mut size = options.limits.stack_size();
         for task in tasks {
-            use crate::dialect::jinja;
-
-            let options = &self.options;
             let dialects = [
                 options.own_dialect(),
-                super::Dialect::of_name(task.template()),
+                Dialect::of_name(task.template()),
                 options.fallback_dialect,
             ];
-            let is_shallow =
-                matches!(&task.input, super::Input::Text(_, text) if jinja::is_shallow(text));
-            if dialects.contains(&Some(super::Dialect::Jinja))
-                && !(is_shallow && options.definitions.is_empty())
-            {
-                return Some(jinja::STACK_SIZE);
+            // bnd nests deeper than the others, and a main thread on Windows has only 1 MiB.
+            if cfg!(windows) || dialects.contains(&Some(Dialect::Bnd)) {
+                size = size.max(Some(STACK_SIZE));
+            }
+            #[cfg(feature = "jinja")]
+            if dialects.contains(&Some(Dialect::Jinja)) {
+                use crate::dialect::jinja;
+
+                let is_shallow =
+                    matches!(&task.input, super::Input::Text(_, text) if jinja::is_shallow(text));
+                if !is_shallow || !options.definitions.is_empty() {
+                    return Some(jinja::STACK_SIZE);
+                }
             }
         }
-        self.options.limits.stack_size()
+        size
     }
 
     /// Does `work` for each output, and reports the first failure.

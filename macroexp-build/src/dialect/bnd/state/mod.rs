@@ -17,8 +17,8 @@ use crate::runtime::{
 use crate::text::marked::Coding;
 use crate::text::{path, regex};
 
-/// Levels of native recursion. Each takes less stack than those of other dialects, and bnd's
-/// only loop is a macro that calls itself, at two levels a turn.
+/// Levels of native recursion. They are more than other dialects have, since bnd's only loop is a
+/// macro that calls itself, at two levels a turn. The engine gives bnd the stack for them.
 const NESTING: usize = 400;
 
 #[derive(Clone)]
