@@ -82,7 +82,8 @@ class Program:
         for name in GROUPS:
             if depth > 0 and self.random.random() < 0.7:
                 data[name] = [self.data(depth - 1) for _ in range(self.random.randint(1, 3))]
-        return data
+        # Within an empty group, the original finds no outer name.
+        return data or {"a": ["alpha"]}
 
     def name(self, may_index: bool = True) -> str:
         """Clear of the original's defects, which docs/autogen.md lists: two parts at most, `[$]`
