@@ -4,7 +4,7 @@
     run.py [PART]...
 
 originals   the command, optimised and not, beside rpm, m4, bnd, make and autogen
-scale       the normal mode beside `compat`, and ten times the input beside the input
+scale       the default mode beside `compat`, and ten times the input beside the input
 library     small jobs and a large table beside minijinja, and a folder beside a copy of it
 cold        a cold build beside those of minijinja and askama
 """
@@ -110,17 +110,17 @@ def originals(root: Path) -> None:
 
 def scale(root: Path) -> None:
     build("--package=macroexp-build", "--features=cli")
-    print("            normal/compat  tenfold time  tenfold MB  input and output MB")
+    print("           default/compat  tenfold time  tenfold MB  input and output MB")
     for name, work in WORKLOADS.items():
         small, large = work.folder(root, 1), work.folder(root, 10)
-        compat, normal, once, tenfold = best(
+        compat, default, once, tenfold = best(
             (work.command("release", "--compat"), small),
             (work.command("release"), small),
             (work.faithful("release"), small),
             (work.faithful("release"), large),
         )
         size = (sum((large / file).stat().st_size for file in work.files) + len(tenfold.output)) / 2**20
-        ratios = f"{normal.seconds / compat.seconds:13.2f} {tenfold.seconds / once.seconds:13.1f}"
+        ratios = f"{default.seconds / compat.seconds:13.2f} {tenfold.seconds / once.seconds:13.1f}"
         print(f"{name:11} {ratios} {tenfold.megabytes:11.0f} {size:20.0f}")
 
 

@@ -40,11 +40,11 @@ fn by_minijinja(template: &str, values: Value) -> String {
     environment.render_str(template, values).unwrap()
 }
 
-fn config_by_minijinja() -> String {
+fn config_by_minijinja(template: &str) -> String {
     let texts = TEXTS.map(|(name, text)| (name, Value::from(text)));
     let numbers = NUMBERS.map(|(name, number)| (name, Value::from(number)));
     let values = Value::from_pairs(texts.into_iter().chain(numbers));
-    by_minijinja(JINJA_CONFIG, values)
+    by_minijinja(template, values)
 }
 
 /// The least time that each job takes, when they take turns after `prepare`.
@@ -75,9 +75,13 @@ fn compare(what: &str, peer: &str, rounds: usize, [ours, theirs]: [&dyn Fn() -> 
 
 fn config_file() {
     for (dialect, template) in [(Dialect::Rpm, CONFIG), (Dialect::Jinja, JINJA_CONFIG)] {
-        let ours = || config_by_macroexp(dialect, template);
-        let what = format!("a config file, {dialect:?}");
-        compare(&what, "minijinja", 2000, [&ours, &config_by_minijinja]);
+        for copies in [1, 20] {
+            let (template, jinja) = (template.repeat(copies), JINJA_CONFIG.repeat(copies));
+            let ours = || config_by_macroexp(dialect, &template);
+            let theirs = || config_by_minijinja(&jinja);
+            let what = format!("a config file of {} lines, {dialect:?}", 50 * copies);
+            compare(&what, "minijinja", 2000 / copies, [&ours, &theirs]);
+        }
     }
 }
 

@@ -37,17 +37,27 @@ pub(crate) const STACK_SIZE: usize = if usize::BITS < 64 {
 
 /// Whether any stack will do for `template`, which then need not wait for a thread to start.
 pub(crate) fn is_shallow(template: &[u8]) -> bool {
-    let ways_to_nest = [
-        "namespace",
-        "macro",
-        "recursive",
-        "include",
-        "import",
-        "extends",
-    ];
-    template.len() <= 1500
-        && str::from_utf8(template)
-            .is_ok_and(|text| !ways_to_nest.iter().any(|it| text.contains(it)))
+    const LONGEST: usize = 1500;
+    if template.len() > LONGEST {
+        return false;
+    }
+    // One pass, since six searches would add a fifth to the time of a short template.
+    let mut start = 0;
+    while start < template.len() {
+        let mut end = start;
+        while end < template.len()
+            && let b'a'..=b'z' = template[end]
+        {
+            end += 1;
+        }
+        if let b"namespace" | b"macro" | b"recursive" | b"include" | b"import" | b"extends" =
+            &template[start..end]
+        {
+            return false;
+        }
+        start = end + 1;
+    }
+    true
 }
 
 /// The name of the template that runs the options' definitions and then the user's template.
