@@ -3,7 +3,6 @@
 use std::ffi::OsStr;
 use std::path::{Path, PathBuf};
 
-use super::foreign;
 use crate::dialect::Expander;
 #[cfg(feature = "autogen")]
 pub(super) use crate::dialect::autogen::has_header as has_autogen_header;
@@ -234,7 +233,10 @@ impl Dialect {
     /// The dialect that a template's name or header asks for.
     pub(super) fn of_template(path: &Path, text: &[u8]) -> Option<Self> {
         // An RPM template may be named `x.j2` too.
-        let is_jinja = || cfg!(feature = "jinja") && foreign::jinja_tag(text).is_some();
+        #[cfg(feature = "jinja")]
+        let is_jinja = || super::foreign::jinja_tag(text).is_some();
+        #[cfg(not(feature = "jinja"))]
+        let is_jinja = || false;
         Self::of_name(path)
             .filter(|dialect| *dialect != Self::Jinja || is_jinja())
             .or_else(|| has_autogen_header(text).then_some(Self::Autogen))

@@ -7,6 +7,7 @@ mod definitions;
 mod dialect;
 mod each;
 mod finish;
+#[cfg(any(feature = "_macros", feature = "jinja"))]
 mod foreign;
 mod formats;
 mod methods;

@@ -7,9 +7,11 @@ use std::rc::Rc;
 use super::check::Requirement;
 use super::each::{self, Round};
 use super::finish::Finish;
+#[cfg(any(feature = "_macros", feature = "jinja"))]
+use super::foreign;
 use super::options::Options;
 use super::task::{Input, Output, Target, Task};
-use super::{Dialect, definitions, foreign};
+use super::{Dialect, definitions};
 use crate::dialect::Expander;
 use crate::runtime::{
     Context, Document, DocumentName, Error, Host, Message, Reads, Result, Source,
@@ -208,9 +210,12 @@ impl<'a> Runner<'a> {
         (report.messages).append(&mut drain(&mut expander.context().host, &mut self.reads));
         drop(expander);
 
-        let mut documents = documents
-            .map_err(|error| foreign::advise(error, template, dialect, &job.main, &self.context))?;
+        #[cfg(any(feature = "_macros", feature = "jinja"))]
+        let documents = documents
+            .map_err(|error| foreign::advise(error, template, dialect, &job.main, &self.context));
+        let mut documents = documents?;
         self.choose_main(&mut documents, job.task)?;
+        #[cfg(any(feature = "_macros", feature = "jinja"))]
         if !self.context.settings.lenient {
             foreign::warn(template, dialect, &job.main, &documents, &mut self.context);
         }

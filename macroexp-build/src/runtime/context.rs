@@ -123,6 +123,7 @@ impl Context {
 
     /// Whether there is a value called `name`, without computing it. `computed` keeps the names
     /// of the computed values for the next call.
+    #[cfg(any(feature = "_macros", feature = "jinja"))]
     pub(crate) fn knows_value(&self, name: &[u8], computed: &mut Option<Vec<String>>) -> bool {
         match &self.values.computed {
             _ if self.values.is_given(name) => true,

@@ -28,6 +28,7 @@ impl Spelling {
         },
     };
 
+    #[cfg(any(feature = "_macros", feature = "jinja"))]
     pub(crate) fn of_value(&self, name: &str) -> String {
         self.value.replace("NAME", name)
     }

@@ -74,6 +74,7 @@ impl Values {
         }
     }
 
+    #[cfg(any(feature = "_macros", feature = "jinja"))]
     pub(crate) fn is_given(&self, name: &[u8]) -> bool {
         !matches!(self.given(name), Ok(None))
     }
