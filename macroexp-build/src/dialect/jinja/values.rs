@@ -75,7 +75,8 @@ pub(super) fn ours(value: &Jinja, meter: &mut Meter, depth: usize) -> Result<Val
     } else if let Some(Map(table)) = value.downcast_object_ref() {
         return Ok(Value::Table(table.clone()));
     } else if depth > DEEPEST {
-        return Err(Meter::too_deep(DEEPEST));
+        let message = format!("this value nests more than {DEEPEST} levels deep");
+        return Err(Error::failed(message));
     }
     meter.charge(Cost::CALL)?;
     meter.charge_bytes(value.as_bytes().map_or(0, <[u8]>::len), Pace::COPY)?;
