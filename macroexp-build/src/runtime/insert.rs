@@ -31,14 +31,10 @@ impl Value {
 impl Context {
     /// Appends the value called `name`, as this dialect needs it in the text that it scans.
     pub(crate) fn insert(&mut self, name: &[u8], value: &Value, out: &mut Vec<u8>) -> Result<()> {
-        let start = out.len();
-        value.write(name, &self.spelling.insertion, out);
-        self.meter.charge_bytes(out.len() - start, Pace::COPY)?;
-        self.meter.check_size(out.len())
+        self.insert_as(name, value, self.spelling.insertion.coding, out)
     }
 
     /// Like [`insert`](Self::insert), but with this `coding`, such as the output's.
-    #[cfg(any(feature = "bnd", feature = "omake"))]
     pub(crate) fn insert_as(
         &mut self,
         name: &[u8],

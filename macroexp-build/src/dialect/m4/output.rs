@@ -21,7 +21,7 @@ pub(super) struct Diversion {
 
 /// What becomes of the text that is not diverted.
 #[derive(Clone, Copy, Default)]
-#[cfg_attr(not(feature = "cli"), allow(dead_code, reason = "only the stand-in prints"))]
+#[cfg_attr(not(feature = "cli"), expect(dead_code, reason = "only the stand-in prints"))]
 pub(super) enum Delivery {
     /// It is kept for [`Output::finish`].
     #[default]
